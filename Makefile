@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Snakemake starts its jobs with the Python on the path.
+RUN := PATH="$$PWD/$(BIN):$$PATH"
+WORKFLOW := Snakefile workflow/rules
+
+.PHONY: env report test lint format benchmark lock
+
+env: .venv/.installed
+
+.venv/.installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("Assortium needs Python 3.11 or later: make PYTHON=python3.11" * (sys.version_info < (3, 11)) or 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+report: env
+	$(RUN) $(BIN)/python -m snakemake --cores all --rerun-incomplete $(ARGS)
+	@echo "Reports:"; ls -t report/*/index.html
+
+test: lint
+	$(RUN) $(BIN)/python -m pytest
+
+lint: env
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(RUN) $(BIN)/snakefmt --check $(WORKFLOW)
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: env
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(RUN) $(BIN)/snakefmt $(WORKFLOW)
+
+benchmark: env
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Pins the newest versions that pyproject.toml allows.
+lock:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
+	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude setuptools > envs/requirements.txt

@@ -1,0 +1,3 @@
+from assortium.cli.main import main
+
+main()

@@ -1,0 +1,70 @@
+"""Decorators for numba kernels, with a disk cache that is safe to trust."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(package: Path) -> str | None:
+    """A writable folder named after every kernel source in `package`, if there is one.
+
+    Numba notices a change only in a kernel's own file, and would go on running stale copies of
+    the kernels that it calls. Kernels therefore call only kernels of their own package.
+    """
+    sources = [path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]]
+    kernels = b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)
+    name = f"{package.name}-{hashlib.sha256(kernels).hexdigest()[:16]}"
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("assortium")) / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(b"0")
+            probe.flush()
+    except OSError:
+        return None
+    return str(folder)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = _cache_folder(Path(str(sys.modules[function.__module__].__file__)).parent)
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = folder or previous  # numba reads this once, as it decorates
+    try:
+        decorate = numba.njit(
+            cache=folder is not None,
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            **options,
+        )
+        return cast(Function, decorate(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It runs without the GIL."""
+    return _compile(function)
+
+
+def kernel_in_place(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can skip numba's atomic reference counts."""
+    return _compile(function, _nrt=False)
+
+
+# Numba compiles a kernel again for each constant and each integer width that it is called with.
+# Passing such an argument through this leaves one version to compile.
+as_int = cast(Callable[[Any], int], np.int64)

@@ -1,0 +1,16 @@
+"""Size limits, checked before the memory is asked for."""
+
+from assortium.errors import InputError
+
+MAX_PRODUCTS = 2_000_000
+MAX_CUSTOMERS = 50_000_000
+MAX_ENTRIES = 500_000_000  # products listed over all rankings; kernels index them in 32 bits
+MAX_RULE_CELLS = 100_000_000  # constraint rows times products; bnb holds them densely
+MAX_NONZEROS = 200_000_000  # in the mip formulation, which grows with the square of ranking length
+MAX_FITTED_PRODUCTS = 10_000  # a fit inverts a dense matrix of this order
+MAX_FILE_BYTES = 1_000_000_000
+
+
+def check_limit(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} are more than the limit of {limit:,}")

@@ -1,0 +1,1 @@
+"""What is being solved: products, customers' rankings, constraints and results."""
