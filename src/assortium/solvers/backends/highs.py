@@ -1,0 +1,131 @@
+"""HiGHS. It has no working lazy constraints, so cuts go in between whole solves."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from assortium.errors import SolverError
+from assortium.problem.result import Status
+from assortium.solvers.backends.program import (
+    Backend,
+    CutMemory,
+    Cuts,
+    Program,
+    Relaxation,
+    Separator,
+    Solution,
+)
+from assortium.solvers.task import Settings
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kTimeLimit: "time_limit",
+    highspy.HighsModelStatus.kInterrupt: "interrupted",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+}
+
+
+def _load(program: Program, settings: Settings, integer: bool) -> Any:
+    model: Any = highspy.Highs()
+    model.silent()
+    options = {"threads": settings.threads, "random_seed": settings.seed}
+    for name, value in {**options, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}.items():
+        model.setOptionValue(name, value)
+    matrix = program.matrix
+    kinds = np.zeros(matrix.shape[1], dtype=np.int32)
+    kinds[: program.binaries] = integer
+    model.passModel(
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize),
+        0.0,
+        *(program.objective, program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, kinds),
+    )
+    model.HandleUserInterrupt = True
+    return model
+
+
+def _run(model: Any, settings: Settings) -> Status | None:
+    """Solve in a thread of its own, so that Ctrl-C is heard. None if HiGHS gave up."""
+    # The limit counts all of the model's runs together.
+    model.setOptionValue("time_limit", model.getRunTime() + settings.remaining)
+    model.startSolve()
+    try:
+        while not model.wait(0.1)[0]:
+            pass
+    except KeyboardInterrupt:
+        model.cancelSolve()
+        model.wait()
+        return "interrupted"
+    return _STATUSES.get(model.getModelStatus())
+
+
+def _failure(model: Any) -> SolverError:
+    return SolverError(
+        f"HiGHS stopped with status {model.modelStatusToString(model.getModelStatus())!r}"
+    )
+
+
+class _HighsRelaxation(Relaxation):
+    def __init__(self, program: Program, settings: Settings, barrier: bool) -> None:
+        self.model, self.settings = _load(program, settings, integer=False), settings
+        if barrier:
+            self.model.setOptionValue("solver", "ipm")
+            self.model.setOptionValue("run_crossover", "off")
+
+    def add(self, cuts: Cuts) -> None:
+        matrix, lower = cuts.matrix, np.full(len(cuts.upper), -np.inf)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self.model.addRows(len(lower), lower, cuts.upper, *entries)
+
+    def solve(self) -> Solution:
+        status = _run(self.model, self.settings)
+        if status is None:  # an interior point that fell short of its tolerances
+            self.model.setOptionValue("solver", "simplex")
+            status = _run(self.model, self.settings)
+        if status is None:
+            raise _failure(self.model)
+        if status != "optimal":
+            return Solution(status)
+        values = np.array(self.model.getSolution().col_value)
+        return Solution(status, values, self.model.getInfo().objective_function_value)
+
+
+class Highs(Backend):
+    name = "highs"
+
+    def version(self) -> str:
+        return str(highspy.Highs().version())
+
+    def relax(self, program: Program, barrier: bool = False) -> Relaxation:
+        return _HighsRelaxation(program, self.settings, barrier)
+
+    def solve(self, program: Program, separate: Separator | None = None) -> Solution:
+        memory, bound = CutMemory(), np.inf
+        while True:
+            solution = self.solve_once(program)
+            bound = min(bound, solution.bound)
+            if separate is None or solution.values is None:
+                return solution._replace(bound=bound)
+            cuts = memory.unseen(separate(solution.values))
+            if solution.status != "optimal" or len(cuts.upper) == 0:
+                return solution._replace(bound=bound)
+            program = program.with_cuts([cuts])
+            self.lazy_cuts += len(cuts.upper)
+
+    def solve_once(self, program: Program, **options: float) -> Solution:
+        model = _load(program, self.settings, integer=True)
+        for name, value in options.items():
+            model.setOptionValue(name, value)
+        status = _run(model, self.settings)
+        if status is None:
+            raise _failure(model)
+        info = model.getInfo()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        values = np.array(model.getSolution().col_value) if found else None
+        # Stopped before its search began, HiGHS reports a bound that it has not proved.
+        proved = status == "optimal" or (info.valid and info.simplex_iteration_count > 0)
+        return Solution(status, values, info.mip_dual_bound if proved else np.inf)

@@ -1,0 +1,1 @@
+"""Mixed-integer formulations as sparse matrices. In each, the first variables are the products."""

@@ -1,0 +1,179 @@
+"""`solve`: run a method, then check everything that it claims."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import get_args
+
+import numpy as np
+
+from assortium.errors import InputError, SolverError, suggestion
+from assortium.problem.constraints import Constraints, Rules, compile_rules
+from assortium.problem.instance import Instance
+from assortium.problem.result import Objective, Result, relative_gap
+from assortium.solvers.feasibility import blame, find_feasible
+from assortium.solvers.methods import BACKENDS, METHODS, load_method
+from assortium.solvers.task import Outcome, Progress, Settings, Task
+
+# How far a bound may stray, as a share of the largest revenue: rounding, or an LP solver's
+# tolerance.
+OWN_NOISE, BACKEND_NOISE = 1e-12, 1e-7
+
+
+def solve(
+    instance: Instance,
+    *,
+    max_size: int | None = None,
+    min_size: int | None = None,
+    size: int | None = None,
+    constraints: Constraints | None = None,
+    objective: Objective = "revenue",
+    method: str = "auto",
+    backend: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The assortment of highest revenue (or reach), proved to within the relative `gap`.
+
+    At `time_limit` seconds, or on Ctrl-C, it returns the best assortment so far with a true bound.
+    `threads` defaults to the cores available. `bnb` calls `progress` as it goes.
+    """
+    check_choice("method", method, ("auto", *METHODS))
+    check_choice("objective", objective, get_args(Objective))
+    method = "bnb" if method == "auto" else method
+    settings = make_settings(backend, time_limit, gap, threads, seed)
+    run = load_method(method, backend)
+    settings = settings.restarted(progress)
+    rules = compile_rules(
+        instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
+    )
+    status, feasible = find_feasible(rules, settings)
+    if feasible is None:
+        message = "stopped before any assortment that obeys the rules was found"
+        if status == "infeasible":
+            message = blame(rules, settings)
+        nothing = Result(status, [], None, None, None, None, settings.elapsed, method, objective)
+        return replace(nothing, message=message)
+    task = Task(
+        instance.for_reach() if objective == "reach" else instance, rules, feasible, settings
+    )
+    try:
+        outcome = run(task)
+    except KeyboardInterrupt:  # while the model was being built
+        outcome = Outcome("interrupted", None, np.inf)
+    return _verified(outcome, task, instance, method, objective)
+
+
+def linear_relaxation(
+    instance: Instance,
+    *,
+    method: str = "xset",
+    max_size: int | None = None,
+    min_size: int | None = None,
+    size: int | None = None,
+    constraints: Constraints | None = None,
+    objective: Objective = "revenue",
+    backend: str = "auto",
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> float | None:
+    """The value of `xset` or `mip` without integrality; None if it is not reached in time."""
+    from assortium.solvers.formulations.direct import solve_formulation
+
+    check_choice("method for a relaxation", method, ("xset", "mip"))
+    rules = compile_rules(
+        instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
+    )
+    settings = make_settings(backend, time_limit, 0.0, threads, 0)
+    check_choice("objective", objective, get_args(Objective))
+    target = instance.for_reach() if objective == "reach" else instance
+    task = Task(target, rules, np.zeros(len(instance.products), bool), settings)
+    outcome = solve_formulation(method, task, relaxed=True)
+    if outcome.status == "infeasible":
+        raise InputError(blame(rules, settings))
+    return outcome.bound if outcome.status == "optimal" else None
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        hint = suggestion(str(value), choices)
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}{hint}")
+
+
+def make_settings(
+    backend: str, time_limit: float | None, gap: float, threads: int | None, seed: int
+) -> Settings:
+    check_choice("backend", backend, ("auto", *BACKENDS))
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be at least 0 seconds, not {time_limit!r}")
+    if not (isinstance(gap, Real) and 0 <= gap < 1):
+        raise InputError(f"gap must be at least 0 and below 1, not {gap!r}")
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= 1024):
+        raise InputError(f"threads must be a whole number from 1 to 1024, not {threads!r}")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
+    limit = math.inf if time_limit is None else float(time_limit)
+    return Settings(
+        float(gap), int(threads or available_cores()), int(seed) % 2_000_000_000, limit, backend
+    )
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _check_claims(outcome: Outcome, rules: Rules, method: str) -> None:
+    if outcome.status == "infeasible" or (outcome.status == "optimal" and outcome.offered is None):
+        raise SolverError(f"{method} found no assortment, although one exists")
+    if outcome.offered is not None and not rules.hold_for(outcome.offered):
+        raise SolverError(f"{method} returned an assortment that breaks a rule")
+
+
+def _verified(
+    outcome: Outcome, task: Task, instance: Instance, method: str, objective: Objective
+) -> Result:
+    _check_claims(outcome, task.rules, method)
+    target, offered = task.instance, outcome.offered
+    if offered is None or (
+        outcome.status != "optimal" and target.value(offered) < target.value(task.feasible)
+    ):
+        offered = task.feasible
+    evaluation = instance.evaluate_mask(offered)
+    value = evaluation.reach if objective == "reach" else evaluation.revenue
+    bound = (
+        outcome.bound if outcome.status == "optimal" else min(outcome.bound, target.simple_bound())
+    )
+    largest = max(np.abs(target.products.revenue).max(), np.abs(target.products.fixed_cost).max())
+    noise = (OWN_NOISE if method == "bnb" else BACKEND_NOISE) * largest
+    if not bound >= value - noise:
+        raise SolverError(f"{method} claims a bound of {bound:.9g}, below the {value:.9g} attained")
+    allowed = task.settings.gap * max(abs(value), abs(bound))
+    if outcome.status == "optimal":
+        if not (math.isfinite(bound) and bound - value <= allowed + noise):
+            raise SolverError(
+                f"{method} claims {value:.9g} is optimal, but proved only {bound:.9g}"
+            )
+        if bound - value > allowed or bound - value < 1e-13 * abs(value):
+            bound = value  # the difference is noise, which must not read as a gap
+    bound = max(float(bound), value)
+    return Result(
+        status=outcome.status,
+        assortment=evaluation.assortment,
+        revenue=evaluation.revenue,
+        reach=evaluation.reach,
+        bound=bound,
+        gap=relative_gap(value, bound),
+        seconds=task.settings.elapsed,
+        method=method,
+        objective=objective,
+        backend=outcome.backend,
+        backend_version=outcome.backend_version,
+        details=outcome.details,
+    )

@@ -1,0 +1,60 @@
+"""What every method is given, and what it hands back."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from assortium.arrays import Bools
+from assortium.problem.constraints import Rules
+from assortium.problem.instance import Instance
+from assortium.problem.result import Status
+
+
+class Progress(NamedTuple):
+    seconds: float
+    value: float
+    bound: float
+    nodes: int
+
+
+@dataclass(frozen=True)
+class Settings:
+    gap: float = 1e-6
+    threads: int = 1
+    seed: int = 0
+    time_limit: float = float("inf")
+    backend: str = "auto"
+    progress: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=time.perf_counter)
+
+    def restarted(self, progress: Callable[[Progress], None] | None = None) -> "Settings":
+        """The same settings, with the clock at zero."""
+        return replace(self, progress=progress, started=time.perf_counter())
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.time_limit - self.elapsed)
+
+
+class Task(NamedTuple):
+    instance: Instance
+    rules: Rules
+    feasible: Bools  # some assortment that obeys the rules
+    settings: Settings
+
+
+@dataclass
+class Outcome:
+    """A method's claim. It holds no revenue, because `solve` works that out for itself."""
+
+    status: Status
+    offered: Bools | None
+    bound: float
+    backend: str | None = None
+    backend_version: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
