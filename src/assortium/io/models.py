@@ -1,0 +1,99 @@
+"""Model files."""
+
+import runpy
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pydantic import create_model
+
+from assortium.choice.additive import Exponomial, Probit
+from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
+from assortium.choice.model import ChoiceModel, RankCutoff, UtilityFunction
+from assortium.choice.orders import Mallows, MarkovChain
+from assortium.errors import InputError, suggestion
+from assortium.io.documents import Document, Schema, read_document
+from assortium.io.text import FilePath, Spelling
+
+Utilities = dict[str, float] | list[float]
+Matrix = list[list[float]]
+
+
+class _Common(Schema):
+    type: str
+    cutoff: int | dict[int, float] | None = None
+    products: list[str] | None = None
+    fit: dict[str, Any] | None = None  # what `assortium fit` recorded; sampling does not read it
+
+
+class _Nest(Schema):
+    products: list[str]
+    parameter: float
+
+
+def _nested(nests: list[_Nest], **others: Any) -> NestedLogit:
+    return NestedLogit(nests=[(nest.products, nest.parameter) for nest in nests], **others)
+
+
+def _from_python(function: str, folder: Path, **others: Any) -> UtilityFunction:
+    script, name = function_file(function, folder), function.rpartition(":")[2]
+    try:
+        namespace = runpy.run_path(str(script))
+    except Exception as error:
+        raise InputError(f"{script} failed to load: {type(error).__name__}: {error}") from error
+    if not callable(namespace.get(name)):
+        raise InputError(f"{script} defines no function {name!r}")
+    return UtilityFunction(namespace[name], **others)
+
+
+def function_file(function: str, folder: Path) -> Path:
+    script, colon, _ = function.rpartition(":")
+    if not colon:
+        raise InputError(f"name the function as 'file.py:function', not {function!r}")
+    return folder / script
+
+
+def _kind(
+    build: Callable[..., ChoiceModel], **fields: Any
+) -> tuple[Callable[..., ChoiceModel], type[_Common]]:
+    declared = {
+        key: value if isinstance(value, tuple) else (value, ...) for key, value in fields.items()
+    }
+    return build, create_model("Model", __base__=_Common, **declared)  # type: ignore[call-overload]
+
+
+_SPREAD = {"covariance": (Matrix | None, None), "std": (list[float] | float | None, None)}
+_KINDS = {
+    "mnl": _kind(MNL, utilities=Utilities),
+    "mixed_mnl": _kind(MixedMNL, shares=list[float], utilities=list[Utilities]),
+    "random_coefficients": _kind(
+        RandomCoefficients, features=dict[str, list[float]] | Matrix, mean=list[float], **_SPREAD
+    ),
+    "nested_logit": _kind(_nested, utilities=Utilities, nests=list[_Nest]),
+    "probit": _kind(Probit, utilities=Utilities, correlation=(Matrix | None, None), **_SPREAD),
+    "exponomial": _kind(Exponomial, utilities=Utilities, rate=(float, 1.0)),
+    "markov_chain": _kind(MarkovChain, arrivals=Utilities, transitions=Matrix),
+    "mallows": _kind(Mallows, order=list[str], theta=float, no_purchase=(str, "none")),
+    "python": _kind(_from_python, function=str),
+}
+
+
+def read_model(path: FilePath, *, encoding: str | None = None) -> ChoiceModel:
+    """Read a model file. One of `type: python` runs the code that it names."""
+    return build_model(read_document(path, Spelling(encoding)), Path(path).parent)
+
+
+def build_model(document: Document, folder: Path) -> ChoiceModel:
+    kind = document.data.get("type")
+    if not isinstance(kind, str) or kind not in _KINDS:
+        hint = suggestion(str(kind), _KINDS)
+        raise document.error(("type",), f"expected one of {', '.join(_KINDS)}, not {kind!r}{hint}")
+    build, schema = _KINDS[kind]
+    parsed = document.parse(schema)
+    arguments = {key: value for key, value in parsed if key not in ("type", "cutoff", "fit")}
+    with document.at():
+        model = build(**arguments, **({"folder": folder} if kind == "python" else {}))
+    with document.at("cutoff"):
+        model = model if parsed.cutoff is None else RankCutoff(model, parsed.cutoff)
+    model.source = document.source
+    return model

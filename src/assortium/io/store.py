@@ -1,0 +1,85 @@
+"""Instances and records that the pipeline keeps between jobs."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from assortium.errors import InputError
+from assortium.io.documents import check_version
+from assortium.io.text import FilePath, read_bytes
+from assortium.io.writing import write_atomically, write_json
+from assortium.problem.instance import Instance
+from assortium.problem.products import Products, TextColumn
+from assortium.problem.rankings import Rankings
+from assortium.problem.result import FORMAT_VERSION
+
+
+def _damaged(path: FilePath) -> InputError:
+    return InputError(f"{path}: the file is cut short or damaged; delete it and run again")
+
+
+def save_record(path: FilePath, record: Mapping[str, Any]) -> None:
+    write_json(path, {"format_version": FORMAT_VERSION, **record})
+
+
+def load_record(path: FilePath) -> dict[str, Any]:
+    data = read_bytes(path)
+    try:
+        record = json.loads(data)
+        version = record["format_version"]
+    except (ValueError, KeyError, TypeError):
+        raise _damaged(path) from None
+    check_version(version, path)
+    return record
+
+
+def save_arrays(path: FilePath, **arrays: Any) -> None:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, format_version=FORMAT_VERSION, **arrays)
+    write_atomically(path, buffer.getvalue())
+
+
+def load_arrays(path: FilePath) -> dict[str, Any]:
+    try:
+        with np.load(path, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        version = arrays["format_version"]
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        raise _damaged(path) from None
+    check_version(version, path)
+    return arrays
+
+
+def _plain_column(values: Any) -> list[Any]:
+    try:
+        values = values.as_numbers() if isinstance(values, TextColumn) else values
+    except InputError:
+        return list(values)
+    return np.asarray(values).tolist()
+
+
+def save_instance(path: FilePath, instance: Instance) -> None:
+    products = instance.products
+    columns = {name: _plain_column(values) for name, values in products.columns.items()}
+    labels = json.dumps({"names": products.names, "columns": columns}).encode()
+    save_arrays(
+        path,
+        labels=np.frombuffer(labels, dtype=np.uint8),
+        revenue=products.revenue,
+        fixed_cost=products.fixed_cost,
+        weights=instance.weights,
+        **instance.rankings._asdict(),
+    )
+
+
+def load_instance(path: FilePath) -> Instance:
+    arrays = load_arrays(path)
+    labels = json.loads(arrays["labels"].tobytes())
+    products = Products(
+        tuple(labels["names"]), arrays["revenue"], arrays["fixed_cost"], labels["columns"]
+    )
+    return Instance(products, Rankings(arrays["starts"], arrays["items"]), arrays["weights"])

@@ -1,0 +1,62 @@
+"""Outputs appear whole or not at all."""
+
+import csv
+import io
+import json
+import os
+import secrets
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from assortium.errors import InputError
+from assortium.io.text import FilePath
+
+
+def write_atomically(path: FilePath, content: str | bytes) -> None:
+    target = Path(path)
+    draft = target.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def write_json(path: FilePath, data: Mapping[str, Any]) -> None:
+    write_atomically(path, json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def write_document(path: FilePath, data: Mapping[str, Any]) -> None:
+    """JSON if the name ends in .json, and YAML otherwise."""
+    if Path(path).suffix.lower() == ".json":
+        write_json(path, data)
+    else:
+        write_atomically(path, yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
+
+
+def refuse_overwrite(output: FilePath | None, inputs: Iterable[object]) -> None:
+    paths = [Path(path) for path in inputs if isinstance(path, str | Path)]
+    if output is not None and any(Path(output).resolve() == path.resolve() for path in paths):
+        raise InputError(f"{output}: this is also an input; choose another name for the output")
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
+
+
+def write_csv(path: FilePath, rows: Iterable[Sequence[Any]]) -> None:
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([map(_inert, row) for row in rows])
+    write_atomically(path, buffer.getvalue())

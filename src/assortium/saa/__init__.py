@@ -1,0 +1,1 @@
+"""The sample average approximation: sample, solve, validate, and certify."""
