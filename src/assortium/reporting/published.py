@@ -1,0 +1,39 @@
+"""The paper's figures, looked up by setting."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+
+from assortium.reporting.table import Setting
+
+_KEYS = (
+    "products",
+    "ground_truth",
+    "transactions",
+    "samples",
+    "cutoff",
+    "budget",
+    "validation_samples",
+)
+# What the paper holds fixed, and so leaves out of its tables.
+_FIXED = {"transactions": 25_000, "validation_samples": 10_000, "folds": 5, "constraints": None}
+
+
+class Published:
+    def __init__(self, paths: Iterable[str]) -> None:
+        self.rows: list[dict[str, str]] = []
+        for path in paths:
+            self.rows += csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines())
+
+    def values(self, data: str, setting: Setting) -> dict[str, float]:
+        """Every figure that the paper gives for exactly this setting."""
+        if any(setting.get(key, value) != value for key, value in _FIXED.items()):
+            return {}
+        if setting.get("budget") is not None and setting["exact"] != (data == "toubia"):
+            return {}
+        found: dict[str, float] = {}
+        for row in self.rows:
+            keys = [key for key in _KEYS if key in row and key in setting]
+            if row["data"] == data and all(row[key] == str(setting[key] or "") for key in keys):
+                found |= {key: float(row[key]) for key in row if key not in (*_KEYS, "data")}
+        return found
