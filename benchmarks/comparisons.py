@@ -1,0 +1,139 @@
+"""bnb against the paper's methods, and the paper's methods against each other."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from assortium.reporting.canvas import COLOURS, canvas, save_figure
+from benchmarks import cases
+from benchmarks.measure import Bench, Measurement
+
+Rows = Iterator[dict[str, Any]]
+LIMIT = 30.0
+PAPER_METHODS = ("xset", "abd", "mip", "bd")
+FAMILIES = [
+    cases.synthetic(50, 15, 25_000, 5),
+    cases.synthetic(100, 50, 2500, 10, 5),
+    cases.synthetic(500, 50, 2500, 15, 5),
+    cases.synthetic(50, 5, 10_000, 5, 15),
+    cases.bags(3),
+    cases.bags(5),
+    cases.pld(50, 1000, 5),
+    cases.pld(100, 100, None),
+    cases.cbc("small", 2),
+    cases.mmnl("n50_m5", 1000),
+]
+
+
+def _check_same(first: Measurement, second: Measurement) -> None:
+    if (
+        first.solved
+        and second.solved
+        and abs(first.revenue - second.revenue) > 3e-6 * first.revenue
+    ):
+        raise SystemExit(f"two methods proved different optima: {first} and {second}")
+
+
+def methods() -> Rows:
+    """bnb against the fastest of the paper's methods, each on its faster open back end."""
+    ratios = []
+    for case in (case for case in FAMILIES if case.available):
+        bench = Bench(case)
+        ours, fastest, best = bench.run(600), "none finished", Measurement("time_limit", LIMIT)
+        for method in PAPER_METHODS:  # each only has to beat the best so far
+            theirs = bench.run(best.seconds, method=method)
+            _check_same(ours, theirs)
+            if theirs.solved and theirs.seconds <= best.seconds:
+                fastest, best = method, theirs
+        ratios.append(best.seconds / ours.seconds)
+        yield {
+            "instance": case.name,
+            "bnb s": ours.time,
+            "nodes": ours.details["nodes"],
+            "bnb MB": round(ours.megabytes),
+            "fastest": fastest,
+            "its s": best.time,
+            "its MB": round(best.megabytes) if best.solved else "",
+            "ratio": f"{'' if best.solved else '≥ '}{ratios[-1]:.0f}",
+        }
+    yield {"instance": "geometric mean", "ratio": f"≥ {geometric_mean(ratios):.0f}"}
+
+
+def plot_methods(rows: list[dict[str, Any]], path: Path) -> None:
+    rows = [row for row in rows if "fastest" in row]
+    figure, (axes,) = canvas(height=4)
+    for place, row in enumerate(rows):
+        ours, theirs = (float(row[key].lstrip("≥ ")) for key in ("bnb s", "its s"))
+        axes.plot([ours, theirs], [place, place], color="#bbbbbb", zorder=1)
+        axes.plot(ours, place, "o", color=COLOURS[0])
+        axes.plot(theirs, place, ">" if "≥" in row["its s"] else "s", color=COLOURS[1])
+    for marker, colour, label in (
+        ("o", 0, "bnb"),
+        ("s", 1, "fastest paper method"),
+        (">", 1, "none finished"),
+    ):
+        axes.plot([], [], marker, color=COLOURS[colour], label=label)
+    axes.set_yticks(range(len(rows)), [row["instance"] for row in rows], fontsize=8)
+    axes.set(xscale="log", xlabel="Seconds to a proof", ylim=(len(rows) - 0.5, -0.5))
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    save_figure(figure, path)
+
+
+def backends() -> Rows:
+    """HiGHS against SCIP for each method and phase: the basis of `--backend auto`."""
+    small = [
+        cases.synthetic(50, 15, 2000, 5),
+        cases.synthetic(100, 50, 250, 10, 5),
+        cases.bags(3, 80, 6),
+    ]
+    for case in small:
+        bench = Bench(case)
+        for method in PAPER_METHODS:
+            runs = {
+                name: bench.run(LIMIT, 1, method=method, backend=name) for name in ("highs", "scip")
+            }
+            _check_same(*runs.values())
+            for phase in ("phase1", "phase2") if method.endswith("bd") else ("",):
+                times = {name: _phase_time(run, phase) for name, run in runs.items()}
+                yield {"instance": case.name, "method": f"{method} {phase}".strip(), **times}
+
+
+def _phase_time(run: Measurement, phase: str) -> str:
+    if not phase or not run.details:
+        return run.time
+    ended = run.solved or (phase == "phase1" and run.details["phase1_objective"] is not None)
+    return f"{'' if ended else '≥ '}{run.details[f'{phase}_seconds']:.3g}"
+
+
+def benders() -> Rows:
+    """ABD's and BD's cuts and times at the paper's smallest size."""
+    bench = Bench(cases.synthetic(100, 50, 2500, 10, 5))
+    for method in ("abd", "bd"):
+        run = bench.run(300, method=method)
+        row = {"method": method, "status": run.status}
+        for phase in ("phase1", "phase2"):
+            row |= {
+                f"{phase} cuts": run.details.get(f"{phase}_cuts"),
+                f"{phase} s": _phase_time(run, phase),
+            }
+        yield row
+
+
+def optima() -> Rows:
+    """The paper's methods on both open back ends against the reference optima at n=50, K=100."""
+    table = cases.DATA / "optimalpld/optima.csv"
+    for row in csv.DictReader(table.read_text().splitlines() if table.exists() else []):
+        if row["folder"].endswith("neq50_Keq100"):
+            bench = Bench(
+                cases.pld(50, 100, int(row["max_size"] or 0) or None, int(row["instance"]))
+            )
+            for backend in ("highs", "scip"):
+                runs = {
+                    name: bench.run(300, 1, method=name, backend=backend) for name in PAPER_METHODS
+                }
+                for run in runs.values():
+                    _check_same(Measurement("optimal", 0, float(row["revenue"])), run)
+                times = {f"{name} s": run.time for name, run in runs.items()}
+                yield {"instance": bench.case.name, "back end": backend, **times}

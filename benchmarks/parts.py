@@ -1,0 +1,107 @@
+"""The parts around the solvers: cuts, model building, fitting, sampling and `optimize`."""
+
+import csv
+import multiprocessing
+import time
+import timeit
+import warnings
+from functools import partial
+
+import numpy as np
+from statsmodels.discrete.conditional_models import ConditionalLogit
+
+import assortium
+from assortium.experiments.generator import simulate_transactions
+from assortium.solvers.benders.separation import Point, Sheet, accelerated_cuts
+from benchmarks import cases
+from benchmarks.comparisons import Rows
+from benchmarks.measure import Bench, peak_megabytes
+
+
+def cuts() -> Rows:
+    """ABD's Phase 1 cut, Pareto transformation included, against the length of a ranking."""
+    rng = np.random.default_rng(0)
+    for length in (16, 128, 1024, 8192, 65_536):
+        count = 2**21 // length
+        items = np.concatenate([rng.permutation(length) for _ in range(count)]).astype(np.int32)
+        x = rng.random(length) / length  # so small that the kinks pile up in the heap
+        point = Point(
+            np.arange(count + 1) * length,
+            items,
+            rng.uniform(1, 9, length),
+            x,
+            np.zeros(count),
+            False,
+        )
+        sheet = Sheet(
+            np.zeros(2, np.int32), np.empty(length + 1, np.int32), np.empty(length + 1), np.empty(1)
+        )
+        seconds = (
+            min(timeit.repeat(partial(accelerated_cuts, point, 0, count, sheet), number=1)) / count
+        )
+        scaled = 1e9 * seconds / (length * np.log2(length))
+        yield {"L": length, "µs a cut": f"{1e6 * seconds:.2f}", "ns / (L log2 L)": f"{scaled:.1f}"}
+
+
+def build() -> Rows:
+    """Building the XSET model against solving it."""
+    run = Bench(case := cases.synthetic(50, 15, 100_000, 5)).run(60, method="xset")
+    yield {
+        "instance": case.name,
+        "build s": f"{run.details['build_seconds']:.2f}",
+        "total s": run.time,
+    }
+
+
+def fit() -> Rows:
+    """The MNL fit against statsmodels' ConditionalLogit, on 25,000 transactions."""
+    data = simulate_transactions(np.random.default_rng(0), 50, 25, 25_000)
+    assortium.fit_mnl(data)
+    began = time.perf_counter()
+    ours = assortium.fit_mnl(data)
+    seconds = time.perf_counter() - began
+
+    offers, everyone = data.offered.tocoo(), np.arange(len(data.bought))
+    visit, option = np.r_[offers.row, everyone], np.r_[offers.col, np.full(len(everyone), -1)]
+    design = (option[:, None] == np.arange(50)).astype(float)
+    began = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):
+        theirs = ConditionalLogit((data.bought[visit] == option) * 1, design, groups=visit).fit(
+            disp=False
+        )
+    reference = time.perf_counter() - began
+    yield {
+        "fit_mnl s": f"{seconds:.3f}",
+        "ConditionalLogit s": f"{reference:.0f}",
+        "share": f"{seconds / reference:.3%}",
+        "largest difference": f"{np.abs(theirs.params - list(ours.utilities.values())).max():.1e}",
+    }
+
+
+def _sample_a_million() -> dict[str, str]:
+    began, model = time.perf_counter(), assortium.RankCutoff(assortium.MNL(np.zeros(500)), 15)
+    assortium.sample(np.ones(500), model, 1_000_000)
+    return {"s": f"{time.perf_counter() - began:.1f}", "MB": f"{peak_megabytes():.0f}"}
+
+
+def sampling() -> Rows:
+    """A million rankings at N=500, L=15."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        yield pool.apply(_sample_a_million)
+
+
+def optimize() -> Rows:
+    """`optimize` with 45 s on hard mixed-logit instances, scored by the closed form."""
+    table = cases.DATA / "mmnl/best_known.csv"
+    for row in csv.DictReader(table.read_text().splitlines() if table.exists() else []):
+        products, model = cases.mmnl_model(row["folder"])
+        found = assortium.optimize(products, model, time_limit=45, threads=2)
+        attraction = np.exp(model.utilities) * products.mask(found.assortment)
+        exact = model.shares @ (attraction @ products.revenue / (1 + attraction.sum(axis=1)))
+        yield {
+            "instance": row["folder"],
+            "of best known": f"{exact / float(row['best_known_revenue']):.2%}",
+            "certified gap": f"{found.gap:.1%}",
+            "status": found.status,
+            "s": f"{found.seconds:.0f}",
+        }
