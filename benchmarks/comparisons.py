@@ -11,7 +11,7 @@ from benchmarks import cases
 from benchmarks.measure import Bench, Measurement
 
 Rows = Iterator[dict[str, Any]]
-LIMIT = 30.0
+LIMIT = 20.0
 PAPER_METHODS = ("xset", "abd", "mip", "bd")
 FAMILIES = [
     cases.synthetic(50, 15, 25_000, 5),
@@ -85,7 +85,7 @@ def backends() -> Rows:
     """HiGHS against SCIP for each method and phase: the basis of `--backend auto`."""
     small = [
         cases.synthetic(50, 15, 2000, 5),
-        cases.synthetic(100, 50, 250, 10, 5),
+        cases.synthetic(100, 50, 750, 10, 5),
         cases.bags(3, 80, 6),
     ]
     for case in small:

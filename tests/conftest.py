@@ -9,3 +9,16 @@ def ctrl_c():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture
+def shop(tmp_path, monkeypatch):
+    """A folder with a tiny instance. Its best assortment is tea and juice, which earn 2.8."""
+    (tmp_path / "products.csv").write_text(
+        "product,revenue,width,brand\ntea,2,1,x\ncoffee,3,2,x\njuice,5,3,y\n"
+    )
+    (tmp_path / "rankings.csv").write_text(
+        "weight,rank_1,rank_2\n4,tea,\n3,coffee,juice\n1,juice,tea\n2,,\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

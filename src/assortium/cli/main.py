@@ -1,5 +1,6 @@
 """The commands. Each reads its arguments, calls the library, and shows what came back."""
 
+import io
 import logging
 import sys
 from pathlib import Path
@@ -256,6 +257,8 @@ def _exit_if_empty_handed(result: Any) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("assortium")
     logger.addHandler(logging.StreamHandler())
     logger.setLevel(logging.INFO)

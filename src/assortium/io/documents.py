@@ -76,7 +76,7 @@ class Document:
 
     def error(self, keys: Keys, cause: str) -> InputError:
         known = (keys[:end] for end in range(len(keys), 0, -1) if keys[:end] in self.places)
-        place = self.places.get(next(known, ()), self.source)
+        place = next((self.places[each] for each in known), self.source)
         path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
         return InputError(f"{place}{', key ' + path.lstrip('.') if path else ''}: {cause}")
 
@@ -165,6 +165,12 @@ def _load_json(text: str, document: Document) -> Any:
 
 
 def _load_yaml(text: str, document: Document) -> Any:
+    tabbed = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
+    if tabbed and re.search(r"(?m)^ +[^\s#]", text):
+        line = text.count("\n", 0, tabbed.start()) + 1
+        raise InputError(
+            f"{document.source}, line {line}: indented with a tab, where other lines have spaces"
+        )
     # Editors and web pages put tabs and no-break spaces where YAML wants spaces.
     text = re.sub(
         r"(?m)^[ \t]+|(?<=:)\t+|\t+(?=#|\r?$)",
@@ -177,7 +183,9 @@ def _load_yaml(text: str, document: Document) -> Any:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         raise InputError(f"{document.source}{place}: {getattr(error, 'problem', error)}") from None
-    return {} if root is None else _convert(root, (), document)
+    if root is None:
+        raise InputError(f"{document.source}: the file is empty")
+    return _convert(root, (), document)
 
 
 def _convert(node: yaml.Node, keys: Keys, document: Document) -> Any:

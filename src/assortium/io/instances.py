@@ -62,9 +62,9 @@ def read_products(
     cost_column = table.optional("fixed_cost")
     costs = np.zeros(len(names)) if cost_column is None else table.numbers(cost_column, blank=0.0)
     others = {
-        label: TextColumn(table.texts(column), partial(table.numbers, column))
-        for column, label in enumerate(table.header)
-        if label and column not in (revenue_column, cost_column) and table.find(label) == column
+        table.header[column]: TextColumn(table.texts(column), partial(table.numbers, column))
+        for column in table.distinct_columns()
+        if column not in (revenue_column, cost_column)
     }
     revenue = table.numbers(revenue_column)
     try:

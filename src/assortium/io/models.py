@@ -84,9 +84,9 @@ def read_model(path: FilePath, *, encoding: str | None = None) -> ChoiceModel:
 
 
 def build_model(document: Document, folder: Path) -> ChoiceModel:
-    kind = document.data.get("type")
-    if not isinstance(kind, str) or kind not in _KINDS:
-        hint = suggestion(str(kind), _KINDS)
+    kind = str(document.data.get("type") or "").lower()
+    if kind not in _KINDS:
+        hint = suggestion(kind, _KINDS)
         raise document.error(("type",), f"expected one of {', '.join(_KINDS)}, not {kind!r}{hint}")
     build, schema = _KINDS[kind]
     parsed = document.parse(schema)

@@ -9,6 +9,7 @@ _CURRENCY = re.compile(
     r"|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR"
 )
 _SPACES = str.maketrans("\xa0\u202f\u2009'’−–", "     --")
+_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms of ASCII
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or one and a bit
 _FORMS = {
     mark: re.compile(
@@ -25,6 +26,7 @@ class Typed(str):
 
 
 def _bare(text: str) -> str:
+    text = text.translate(_WIDE)
     text = _CURRENCY.sub("", text.translate(_SPACES), count=1).removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]

@@ -50,10 +50,12 @@ class Table:
             columns.setdefault(column_key(name), []).append(column)
         return columns
 
-    def find(self, name: str, skip: Iterable[int] = ()) -> int | None:
-        """The column called `name` or, failing that, called so but for case and spacing."""
+    def find(self, name: str, skip: Iterable[int] = (), exact_first: bool = False) -> int | None:
+        """The column called `name`, but for case and spacing."""
         alike = [column for column in self._columns.get(column_key(name), []) if column not in skip]
-        matches = [column for column in alike if self.header[column] == name] or alike
+        matches = [
+            column for column in alike if exact_first and self.header[column] == name
+        ] or alike
         if len(matches) > 1:
             raise self.error(f"columns {matches[0] + 1} and {matches[1] + 1} are both {name!r}")
         return matches[0] if matches else None
@@ -69,19 +71,23 @@ class Table:
                     raise self.error(cause, column=self._columns[key][0])
         return column
 
-    def require(self, name: str) -> int:
-        column = self.find(name)
+    def require(self, name: str, exact_first: bool = False) -> int:
+        column = self.find(name, exact_first=exact_first)
         if column is None:
             raise self.error(f"there is no column {name!r}{suggestion(name, self.header)}")
         return column
 
     def require_all(self, names: Sequence[str]) -> list[int]:
-        """A column of its own for each name."""
+        """A column of its own for each name. Names may differ in case alone."""
         owners: dict[int, str] = {}
         for name in names:
-            if owners.setdefault(column := self.require(name), name) != name:
+            if owners.setdefault(column := self.require(name, exact_first=True), name) != name:
                 raise self.error(f"this could be {owners[column]!r} or {name!r}", column=column)
         return list(owners)
+
+    def distinct_columns(self) -> list[int]:
+        """Those whose heading is neither empty nor shared."""
+        return [columns[0] for key, columns in self._columns.items() if key and len(columns) == 1]
 
     def note_unused(self, used: Iterable[int | None]) -> None:
         taken = set(used)

@@ -1,8 +1,10 @@
 """From the bytes of a file to its text."""
 
 import codecs
+import locale
 import logging
 import re
+import sys
 import unicodedata
 from dataclasses import dataclass
 from os import PathLike
@@ -50,7 +52,9 @@ GUESS = Spelling()
 
 def clean(text: str) -> str:
     """Text without the differences that nobody can see."""
-    return unicodedata.normalize("NFC", text.strip(_BLANK))
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.strip(_BLANK).replace("\xa0", " "))
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -89,6 +93,8 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, path: FilePath, encoding: str | None) -> str:
+    if not encoding and sys.platform == "win32" and locale.getencoding() != "cp1252":
+        encoding = locale.getencoding()  # what this machine's Excel writes
     text = data.decode(encoding or "cp1252", errors="replace")
     if fault := (re.search("\ufffd", text) if encoding else _GARBLED.search(text)):
         line = text.count("\n", 0, fault.start()) + 1

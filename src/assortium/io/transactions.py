@@ -1,11 +1,15 @@
 """The transactions file: a row for each product offered."""
 
+import re
+import unicodedata
+
 from assortium.choice.transactions import RowFault, Transactions, from_records
 from assortium.errors import suggestion
 from assortium.io.numbers import parse_number
 from assortium.io.table import read_table
 from assortium.io.text import GUESS, FilePath, Spelling
 
+_LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _WORDS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
 
 
@@ -24,6 +28,12 @@ def read_transactions(
     id_column, product_column, chosen_column = columns = table.require_all(wanted)
     table.note_unused(columns)
     ids, names = table.texts(id_column, required=True), table.texts(product_column, required=True)
+    ids = [unicodedata.normalize("NFKC", label) for label in ids]
+    for row, label in enumerate(ids):
+        if _LOST.fullmatch(label):
+            raise table.error(
+                f"{label!r} stands for a lost value, not a transaction", row, id_column
+            )
     if no_purchase is not None and no_purchase not in names:
         hint = suggestion(no_purchase, dict.fromkeys(names))
         raise table.error(

@@ -59,4 +59,6 @@ def _inert(cell: Any) -> Any:
 def write_csv(path: FilePath, rows: Iterable[Sequence[Any]]) -> None:
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows([map(_inert, row) for row in rows])
-    write_atomically(path, buffer.getvalue())
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel garbles anything beyond ASCII.
+    write_atomically(path, text if text.isascii() else "\ufeff" + text)

@@ -30,7 +30,7 @@ from assortium.solvers.bnb.lanes import (
 from assortium.solvers.bnb.node import Node, Tiles
 from assortium.solvers.bnb.rows import priced_limits, reprice
 
-PROXIMITY = 0.15  # how firmly the centre holds the point, for each unit of revenue at stake
+PROXIMITY = 0.1  # how firmly the centre holds the point, for each unit of revenue at stake
 DAMPING = 3.0  # sixteen rankings move at once, so each takes a shorter step than it could alone
 INTERIOR = 1e-4  # a cut that is optimal at an interior point is a Pareto cut
 REPRICINGS = 8  # in one pass

@@ -1,11 +1,11 @@
 """Depth-first search of one stack of open nodes, for a set amount of work."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Ints
+from assortium.arrays import Floats, Ints
 from assortium.solvers.bnb.endgame import Pick, best_pair, best_single, single_gains
 from assortium.solvers.bnb.local_search import improve, round_point
 from assortium.solvers.bnb.node import FREE, IN, OUT, Node
@@ -17,7 +17,7 @@ NODE_WORK = 10_000  # the interpreter's share of a node, in entries
 HEURISTIC_SHARE = 0.04  # of the work, for local search
 LOCAL_STEPS = 200
 STALE = 0.25  # a large node is rebuilt once this share of its products is fixed out
-QUICK_PAIRS = 2_000_000  # products times entries below which trying all pairs beats bounding
+QUICK_PAIRS = 4_000_000  # products times entries below which trying all pairs beats bounding
 
 
 class Incumbent(NamedTuple):
@@ -46,7 +46,7 @@ class Dive:
     discarded: float = -np.inf  # the highest bound among the subproblems that were given up
     nodes: int = 0
     work: int = 0
-    heuristic_debt: float = field(default=0.0)
+    heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
 
     @property
     def cutoff(self) -> float:
@@ -112,7 +112,7 @@ class Dive:
             # Copy now: the sibling owns `node`, and another thread may take it.
             self.stack.append(Open(*self._shrink(node, offered), bound))
 
-    def _try_pairs(self, subproblem: Open, offset: float, slope: np.ndarray) -> None:
+    def _try_pairs(self, subproblem: Open, offset: float, slope: Floats) -> None:
         node, fix, _, _ = subproblem
         fix[fix == IN] = FREE  # the scan fixes products out as it finishes with them
         pick, skipped, work = best_pair(node, fix, offset, slope, self.cutoff, self.stop)
@@ -133,7 +133,7 @@ class Dive:
     def _record(self, node: Node, pick: Pick) -> None:
         self._offer(node, pick.value, [i for i in pick[1:] if i != NONE])
 
-    def _offer(self, node: Node, value: float, products: np.ndarray | list[int]) -> bool:
+    def _offer(self, node: Node, value: float, products: Ints | list[int]) -> bool:
         if better := value > self.best.value + 1e-13 * abs(self.best.value):
             self.best = Incumbent(value, np.concatenate([node.chosen, node.product[products]]))
         return better

@@ -86,7 +86,7 @@ def _branch_product(node: Node, fix: Ints, active: Ints, weight: Singles) -> int
     for i in range(len(fix)):
         score = 0.0
         if active[i] == FREE:
-            score = (node.x[i] * (1 - node.x[i]) + 1e-3) * weight[place]
+            score = (node.x[i] * (1 - node.x[i]) + 1e-3) * float(weight[place]) ** 2
             place += 1
         if fix[i] == FREE and (best < 0 or score > best_score):
             best, best_score = i, score

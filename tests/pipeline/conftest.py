@@ -1,0 +1,53 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from assortium.experiments.scaffold import copy_pipeline
+
+
+class Study:
+    """A copy of the pipeline, in a folder whose path has a space."""
+
+    def __init__(self, folder):
+        self.folder = folder / "my study"
+        copy_pipeline(self.folder)
+
+    def command(self, *arguments, cores=2):
+        return [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+
+    def run(self, *arguments, cores=2, succeeds=True, **variables):
+        done = subprocess.run(
+            self.command(*arguments, cores=cores),
+            cwd=self.folder,
+            env=os.environ | variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            check=False,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout[-4000:]
+        return done.stdout
+
+    def pending(self, *arguments, **variables):
+        """How many jobs of each rule a run would start."""
+        lines = (
+            self.run("--dry-run", *arguments, **variables)
+            .partition("Job stats:")[2]
+            .split("\ntotal")[0]
+        )
+        return {line.split()[0]: int(line.split()[1]) for line in lines.splitlines()[3:]}
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def tested_study(tmp_path_factory):
+    """A finished run of test.yaml."""
+    finished = Study(tmp_path_factory.mktemp("pipeline"))
+    finished.run("--configfile", "workflow/configs/test.yaml")
+    return finished

@@ -1,0 +1,117 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from assortium.cli.main import main
+
+FILES = "--products products.csv --rankings rankings.csv"
+
+
+@pytest.fixture
+def run(shop, capfd, monkeypatch):
+    def command(line, *more):
+        monkeypatch.setattr(sys, "argv", ["assortium", *line.split(), *more])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capfd.readouterr()
+
+    return command
+
+
+@pytest.mark.parametrize("method", ["auto", "xset", "abd"])
+def test_solve_prints_one_json_object(run, method):
+    code, out, _ = run(f"solve {FILES} --method {method} --json")
+    result = json.loads(out)
+    assert (code, result["status"], result["assortment"]) == (0, "optimal", ["tea", "juice"])
+    assert result["revenue"] == pytest.approx(2.8) and result["gap"] <= 1e-6
+    assert {"bound", "seconds", "method", "format_version"} <= set(result)
+
+
+def test_solve_shows_shares_and_keeps_names_as_text(run, shop):
+    for path in shop.glob("*.csv"):
+        path.write_text(path.read_text().replace("tea", "[/bold]tea"))
+    _, out, _ = run(f"solve {FILES} --method mip --relaxation")
+    for expected in (
+        "[/bold]tea",
+        "40.00%",
+        "(no purchase)",
+        "2.800000",
+        "Proved optimal",
+        "variables 8",
+        "relaxation 2.8",
+    ):
+        assert expected in out
+
+
+def test_exit_statuses(run):
+    Path("rules.yaml").write_text("limits: [{sum: width, min: 7}]")
+    code, out, error = run(f"solve {FILES} --constraints rules.yaml --json")
+    assert (code, json.loads(out)["status"]) == (1, "infeasible") and "sum of width" in error
+    for line in (
+        "solve --products products.csv",
+        "solve --pld nowhere",
+        f"solve {FILES} --size -1",
+        f"sweep {FILES} --sizes x",
+    ):
+        code, out, error = run(line)
+        assert (code, out) == (2, "") and error.startswith("error: ")
+
+
+def test_evaluate_compares_with_the_best(run):
+    result = json.loads(run(f"evaluate {FILES} --json --assortment", "tea, coffee")[1])
+    assert result["revenue"] == pytest.approx(1.9) and result["gain"] == pytest.approx(0.9)
+    assert (result["add"], result["drop"]) == (["juice"], ["coffee"])
+    assert "Add: juice" in run(f"evaluate {FILES} --assortment tea")[1]
+    assert run(f"evaluate {FILES} --assortment milk")[0] == 2
+
+
+def test_sweep_writes_a_table_and_a_plot(run):
+    code, out, _ = run(f"sweep {FILES} --sizes 1-4 --exact --output sweep.csv --plot sweep.png")
+    rows = [
+        line.split(",")
+        for line in Path("sweep.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    ]
+    assert code == 0 and "tea, juice" in out
+    assert [float(row[2]) for row in rows[:3]] == pytest.approx([2.0, 2.8, 2.2])
+    assert rows[3][1] == "infeasible" and Path("sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert run(f"sweep {FILES} --output products.csv")[0] == 2
+
+
+@pytest.mark.parametrize("model", ["model.yaml", "model.json"])
+def test_fit_writes_a_model_that_optimize_reads(run, model):
+    visits = [("tea", 1), ("tea", 0), ("coffee", 1), ("coffee", 0), ("coffee", 0), ("juice", 0)]
+    rows = "".join(f"{t},{name},{chosen}\n" for t, (name, chosen) in enumerate(visits))
+    Path("sales.csv").write_text("transaction,product,chosen\n" + rows)
+    _, out, error = run(f"fit --transactions sales.csv --output {model} --json")
+    assert json.loads(out)["standard_errors"]["tea"] == pytest.approx(2**0.5) and "juice" in error
+    line = f"optimize --products products.csv --model {model} --samples 500 --max-size 2"
+    result = json.loads(run(f"{line} --json")[1])
+    assert result["assortment"] == ["tea", "coffee"] and result["confidence"] == 0.95
+    assert (
+        result["revenue_interval"][0] < 1.4 < result["revenue_interval"][1] < result["upper_bound"]
+    )
+    assert "With 95% confidence" in run(line)[1]
+
+
+def test_init_sets_up_the_pipeline_and_overwrites_nothing(run):
+    assert run("init study")[0] == 0 and Path("study/workflow/configs/paper.yaml").exists()
+    Path("study/config.yaml").write_text("mine")
+    assert run("init study")[0] == 2 and Path("study/config.yaml").read_text() == "mine"
+
+
+def test_a_name_that_the_terminal_cannot_show(shop):
+    for path in shop.glob("*.csv"):
+        path.write_text(path.read_text().replace("tea", "thé"), encoding="utf-8")
+    command = [sys.executable, "-m", "assortium", "solve", *FILES.split()]
+    assert b"th\\xe9" in subprocess.check_output(
+        command, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, assortium.cli.main; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,48 @@
+"""The kernel cache, on a toy package that compiles in a moment."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLER = """
+from assortium.compiled import kernel
+from callee import number
+@kernel
+def twice():
+    return 2 * number()
+"""
+CALLEE = "from assortium.compiled import kernel\n@kernel\ndef number():\n    return {}\n"
+SCRIPT = "from caller import twice; print(twice(), len(twice.stats.cache_hits))"
+
+
+@pytest.fixture
+def start(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+
+    def process(cache):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache)}
+        command = [sys.executable, "-B", "-c", SCRIPT]
+        return subprocess.Popen(
+            command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
+        )
+
+    return process
+
+
+def output(process):
+    return process.communicate()[0].split()
+
+
+def test_parallel_cold_starts_then_a_hit_then_an_edited_callee(start, tmp_path):
+    assert [output(each)[0] for each in [start("cache") for _ in range(3)]] == ["2"] * 3
+    assert output(start("cache")) == ["2", "1"]
+    (tmp_path / "callee.py").write_text(CALLEE.format(5))
+    assert output(start("cache")) == ["10", "0"]
+    assert not (tmp_path / "__pycache__").exists()  # so a read-only install is no obstacle
+
+
+def test_runs_without_a_writable_cache(start):
+    assert output(start("caller.py/not a folder")) == ["2", "0"]
