@@ -1,4 +1,4 @@
-"""Reproduces Khalid and Sturt (2025). Edit config.yaml, then run `snakemake --cores N`."""
+# Reproduces Khalid and Sturt (2025). Edit config.yaml, then run `snakemake --cores N`.
 
 from pathlib import Path
 
@@ -13,7 +13,8 @@ HOME = Path(workflow.basedir)
 PLAN = plan_or_exit(
     [HOME / "config.yaml", *workflow.config_settings.configfiles], workflow.config_settings.config
 )
-config.update(PLAN.config.model_dump(mode="json", exclude_unset=True))
+config.clear()
+config.update(PLAN.config.as_written())
 
 
 report: "workflow/captions/workflow.rst"

@@ -26,7 +26,7 @@ experiments:
     tables: time # what to tabulate; each is written as <experiment>-<table>.csv
     products: 50 # N
     ground_truth: [5, 25] # M, the number of rankings that the MNL is fitted to
-    samples: [500, 1000, 2000] # K
+    samples: [1000, 2500, 5000] # K
     cutoff: 5 # L, the most products that a customer considers
     budget: null # the most products to offer; null for no limit
     methods: [xset, mip, abd, bnb] # also bd and bd0
@@ -48,7 +48,7 @@ experiments:
       - {products: 100, cutoff: 10}
       - {products: 500, cutoff: 15}
     ground_truth: 50
-    samples: [100, 200]
+    samples: [250, 500]
     budget: 5
     methods: [abd, bd, bnb]
     replications: 2
@@ -69,8 +69,8 @@ experiments:
     title: Conjoint data
     data: conjoint # or synthetic (the default), model or files
     tables: [objective, phase_time, cuts]
-    respondents: 80 # of the simulated bags; the paper's data has 330
-    features: 6 # of the simulated bags, which number 7 * 2^features; the paper's data has 9
+    respondents: 100 # of the simulated bags; the paper's data has 330
+    features: 7 # of the simulated bags, which number 7 * 2^features; the paper's data has 9
     budget: [2, 3, 4]
     exact: true # exactly that many products
     methods: [abd, bd, bnb]
@@ -79,8 +79,8 @@ experiments:
     title: BD before and after the fix
     data: conjoint
     tables: [time, phase_time]
-    respondents: 80
-    features: 6
+    respondents: 100
+    features: 7
     budget: [2, 3, 4]
     exact: true
     methods: [abd, bd, bd0, bnb]

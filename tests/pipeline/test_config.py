@@ -35,12 +35,8 @@ def test_the_paper_config_covers_every_published_figure():
 
 
 def test_any_parameter_may_be_a_list_and_experiments_override_the_run(tmp_path):
-    mine = (
-        "{tables: time, methods: mip, seed: [4, 5], backend: [highs, scip], time_limit: 7, budget: [2, null]}"
-        "{tables: time, methods: mip, seed: [4, 5], backend: [highs, scip], time_limit: 7, budget: [2, null]}"
-        "{tables: time, methods: mip, seed: [4, 5], backend: [highs, scip], time_limit: 7, budget: [2, null]}"
-        "{tables: time, methods: mip, seed: [4, 5], backend: [highs, scip], time_limit: 7, budget: [2, null]}"
-    )
+    lists = "seed: [4, 5], backend: [highs, scip], budget: [2, null]"
+    mine = f"{{tables: time, methods: mip, time_limit: 7, {lists}}}"
     plan = plan_with(f"experiments: {{budgets: null, mine: {mine}}}", tmp_path)
     rows = plan.job("tables", "mine-time").spec["rows"]
     assert len({row["runs"][0]["mip"] for row in rows}) == 8

@@ -23,7 +23,8 @@ PAPER = {
     "budget": 5,
     "exact": False,
 }
-MEASURE = """<script>onload = () => { const frame = document.querySelector("iframe").contentDocument;
+MEASURE = """<script>onload = () => {
+const frame = document.querySelector("iframe").contentDocument;
 document.title = [frame.documentElement.scrollWidth, frame.querySelectorAll("figure table").length,
 [...frame.images].filter(image => image.naturalWidth > 0).length].join(" ") }</script>"""
 
@@ -38,7 +39,7 @@ def test_the_pdf_holds_every_table(tested_study):
     text = subprocess.check_output(
         ["pdftotext", tested_study.folder / "report/test/report.pdf", "-"], text=True
     )
-    assert re.findall(r"Table (\d+)\.", text) == [str(number) for number in range(1, 15)]
+    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 15)]
     assert text.count("Simulated bags, not the Toubia data") == 7 and "Figure 4." in text
 
 

@@ -146,8 +146,12 @@ def test_own_files_models_and_rules(study):
         "rules.yaml": "exclude: juice",
         "config.yaml": """
 experiments:
-  known: {tables: product_line, data: files, constraints: rules.yaml, files: {products: products.csv, rankings: rankings.csv}}
-  drawn: {tables: gap, data: model, files: {products: products.csv}, model: {type: probit, utilities: [0, 0, 0]}}
+  known:
+    {tables: product_line, data: files, constraints: rules.yaml,
+     files: {products: products.csv, rankings: rankings.csv}}
+  drawn:
+    {tables: gap, data: model, files: {products: products.csv},
+     model: {type: probit, utilities: [0, 0, 0]}}
 """,
     }
     for name, text in files.items():

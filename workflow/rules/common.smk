@@ -1,5 +1,5 @@
-# `snakemake --lint` asks each rule for a conda environment or container. They have none on purpose:
-# every job calls the library that this Snakefile imports, so all share the one pinned in envs/.
+# `snakemake --lint` asks for a conda environment or container everywhere. There is none on purpose,
+# as every job calls the library that this Snakefile imports, in the environment pinned in envs/.
 #
 # The plan holds every job of the run, by stage and by the `key` in its path. Rules only look it up.
 from assortium.experiments.plan import code_digest
@@ -22,16 +22,17 @@ def spec(stage):
 
 
 def memory(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.key).needs.mem_mb
+    return lambda wildcards, attempt: attempt * PLAN.job(stage, wildcards.key).needs.mem_mb
 
 
 def minutes(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.key).needs.minutes
+    return lambda wildcards, attempt: attempt * PLAN.job(stage, wildcards.key).needs.minutes
 
 
 def cores(stage):
     """A timed job takes every local core, so that nothing runs beside it. A cluster sees to that itself."""
-    whole_machine = workflow.cores if workflow.resource_settings.nodes is None else None
+    granted = workflow.resource_settings
+    whole_machine = granted.cores if granted.nodes is None else None
     return lambda wildcards: PLAN.job(stage, wildcards.key).cores(whole_machine)
 
 

@@ -71,7 +71,7 @@ rule report:
             tables=PLAN.paths("tables"),
             figures=f"{REPORT}/figures/index.json",
             audit=f"{RESULTS}/audit.json",
-            config=PLAN.config.model_dump(mode="json", exclude_unset=True),
+            config=config,
             templates=str(TEMPLATES),
             tex=f"{REPORT}/report.tex",
         ),

@@ -191,6 +191,13 @@ class Config(Schema):
     def active(self) -> dict[str, Experiment]:
         return {name: each for name, each in self.experiments.items() if each and each.enabled}
 
+    def as_written(self) -> dict[str, Any]:
+        """The run's own keys, and those keys of its experiments that were given."""
+        run = self.model_dump(mode="json", exclude={"conjoint", "experiments"})
+        given = self.model_dump(mode="json", exclude_unset=True)
+        experiments = {name: given["experiments"][name] for name in self.active}
+        return {**run, "conjoint": given.get("conjoint", {}), "experiments": experiments}
+
     def settings(self, experiment: Experiment) -> Iterator[dict[str, Any]]:
         """One value of every parameter, for each row of the experiment's tables."""
         for case in experiment.cases or [Grid()]:

@@ -153,7 +153,8 @@ def _fit_notes(runs: list[Run]) -> list[str]:
     ):
         if counts := [fit[key] for fit in fits if fit[key]]:
             notes.append(
-                f"In {len(counts)} of {len(fits)} fits, up to {max(counts)} products were {words} "
+                f"In {len(counts)} of {len(fits)} fits, some products (at most "
+                f"{max(counts)}) were {words} "
                 "chosen over no purchase, and were given utilities of "
                 f"{'about ' * (limit > 0)}{limit:g}."
             )
