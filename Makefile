@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# Snakemake starts its jobs with the Python on the path.
+# snakefmt looks for shfmt on the path.
 RUN := PATH="$$PWD/$(BIN):$$PATH"
 WORKFLOW := Snakefile workflow/rules
 
@@ -16,11 +16,11 @@ env: .venv/.installed
 	@touch $@
 
 report: env
-	$(RUN) $(BIN)/python -m snakemake --cores all --rerun-incomplete $(ARGS)
+	$(BIN)/python -m snakemake --cores all --rerun-incomplete $(ARGS)
 	@echo "Reports:"; ls -t report/*/index.html
 
 test: lint
-	$(RUN) $(BIN)/python -m pytest
+	$(BIN)/python -m pytest
 
 lint: env
 	$(BIN)/ruff check .

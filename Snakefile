@@ -4,9 +4,10 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from assortium.experiments.startup import plan_or_exit
+from assortium.experiments.startup import keep_interpreter_shell_safe, plan_or_exit
 
 min_version("9.10")
+keep_interpreter_shell_safe()
 
 # The library reads the config files, in Snakemake's order, so that its errors can name a line.
 HOME = Path(workflow.basedir)

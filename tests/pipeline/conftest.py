@@ -8,14 +8,16 @@ from assortium.experiments.scaffold import copy_pipeline
 
 
 class Study:
-    """A copy of the pipeline, in a folder whose path has a space."""
+    """A copy of the pipeline. Its path has a space, and so has that of its Python."""
 
     def __init__(self, folder):
         self.folder = folder / "my study"
         copy_pipeline(self.folder)
+        (folder / "my env").symlink_to(sys.prefix)
+        self.python = folder / "my env" / os.path.relpath(sys.executable, sys.prefix)
 
     def command(self, *arguments, cores=2):
-        return [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+        return [self.python, "-m", "snakemake", *arguments, "--cores", str(cores)]
 
     def run(self, *arguments, cores=2, succeeds=True, **variables):
         done = subprocess.run(

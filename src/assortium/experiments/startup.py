@@ -1,5 +1,7 @@
 """What the Snakefile does before any job starts."""
 
+import os
+import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -31,6 +33,14 @@ def plan_or_exit(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def keep_interpreter_shell_safe() -> None:
+    """Snakemake puts `sys.executable` into shell commands unquoted, so a space in it breaks them."""
+    if shlex.quote(sys.executable) != sys.executable and os.name == "posix":
+        interpreter = Path(sys.executable)
+        os.environ["PATH"] = f"{interpreter.parent}{os.pathsep}{os.environ.get('PATH', '')}"
+        sys.executable = interpreter.name
 
 
 def _check_named_files(config: Config, document: Document) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from assortium.reporting.building import HEADINGS
 from assortium.reporting.canvas import COLOURS, MARKERS, canvas, plain
@@ -40,6 +40,8 @@ def _samples_axis(axes: Axes, rows: list[Row]) -> None:
 
 
 def _log_labels(axis: Axis) -> None:
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -85,9 +87,10 @@ def _time(tables: list[Table]) -> Figure:
             )
         axes.set(yscale="log", title=name)
         _samples_axis(axes, rows)
+    limits = [end for axes in panels for end in axes.get_ylim()]
+    for axes in panels:
+        axes.set_ylim(min(limits), max(limits))
         _log_labels(axes.yaxis)
-        if axes is not panels[0]:
-            axes.sharey(panels[0])
     panels[0].set_ylabel("Seconds")
     _legend(figure, panels)
     return figure

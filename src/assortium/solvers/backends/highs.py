@@ -23,6 +23,7 @@ _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kTimeLimit: "time_limit",
     highspy.HighsModelStatus.kInterrupt: "interrupted",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
 }
 
 
@@ -126,6 +127,6 @@ class Highs(Backend):
         info = model.getInfo()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(model.getSolution().col_value) if found else None
-        # Stopped before its search began, HiGHS reports a bound that it has not proved.
+        # HiGHS does not document its bound before the first LP, so none is taken from there.
         proved = status == "optimal" or (info.valid and info.simplex_iteration_count > 0)
         return Solution(status, values, info.mip_dual_bound if proved else np.inf)
