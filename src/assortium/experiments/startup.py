@@ -36,7 +36,7 @@ def plan_or_exit(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None)
 
 
 def keep_interpreter_shell_safe() -> None:
-    """Snakemake puts `sys.executable` into shell commands unquoted, so a space in it breaks them."""
+    """Snakemake puts `sys.executable` into shell commands unquoted, where a space breaks it."""
     if shlex.quote(sys.executable) != sys.executable and os.name == "posix":
         interpreter = Path(sys.executable)
         os.environ["PATH"] = f"{interpreter.parent}{os.pathsep}{os.environ.get('PATH', '')}"

@@ -21,7 +21,7 @@ from assortium.solvers.task import Settings
 _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kTimeLimit: "time_limit",
-    highspy.HighsModelStatus.kInterrupt: "interrupted",
+    highspy.HighsModelStatus.kInterrupt: "time_limit",  # Ctrl-C is told apart in `_run`
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
 }
@@ -55,8 +55,9 @@ def _run(model: Any, settings: Settings) -> Status | None:
     model.setOptionValue("time_limit", model.getRunTime() + settings.remaining)
     model.startSolve()
     try:
-        while not model.wait(0.1)[0]:
-            pass
+        while not model.wait(0.05)[0]:
+            if settings.remaining == 0:  # its barrier can run well past the limit
+                model.cancelSolve()
     except KeyboardInterrupt:
         model.cancelSolve()
         model.wait()
