@@ -24,7 +24,9 @@ def threads() -> Rows:
     for case in (cases.synthetic(50, 5, 10_000, 5, 15), cases.bags(7), cases.bags(8)):
         bench = Bench(case)
         rounds = [[bench.run(600, threads=count) for count in (1, 2)] for _ in range(5)]
-        one, two = (sorted(runs, key=lambda run: run.seconds)[2] for runs in zip(*rounds, strict=True))
+        one, two = (
+            sorted(runs, key=lambda run: run.seconds)[2] for runs in zip(*rounds, strict=True)
+        )
         same = (one.revenue, one.details) == (two.revenue, two.details)
         times = {"1 thread s": one.time, "2 threads s": two.time}
         yield {
