@@ -3,7 +3,7 @@
 from assortium.solvers.backends.program import Backend
 from assortium.solvers.task import Settings
 
-# Measured with `benchmarks/backends.py`; see docs/performance.md.
+# Measured with `make benchmark ARGS=backends`; see docs/performance.md.
 FASTEST_OPEN = {
     "xset": "highs",
     "mip": "highs",

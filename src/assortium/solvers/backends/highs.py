@@ -21,7 +21,7 @@ from assortium.solvers.task import Settings
 _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kTimeLimit: "time_limit",
-    highspy.HighsModelStatus.kInterrupt: "time_limit",  # Ctrl-C is told apart in `_run`
+    highspy.HighsModelStatus.kInterrupt: "interrupted",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
 }
@@ -55,9 +55,8 @@ def _run(model: Any, settings: Settings) -> Status | None:
     model.setOptionValue("time_limit", model.getRunTime() + settings.remaining)
     model.startSolve()
     try:
-        while not model.wait(0.05)[0]:
-            if settings.remaining == 0:  # its barrier can run well past the limit
-                model.cancelSolve()
+        while not model.wait(0.1)[0]:
+            pass
     except KeyboardInterrupt:
         model.cancelSolve()
         model.wait()
@@ -82,6 +81,9 @@ class _HighsRelaxation(Relaxation):
         matrix, lower = cuts.matrix, np.full(len(cuts.upper), -np.inf)
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self.model.addRows(len(lower), lower, cuts.upper, *entries)
+        # A warm simplex skips presolve anyway. Ahead of the barrier, it spends seconds on dense
+        # cuts without looking at the clock, and removes nothing.
+        self.model.setOptionValue("presolve", "off")
 
     def solve(self) -> Solution:
         status = _run(self.model, self.settings)
