@@ -26,7 +26,7 @@ experiments:
     tables: time # what to tabulate; each is written as <experiment>-<table>.csv
     products: 50 # N
     ground_truth: [5, 25] # M, the number of rankings that the MNL is fitted to
-    samples: [1000, 2500, 5000] # K
+    samples: [500, 1000, 2500] # K
     cutoff: 5 # L, the most products that a customer considers
     budget: null # the most products to offer; null for no limit
     methods: [xset, mip, abd, bnb] # also bd and bd0

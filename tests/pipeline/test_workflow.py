@@ -183,5 +183,8 @@ def test_a_bad_config_is_refused_before_any_job(study):
 
 
 def test_the_papers_grid_passes_a_dry_run(study):
-    pending = study.pending("--configfile", "workflow/configs/paper.yaml", "--quiet", "rules")
+    paper = "--quiet", "rules", "--configfile", "workflow/configs/paper.yaml"
+    pending = study.pending(*paper)
     assert (pending["download"], pending["table"], pending["evaluate"]) == (1, 15, 80)
+    alone = study.pending(*paper, "workflow/configs/bnb-only.yaml")
+    assert "download" not in alone and alone["table"] == 6

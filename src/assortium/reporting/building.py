@@ -24,7 +24,8 @@ HEADINGS = {
 ALWAYS_SHOWN = ("products", "ground_truth", "samples", "cutoff", "budget", "validation_samples")
 _ORIGINS = {
     "synthetic": "Synthetic data: logit customers with rank cutoffs, made as in the paper.",
-    "bags": "Simulated bags, not the Toubia data: simulated respondents on the real catalogue.",
+    "bags": "Simulated bags, not the Toubia data: simulated respondents, choosing among bags "
+    "with the prices and features of that study.",
     "toubia": "The Timbuk2 respondents of Toubia et al. (2003), as prepared by Belloni et al. "
     "(2008) and Bertsimas and Misic (2019).",
     "model": "Customers simulated from the config's model, for the products in {files}.",

@@ -164,12 +164,14 @@ CLAIMS = [
         ("highest_share",),
         trend("ground_truth", False),
         False,
+        layouts=("shares",),
     ),
     Claim(
         "Every product beats no purchase in some sample (products in none).",
         ("unranked",),
         within(0, 0, "{:.1f}", _first),
         False,
+        layouts=("shares",),
     ),
     Claim(
         "Under budgets, XSET is faster than MIP (MIP time over XSET time).",

@@ -95,6 +95,20 @@ class Table:
             for label, run in groupby(column.group for column in self.columns)
         ]
 
+    @property
+    def common(self) -> dict[str, str]:
+        """The settings that all rows share, in words. A phone shows them once, not as columns."""
+        texts = {
+            column: {setting_text(row.setting, column.key) for row in self.rows}
+            for column in self.columns
+            if column.kind == "setting"
+        }
+        return {
+            column.key: f"{column.heading} {values.pop()}"
+            for column, values in texts.items()
+            if len(values) == 1
+        }
+
     def shown(self, row: Row, column: Column) -> tuple[str, str]:
         """A cell's text, and its small print."""
         if column.kind == "setting":
