@@ -1,5 +1,7 @@
 """bnb on its own: hard instances, threads, large samples and the time limit."""
 
+from statistics import geometric_mean
+
 from benchmarks import cases
 from benchmarks.comparisons import Rows
 from benchmarks.measure import Bench
@@ -21,6 +23,7 @@ def hard() -> Rows:
 
 def threads() -> Rows:
     """One thread against two: medians of five runs each, taken in turn."""
+    ratios = []
     for case in (cases.synthetic(50, 5, 10_000, 5, 15), cases.bags(7), cases.bags(8)):
         bench = Bench(case)
         rounds = [[bench.run(600, threads=count) for count in (1, 2)] for _ in range(5)]
@@ -29,12 +32,9 @@ def threads() -> Rows:
         )
         same = (one.revenue, one.details) == (two.revenue, two.details)
         times = {"1 thread s": one.time, "2 threads s": two.time}
-        yield {
-            "instance": case.name,
-            **times,
-            "ratio": f"{one.seconds / two.seconds:.2f}",
-            "same search": same,
-        }
+        ratios.append(one.seconds / two.seconds)
+        yield {"instance": case.name, **times, "ratio": f"{ratios[-1]:.2f}", "same search": same}
+    yield {"instance": "geometric mean", "ratio": f"{geometric_mean(ratios):.2f}"}
 
 
 def scaling() -> Rows:

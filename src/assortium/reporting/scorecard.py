@@ -167,9 +167,10 @@ CLAIMS = [
         layouts=("shares",),
     ),
     Claim(
-        "Every product beats no purchase in some sample (products in none).",
-        ("unranked",),
-        within(0, 0, "{:.1f}", _first),
+        "Averaged over the replications, even the least attractive product beats no purchase in "
+        "some samples (its share).",
+        ("lowest_share",),
+        within(math.ulp(0), 100, "{:.2f}%", _first),
         False,
         layouts=("shares",),
     ),
