@@ -78,6 +78,7 @@ def test_resources_grow_with_the_instance(tmp_path):
         ),
         ("conjoint: {design: .}", "key conjoint: give"),
         ("name: ../elsewhere", "key name: it names a folder"),
+        ("name: <b>", "key name: it names a folder"),
         ("name: published", "key name"),
         ("time_limit: soon", "key time_limit"),
     ],

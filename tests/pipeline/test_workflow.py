@@ -96,11 +96,11 @@ def test_sweeps_cores_and_damaged_results(study):
     assert all(path.read_bytes() == content for path, content in old.items())
     one_core = figures(study)
 
-    name = "R&D 100% <b>'$(x)'"
+    name = "R&D 100% &lt;'$(x)'"
     configure(study, f'"{name}"', "[50, 70]")
     study.run(cores=2)
     assert figures(study, name) == one_core
-    assert "R&amp;D 100% &lt;b&gt;" in (study.folder / "report" / name / "index.html").read_text()
+    assert "R&amp;D 100% &amp;lt;" in (study.folder / "report" / name / "index.html").read_text()
 
     configure(study, samples="[50, 70]")
     damaged = min(old)

@@ -123,6 +123,21 @@ def test_bound_is_true_wherever_the_search_stops(visits, no_heuristics, monkeypa
     assert len(result.assortment) <= 6
 
 
+def test_ctrl_c_as_the_search_starts_stops_its_thread(monkeypatch):
+    instance = look_alikes(np.random.default_rng(0), 12, 30)
+    best, start, flags = solve(instance, max_size=3).revenue, search.Search._start, []
+
+    def interrupted(self, job, budget):
+        start(self, job, budget)
+        flags.append(self.stop)
+        self.running.clear()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search.Search, "_start", interrupted)
+    result = solve(instance, max_size=3)
+    assert result.status == "interrupted" and result.bound >= best and flags[0][0] == 1
+
+
 def test_time_limit_returns_a_true_bound():
     instance = look_alikes(np.random.default_rng(0), 300, 100)
     best = solve(instance, max_size=5).revenue

@@ -52,7 +52,7 @@ def test_agrees_with_enumeration_and_bnb(method, backend):
 @pytest.mark.parametrize("backend", ["highs", "scip"])
 @pytest.mark.parametrize("method", METHODS[:4])
 def test_published_optima(method, backend):
-    # The n=50 rows take minutes in all; `benchmarks/optima.py` runs them.
+    # The n=50 rows take minutes in all; `make benchmark ARGS=optima` runs them.
     optima = pd.read_csv(DATA / "optimalpld/optima.csv")
     for row in optima[optima.folder.str.contains("neq20_")].itertuples():
         instance = assortium.read(pld=DATA / "optimalpld" / row.folder, instance=row.instance)

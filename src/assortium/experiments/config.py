@@ -45,9 +45,10 @@ def _existing(path: str) -> str:
 
 
 def _run_name(name: str) -> str:
-    if not re.fullmatch(r"[^./\\{}][^/\\{}]{0,59}", name) or not name.isprintable():
+    # In a path, Snakemake reads {x} as a wildcard and <x> as a variable.
+    if not re.fullmatch(r"(?!\.)[^/\\{}<>]{1,60}", name) or not name.isprintable():
         raise ValueError(
-            "it names a folder: up to 60 characters, none of / \\ { }, and no leading dot"
+            "it names a folder: up to 60 characters, none of / \\ { } < >, and no leading dot"
         )
     if name.casefold() in ("published", "templates"):
         raise ValueError(f"the folder {name!r} holds the pipeline's own files")

@@ -58,13 +58,10 @@ class Search:
         with ThreadPoolExecutor(self.settings.threads) as self.pool:
             fix = np.zeros(len(self.root.product), dtype=np.int8)
             first = Open(self.root, fix, np.inf)
-            self._start(Dive([first], self.best, self.settings.gap, self.grid, self.stop), 0)
             try:
-                while self.running:
-                    self._wait()
-                    self._merge()
-            except KeyboardInterrupt:
-                self.status = "interrupted"
+                # Until the root is under way no bound covers it, so Ctrl-C here is the caller's.
+                self._start(Dive([first], self.best, self.settings.gap, self.grid, self.stop), 0)
+                self._merge_all()
             finally:
                 self.stop[0] = 1
         if self.status != "optimal":
@@ -72,6 +69,14 @@ class Search:
         offered = np.zeros(len(fix), dtype=bool)
         offered[self.best.products] = True
         return Outcome(self.status, offered, self._bound(), details={"nodes": self.nodes})
+
+    def _merge_all(self) -> None:
+        try:
+            while self.running:
+                self._wait()
+                self._merge()
+        except KeyboardInterrupt:
+            self.status = "interrupted"
 
     def _wait(self) -> None:
         """Block until the oldest job ends, or stop everything at the time limit."""
