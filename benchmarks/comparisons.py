@@ -13,6 +13,8 @@ from benchmarks.measure import Bench, Measurement
 Rows = Iterator[dict[str, Any]]
 LIMIT = 20.0
 PAPER_METHODS = ("xset", "abd", "mip", "bd")
+# Which back end is faster for ABD's Phase 2 depends on the instance, so both run.
+RIVALS = (("xset", "auto"), ("abd", "auto"), ("abd", "highs"), ("mip", "auto"), ("bd", "auto"))
 FAMILIES = [
     cases.synthetic(50, 15, 25_000, 5),
     cases.synthetic(100, 50, 2500, 10, 5),
@@ -42,8 +44,8 @@ def methods() -> Rows:
     for case in (case for case in FAMILIES if case.available):
         bench = Bench(case)
         ours, fastest, best = bench.run(600), "none finished", Measurement("time_limit", LIMIT)
-        for method in PAPER_METHODS:  # each only has to beat the best so far
-            theirs = bench.run(best.seconds, method=method)
+        for method, backend in RIVALS:  # each only has to beat the best so far
+            theirs = bench.run(best.seconds, method=method, backend=backend)
             _check_same(ours, theirs)
             if theirs.solved and theirs.seconds <= best.seconds:
                 fastest, best = method, theirs
