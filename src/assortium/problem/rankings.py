@@ -63,14 +63,6 @@ class Rankings(NamedTuple):
         bought[buys] = self.items[first[buys]]
         return bought
 
-    def first_repeat(self, product_count: int) -> int | None:
-        """The first entry whose product already stands in the same ranking."""
-        keys = self.owners.astype(np.int64) * product_count + self.items
-        if np.diff(np.sort(keys)).all():
-            return None
-        order = np.argsort(keys, kind="stable")
-        return int(order[1:][np.diff(keys[order]) == 0].min())
-
 
 def _best_first(utility: Floats, count: int) -> Ints:
     """The columns of each row's `count` highest utilities, in falling order."""
