@@ -104,7 +104,7 @@ class Table:
             if column.kind == "setting"
         }
         return {
-            column.key: f"{column.heading} = {values.pop().removeprefix('= ')}"
+            column.key: f"{column.heading}: {values.pop()}"
             for column, values in texts.items()
             if len(values) == 1
         }
