@@ -1,9 +1,10 @@
 """A current assortment beside the best one."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 from typing import Any
 
-from assortium.problem.constraints import compile_rules
+from assortium.problem.constraints import Constraints, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.result import Evaluation, Result
 from assortium.solvers.solve import solve
@@ -11,24 +12,86 @@ from assortium.solvers.solve import solve
 
 @dataclass(frozen=True)
 class Comparison:
+    """What `compare_with_best` found.
+
+    Attributes
+    ----------
+    current : Evaluation
+        How the given assortment performs.
+    best : Result
+        The best assortment within the limits.
+    obeys_limits : bool
+        Whether the given assortment is within them.
+    gain : float or None
+        The best objective less the current one. None if no assortment was found.
+    add, drop : list of str
+        The products that turn the current assortment into the best.
+    """
+
+    current: Evaluation
     best: Result
-    obeys_limits: bool  # of the current assortment
-    gain: float | None  # in the objective
+    obeys_limits: bool
+    gain: float | None
     add: list[str]
     drop: list[str]
 
+    def to_dict(self) -> dict[str, Any]:
+        """The current assortment's figures and the comparison, as `evaluate --json` prints them."""
+        fields = asdict(self)
+        del fields["current"]
+        return self.current.to_dict() | fields
 
-def compare_with_best(instance: Instance, current: Evaluation, **settings: Any) -> Comparison:
-    """Unless `settings` limit the size, the best may have no more products than `current`."""
-    limits = {
-        key: settings.pop(key, None) for key in ("max_size", "min_size", "size", "constraints")
+
+def compare_with_best(
+    instance: Instance,
+    assortment: Iterable[object] | Evaluation,
+    *,
+    max_size: int | None = None,
+    min_size: int | None = None,
+    size: int | None = None,
+    constraints: Constraints | None = None,
+    **options: Any,
+) -> Comparison:
+    """Set an assortment beside the best one, and say what to change.
+
+    Parameters
+    ----------
+    instance : Instance
+        The products and their customers.
+    assortment : iterable of names, or Evaluation
+        What is on offer now.
+    max_size, min_size, size : int, optional
+        Limits on the best assortment. With none, it may have no more products than `assortment`.
+    constraints : Constraints, optional
+        Business rules.
+    **options
+        Any other argument of `solve`, such as `objective` or `time_limit`.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If a product is unknown, or a setting is wrong.
+    SolverError
+        As `solve` does.
+    """
+    current = assortment if isinstance(assortment, Evaluation) else instance.evaluate(assortment)
+    if max_size is None and min_size is None and size is None:
+        max_size = len(current.assortment)
+    limits: dict[str, Any] = {
+        "max_size": max_size,
+        "min_size": min_size,
+        "size": size,
+        "constraints": constraints,
     }
-    if all(limits[key] is None for key in ("max_size", "min_size", "size")):
-        limits["max_size"] = len(current.assortment)
-    best, products = solve(instance, **limits, **settings), instance.products
+    best, products = solve(instance, **limits, **options), instance.products
     now, then = products.mask(current.assortment), products.mask(best.assortment)
     obeys = compile_rules(products, **limits).hold_for(now)
     if best.revenue is None:
-        return Comparison(best, obeys, None, [], [])
+        return Comparison(current, best, obeys, None, [], [])
     gain = getattr(best, best.objective) - getattr(current, best.objective)
-    return Comparison(best, obeys, gain, products.named(then & ~now), products.named(now & ~then))
+    add, drop = products.named(then & ~now), products.named(now & ~then)
+    return Comparison(current, best, obeys, gain, add, drop)

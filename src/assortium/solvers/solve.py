@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
+from pkgutil import resolve_name
 from typing import get_args
 
 import numpy as np
@@ -14,7 +15,7 @@ from assortium.problem.constraints import Constraints, Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.result import Objective, Result, relative_gap
 from assortium.solvers.feasibility import blame, find_feasible
-from assortium.solvers.methods import BACKENDS, METHODS, load_method
+from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS, load_method
 from assortium.solvers.task import Outcome, Progress, Settings, Task
 
 # How far a bound may stray, as a share of the largest revenue: rounding, or an LP solver's
@@ -45,7 +46,7 @@ def solve(
     """
     check_choice("method", method, ("auto", *METHODS))
     check_choice("objective", objective, get_args(Objective))
-    method = "bnb" if method == "auto" else method
+    method = DEFAULT_METHOD if method == "auto" else method
     settings = make_settings(backend, time_limit, gap, threads, seed)
     run = load_method(method, backend)
     settings = settings.restarted(progress)
@@ -83,9 +84,8 @@ def linear_relaxation(
     threads: int | None = None,
 ) -> float | None:
     """The value of `xset` or `mip` without integrality; None if it is not reached in time."""
-    from assortium.solvers.formulations.direct import solve_formulation
-
-    check_choice("method for a relaxation", method, ("xset", "mip"))
+    relaxations = {name: each.relaxation for name, each in METHOD_TABLE.items() if each.relaxation}
+    check_choice("method for a relaxation", method, tuple(relaxations))
     rules = compile_rules(
         instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
     )
@@ -93,7 +93,7 @@ def linear_relaxation(
     check_choice("objective", objective, get_args(Objective))
     target = instance.for_reach() if objective == "reach" else instance
     task = Task(target, rules, np.zeros(len(instance.products), bool), settings)
-    outcome = solve_formulation(method, task, relaxed=True)
+    outcome = resolve_name(relaxations[method])(task)
     if outcome.status == "infeasible":
         raise InputError(blame(rules, settings))
     return outcome.bound if outcome.status == "optimal" else None
@@ -151,7 +151,7 @@ def _verified(
         outcome.bound if outcome.status == "optimal" else min(outcome.bound, target.simple_bound())
     )
     largest = max(np.abs(target.products.revenue).max(), np.abs(target.products.fixed_cost).max())
-    noise = (OWN_NOISE if method == "bnb" else BACKEND_NOISE) * largest
+    noise = (BACKEND_NOISE if METHOD_TABLE[method].needs_backend else OWN_NOISE) * largest
     if not bound >= value - noise:
         raise SolverError(f"{method} claims a bound of {bound:.9g}, below the {value:.9g} attained")
     allowed = task.settings.gap * max(abs(value), abs(bound))

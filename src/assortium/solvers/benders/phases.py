@@ -1,5 +1,6 @@
 """The two phases: cuts on the linear relaxation, then lazy cuts in branch and bound."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -115,8 +116,8 @@ def solve_benders(variant: str, task: Task) -> Outcome:
             f"{variant} needs positive revenues, but product {products.names[first]!r} has "
             f"{products.revenue[first]:g}; bnb, xset and mip take any revenue"
         )
-    first_backend = choose_backend("abd phase 1" if variant == "abd" else "bd phase 1", settings)
-    second_backend = choose_backend("abd phase 2" if variant == "abd" else "bd phase 2", settings)
+    first_backend = choose_backend("relaxation", settings)
+    second_backend = choose_backend("lazy cuts", settings)
     method, split = Benders(variant, task), None
     try:
         status, program = method.phase_one(first_backend)
@@ -134,3 +135,8 @@ def solve_benders(variant: str, task: Task) -> Outcome:
     used = {backend.name: backend.version() for backend in (first_backend, second_backend)}
     bound = method.bound * method.data.unit
     return Outcome(status, method.offered, bound, "+".join(used), "+".join(used.values()), details)
+
+
+solve_abd = partial(solve_benders, "abd")
+solve_bd = partial(solve_benders, "bd")
+solve_bd0 = partial(solve_benders, "bd0")

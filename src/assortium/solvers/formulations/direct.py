@@ -1,21 +1,32 @@
-"""The `mip` and `xset` methods: build the whole formulation and hand it to a back end."""
+"""Build a whole formulation and hand it to a back end."""
 
+from collections.abc import Callable
+from functools import partial
+from pkgutil import resolve_name
+
+from assortium.problem.constraints import Rules
 from assortium.solvers.backends import choose_backend
-from assortium.solvers.formulations.base import Scaled
-from assortium.solvers.formulations.mip import build_mip, mip_size
-from assortium.solvers.formulations.xset import build_xset, xset_size
+from assortium.solvers.backends.program import Program
+from assortium.solvers.formulations.base import Scaled, Size
+from assortium.solvers.methods import METHOD_TABLE
 from assortium.solvers.task import Outcome, Task
 
-BUILDERS = {"mip": build_mip, "xset": build_xset}
-SIZES = {"mip": mip_size, "xset": xset_size}
+Builder = Callable[[Scaled, Rules], tuple[Program, Size]]
 
 
-def solve_formulation(name: str, task: Task, relaxed: bool = False) -> Outcome:
+def _size(code: str, data: Scaled) -> Size:
+    return resolve_name(code)(data)
+
+
+SIZES = {name: partial(_size, each.size) for name, each in METHOD_TABLE.items() if each.size}
+
+
+def solve_formulation(build: Builder, task: Task, relaxed: bool = False) -> Outcome:
     """With `relaxed`, the bound is the linear relaxation's value, and there is no assortment."""
     data = Scaled.of(task.instance)
-    program, size = BUILDERS[name](data, task.rules)
+    program, size = build(data, task.rules)
     details = {**size._asdict(), "build_seconds": task.settings.elapsed}
-    backend = choose_backend("relaxation" if relaxed else name, task.settings)
+    backend = choose_backend("relaxation" if relaxed else "formulation", task.settings)
     status, values, bound = backend.relax(program).solve() if relaxed else backend.solve(program)
     offered = None if values is None or relaxed else values[: program.binaries] > 0.5
     return Outcome(status, offered, bound * data.unit, backend.name, backend.version(), details)

@@ -7,6 +7,8 @@ from assortium.limits import MAX_NONZEROS, check_limit
 from assortium.problem.constraints import Rules
 from assortium.solvers.backends.program import Program
 from assortium.solvers.formulations.base import Scaled, Size, assemble, unit_rows
+from assortium.solvers.formulations.direct import solve_formulation
+from assortium.solvers.task import Outcome, Task
 
 
 def mip_size(data: Scaled) -> Size:
@@ -32,3 +34,11 @@ def build_mip(data: Scaled, rules: Rules) -> tuple[Program, Size]:
     ]
     objective = np.append(-data.fixed_cost, data.weights[owners] * data.revenue[rankings.items])
     return assemble(objective, blocks, rules), mip_size(data)
+
+
+def solve_mip(task: Task) -> Outcome:
+    return solve_formulation(build_mip, task)
+
+
+def relax_mip(task: Task) -> Outcome:
+    return solve_formulation(build_mip, task, relaxed=True)

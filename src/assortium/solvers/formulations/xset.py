@@ -9,6 +9,8 @@ from assortium.problem.constraints import Rules
 from assortium.problem.rankings import Rankings
 from assortium.solvers.backends.program import Program
 from assortium.solvers.formulations.base import Scaled, Size, assemble, unit_rows
+from assortium.solvers.formulations.direct import solve_formulation
+from assortium.solvers.task import Outcome, Task
 
 
 class Continuations(NamedTuple):
@@ -65,3 +67,11 @@ def build_xset(data: Scaled, rules: Rules) -> tuple[Program, Size]:
     objective[:count] = -data.fixed_cost
     blocks = [(-bought, 0.0), (bought - offered, 0.0), (offered - reached, 0.0)]
     return assemble(objective, blocks, rules), pairs.size(count)
+
+
+def solve_xset(task: Task) -> Outcome:
+    return solve_formulation(build_xset, task)
+
+
+def relax_xset(task: Task) -> Outcome:
+    return solve_formulation(build_xset, task, relaxed=True)
