@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Floats
+from assortium.choice.arguments import aligned, number
 from assortium.choice.model import ChoiceModel
 from assortium.errors import InputError
 from assortium.problem.products import finite_array
@@ -44,7 +45,26 @@ def normal_factor(sizes: tuple[int, ...], covariance: Any, std: Any, correlation
 class Probit(ChoiceModel):
     """Normal noise, by default independent and standard for every option.
 
-    Parameters for N + 1 options end with no purchase. With N, no purchase is exactly 0.
+    Parameters for N + 1 options end with no purchase. With N, no purchase is exactly 0. Labelled
+    ones are matched to the products by name.
+
+    Parameters
+    ----------
+    utilities : list, dict or Series
+        Each product's utility, in the products' order or by name. No purchase has 0.
+    covariance : array_like, optional
+        The covariance matrix of the noise.
+    std : float or array_like, optional
+        Its standard deviations, in place of `covariance`.
+    correlation : array_like, optional
+        Its correlation matrix, with `std`.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If shapes or labels disagree, or no normal distribution has this spread.
     """
 
     def __init__(
@@ -58,7 +78,9 @@ class Probit(ChoiceModel):
     ) -> None:
         self.utilities = self._by_product(utilities, "utilities", products)
         count = len(self.utilities)
-        factor = normal_factor((count, count + 1), covariance, std, correlation)
+        spread = {"covariance": covariance, "std": std, "correlation": correlation}
+        ordered = (aligned(given, self.names, what, extra=True) for what, given in spread.items())
+        factor = normal_factor((count, count + 1), *ordered)
         self.factor = factor[:count] - factor[count] if len(factor) > count else factor
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
@@ -66,13 +88,28 @@ class Probit(ChoiceModel):
 
 
 class Exponomial(ChoiceModel):
-    """Every option, no purchase included, falls short of its ideal utility by an exponential."""
+    """Every option, no purchase included, falls short of its ideal utility by an exponential.
+
+    Parameters
+    ----------
+    utilities : list, dict or Series
+        Each product's utility, in the products' order or by name. No purchase has 0.
+    rate : float, default 1
+        The rate of the exponential.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If a utility is not a finite number, or the rate is not above 0.
+    """
 
     def __init__(
         self, utilities: Any, rate: float = 1.0, *, products: Sequence[object] | None = None
     ) -> None:
         self.utilities = self._by_product(utilities, "utilities", products)
-        if not 0 < rate < np.inf:
+        if (rate := number(rate, "the rate")) <= 0:
             raise InputError(f"the rate of an exponential must be above 0, not {rate:g}")
         self.rate = rate
 

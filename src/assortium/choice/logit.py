@@ -7,9 +7,12 @@ import numpy as np
 
 from assortium.arrays import Floats
 from assortium.choice.additive import normal_factor
-from assortium.choice.model import ChoiceModel, probabilities
+from assortium.choice.arguments import aligned, is_frame, labels, listed, number, probabilities
+from assortium.choice.model import ChoiceModel, indexed_by_product
 from assortium.errors import InputError, suggestion
-from assortium.problem.products import finite_array
+from assortium.limits import check_limit
+from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
+from assortium.problem.products import Products, finite_array
 
 
 def gumbel(rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
@@ -26,7 +29,20 @@ def _with_logit_noise(rng: np.random.Generator, utilities: Floats, count: int) -
 
 
 class MNL(ChoiceModel):
-    """Multinomial logit. `utilities` is a list or `{product: utility}`; no purchase has 0."""
+    """Multinomial logit.
+
+    Parameters
+    ----------
+    utilities : list, dict or Series
+        Each product's utility, in the products' order or by name. No purchase has 0.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If a utility is not a finite number, or the names do not fit the utilities.
+    """
 
     def __init__(self, utilities: Any, *, products: Sequence[object] | None = None) -> None:
         self.utilities = self._by_product(utilities, "utilities", products)
@@ -34,16 +50,43 @@ class MNL(ChoiceModel):
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return _with_logit_noise(rng, self.utilities, count)
 
+    def mixture(self, products: Products) -> LogitMixture:
+        columns = self._positions(products, len(self.utilities))
+        return LogitMixture.build(products, self.utilities[None, columns])
+
+    def _raise_utilities(self, amounts: Floats) -> None:
+        self.utilities = self.utilities + amounts
+
 
 class MixedMNL(ChoiceModel):
-    """Latent classes: a customer follows the MNL `utilities[c]` with probability `shares[c]`."""
+    """Latent classes: each customer follows one of several multinomial logits.
+
+    Parameters
+    ----------
+    shares : array_like
+        The share of customers in each class.
+    utilities : list or DataFrame
+        For each class, the utilities as `MNL` takes them. A DataFrame has a row for each class
+        and a column for each product.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If the shares do not sum to 1, or the classes disagree about the products.
+    """
 
     def __init__(
         self, shares: Any, utilities: Any, *, products: Sequence[object] | None = None
     ) -> None:
+        if is_frame(utilities):
+            shares = aligned(shares, labels(utilities.index), "shares")
+            named = labels(utilities.columns) is not None
+            utilities = [row for _, row in utilities.iterrows()] if named else utilities.to_numpy()
         rows = [
             self._by_product(row, f"utilities of class {c + 1}", products)
-            for c, row in enumerate(utilities)
+            for c, row in enumerate(listed(utilities, "utilities"))
         ]
         self.utilities = finite_array(rows, "utilities")
         self.shares = probabilities(shares, "shares", len(rows))
@@ -52,9 +95,36 @@ class MixedMNL(ChoiceModel):
         classes = rng.choice(len(self.shares), count, p=self.shares)
         return _with_logit_noise(rng, self.utilities[classes], count)
 
+    def mixture(self, products: Products) -> LogitMixture:
+        columns = self._positions(products, self.utilities.shape[1])
+        return LogitMixture.build(products, self.utilities[:, columns], self.shares)
+
+    def _raise_utilities(self, amounts: Floats) -> None:
+        self.utilities = self.utilities + amounts[:, None]
+
 
 class RandomCoefficients(ChoiceModel):
-    """Mixed MNL with utilities `features @ beta`, where each customer's beta is normal."""
+    """Mixed logit with utilities `features @ beta`, where each customer's beta is normal.
+
+    Parameters
+    ----------
+    features : array_like, dict or DataFrame
+        A row for each product. A DataFrame names the products in its index or a `product` column,
+        and labelled `mean`, `std` and `covariance` are matched to its other columns.
+    mean : array_like
+        The mean of each coefficient.
+    std : float or array_like, optional
+        The standard deviations of independent coefficients.
+    covariance : array_like, optional
+        Their covariance matrix, in place of `std`.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If shapes or labels disagree, or no normal distribution has this spread.
+    """
 
     def __init__(
         self,
@@ -66,18 +136,47 @@ class RandomCoefficients(ChoiceModel):
         products: Sequence[object] | None = None,
     ) -> None:
         self.features = self._by_product(features, "features", products, ndim=2)
+        columns = labels(indexed_by_product(features).columns) if is_frame(features) else None
+        if columns is None and hasattr(mean, "keys") and not is_frame(mean):
+            columns = labels(mean.keys())
+        mean, std = aligned(mean, columns, "mean"), aligned(std, columns, "std")
+        covariance = aligned(covariance, columns, "covariance")
         self.mean = finite_array(mean, "mean", (self.features.shape[1],))
         if std is None and covariance is None:
             raise InputError("give the coefficients' 'std' or their 'covariance'")
         self.factor = normal_factor((len(self.mean),), covariance, std, None)
 
+    def _tastes(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.mean + rng.standard_normal((count, len(self.mean))) @ self.factor.T
+
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        beta = self.mean + rng.standard_normal((count, len(self.mean))) @ self.factor.T
-        return _with_logit_noise(rng, beta @ self.features.T, count)
+        return _with_logit_noise(rng, self._tastes(rng, count) @ self.features.T, count)
+
+    def draw_mixture(
+        self, products: Products, rng: np.random.Generator, count: int
+    ) -> LogitMixture:
+        features = self.features[self._positions(products, len(self.features))]
+        check_limit("classes times products", count * len(products), MAX_UTILITIES)
+        return LogitMixture.build(products, self._tastes(rng, count) @ features.T)
 
 
 class NestedLogit(ChoiceModel):
-    """`nests` lists `(products, parameter)`. Other products, and no purchase, stand alone."""
+    """Nested logit.
+
+    Parameters
+    ----------
+    utilities : list, dict or Series
+        Each product's utility, in the products' order or by name. No purchase has 0.
+    nests : list of (list of str, float)
+        Each nest's products and its parameter. Other products, and no purchase, stand alone.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If a parameter is outside (0, 1], or a product is unknown or in two nests.
+    """
 
     def __init__(
         self,
@@ -87,13 +186,17 @@ class NestedLogit(ChoiceModel):
         products: Sequence[object] | None = None,
     ) -> None:
         self.utilities = self._by_product(utilities, "utilities", products)
-        labels = self.names or map(str, range(len(self.utilities)))
-        unplaced = {name: position for position, name in enumerate(labels)}
+        names = self.names or map(str, range(len(self.utilities)))
+        unplaced = {name: position for position, name in enumerate(names)}
         self.nests: list[tuple[list[int], float]] = []
-        for number, (members, parameter) in enumerate(nests, start=1):
+        for place, nest in enumerate(listed(nests, "nests"), start=1):
+            if len(pair := listed(nest, f"nest {place}")) != 2:
+                raise InputError(f"nest {place} must be a pair: its products and its parameter")
+            members = listed(pair[0], f"the products of nest {place}")
+            parameter = number(pair[1], f"the parameter of nest {place}")
             if not 0 < parameter <= 1:
                 raise InputError(
-                    f"nest {number} has parameter {parameter:g}; outside (0, 1], nested logit "
+                    f"nest {place} has parameter {parameter:g}; outside (0, 1], nested logit "
                     "is not a random-utility model, so there are no rankings to sample"
                 )
             positions = []
@@ -105,7 +208,7 @@ class NestedLogit(ChoiceModel):
                         else "; name the model's 'products'"
                     )
                     raise InputError(
-                        f"nest {number}: product {name!r} is unknown or in two nests{hint}"
+                        f"nest {place}: product {name!r} is unknown or in two nests{hint}"
                     )
                 positions.append(unplaced.pop(name))
             self.nests.append((positions, parameter))

@@ -1,77 +1,267 @@
-"""The sampling protocol that every choice model follows."""
+"""The protocol that every choice model follows."""
 
+import copy
+import math
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.errors import InputError
-from assortium.problem.products import finite_array
+from assortium.choice.arguments import (
+    distinct_names,
+    is_frame,
+    labels,
+    number,
+    order_of,
+    probabilities,
+)
+from assortium.errors import InputError, suggestion
+from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import Products, column_key, finite_array
+
+
+class SalesOnly(NamedTuple):
+    """What a model must remember when its data held nobody who left without buying."""
+
+    market_share: float | None  # as given; None leaves no purchase at an arbitrary level
+    log_odds: Sequence[float]  # of buying with every product on offer, for each class
+
+
+def log_odds_of(market_share: object) -> float:
+    share = number(market_share, "the market share")
+    if not 0 < share < 1:
+        raise InputError(f"the market share must be between 0 and 1 (0.2 is 20%), not {share:g}")
+    return math.log(share) - math.log1p(-share)
 
 
 class ChoiceModel(ABC):
-    """Subclass it and write `draw`.
+    """How customers choose. Subclass it and write `draw`.
 
-    A model that knows its products' `names` is matched to the products by name, and may know more
-    products than can be offered. Otherwise its columns are the products, in order.
+    Attributes
+    ----------
+    names : tuple of str or None
+        A model that knows its products' names is matched to the products by name, and may know
+        more products than can be offered. Otherwise its columns are the products, in order.
+    source : str
+        How errors refer to the model.
+    attributes : tuple of str
+        The columns of the products table that the model reads.
+    caveat : str or None
+        Why revenue under this model cannot be trusted, and what would mend that.
+    sales_only : SalesOnly or None
+        Set if the model was fitted to records that hold no no-purchase.
     """
 
     names: tuple[str, ...] | None = None
-    source: str = "the model"  # how errors refer to it
+    source: str = "the model"
+    attributes: tuple[str, ...] = ()
+    caveat: str | None = None
+    sales_only: SalesOnly | None = None
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        """A row for each of `count` customers: each product's utility less that of no purchase."""
+        """Draw customers.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of all randomness.
+        count : int
+            How many customers.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each customer: each product's utility less that of no purchase.
+        """
 
     def cutoffs(self, rng: np.random.Generator, count: int) -> Ints | None:
-        """How many of their best products each customer would consider; None for all."""
+        """Draw how many of their best products customers would consider.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of all randomness.
+        count : int
+            How many customers.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            A number for each customer, or None if they consider all products.
+        """
         return None
 
-    def _name(self, products: Iterable[object] | None, count: int | None = None) -> None:
-        if products is None:
-            return
-        names = tuple(map(str, products))
-        if len(set(names)) < len(names):
-            raise InputError(f"product {Counter(names).most_common(1)[0][0]!r} is named twice")
-        if count is not None and len(names) != count:
-            raise InputError(f"{len(names)} products are named, but the parameters are for {count}")
-        self.names = names
+    def for_products(self, products: Products) -> "ChoiceModel":
+        """The model to draw from when these are the products.
 
-    def _by_product(
-        self, values: Any, what: str, products: Sequence[object] | None, ndim: int = 1
-    ) -> Floats:
-        """One value (or row) for each product, from a list or from a mapping by name."""
-        if hasattr(values, "items") and not hasattr(values, "columns"):
-            named = {str(name): value for name, value in values.items()}
-            self._name(self.names or products or named)
-            if odd := set(named).symmetric_difference(self.names or ()):
-                raise InputError(f"{what} and the model's products disagree about {min(odd)!r}")
-            values = [named[name] for name in self.names or ()]
+        Parameters
+        ----------
+        products : Products
+            What could be offered.
+
+        Returns
+        -------
+        ChoiceModel
+            This model, unless it computes utilities from the products' attributes.
+
+        Raises
+        ------
+        InputError
+            If the products lack an attribute, or have a level that the model does not know.
+        """
+        return self
+
+    def mixture(self, products: Products) -> LogitMixture | None:
+        """The model as a finite mixture of logits, which can be solved without sampling.
+
+        Parameters
+        ----------
+        products : Products
+            What could be offered.
+
+        Returns
+        -------
+        LogitMixture or None
+            None if the model is no such mixture.
+
+        Raises
+        ------
+        InputError
+            If the model does not know one of the products.
+        """
+        return None
+
+    def draw_mixture(
+        self, products: Products, rng: np.random.Generator, count: int
+    ) -> LogitMixture | None:
+        """A sample of customers' tastes, with the logit noise left in closed form.
+
+        Parameters
+        ----------
+        products : Products
+            What could be offered.
+        rng : numpy.random.Generator
+            The source of all randomness.
+        count : int
+            How many equally likely classes to draw.
+
+        Returns
+        -------
+        LogitMixture or None
+            None unless the model is a continuous mixture of logits.
+
+        Raises
+        ------
+        InputError
+            If the model does not know one of the products.
+        """
+        return None
+
+    def with_market_share(self, market_share: float) -> Self:
+        """A copy of a model fitted to sales records, with no purchase placed by a market share.
+
+        Parameters
+        ----------
+        market_share : float
+            The share of customers who would buy with every product on offer.
+
+        Returns
+        -------
+        ChoiceModel
+
+        Raises
+        ------
+        InputError
+            If the share is not between 0 and 1, or the model was not fitted to sales records.
+        """
+        wanted = log_odds_of(market_share)
+        if self.sales_only is None:
+            raise InputError(
+                f"{self.source} was not fitted to records without no-purchases, "
+                "so it takes no market share"
+            )
+        placed = copy.copy(self)
+        placed._raise_utilities(wanted - np.array(self.sales_only.log_odds))
+        placed.sales_only = SalesOnly(market_share, [wanted] * len(self.sales_only.log_odds))
+        if self.sales_only.market_share is None:
+            placed.caveat = None
+        return placed
+
+    def _raise_utilities(self, amounts: Floats) -> None:
+        """Add one amount to all utilities of each class, leaving shared arrays as they are."""
+        raise InputError(f"{self.source} is not of a kind that takes a market share")
+
+    def _positions(self, products: Products, count: int) -> Ints:
+        """Each product's place among the model's `count`."""
+        if self.names is None:
+            if count != len(products):
+                raise InputError(
+                    f"{self.source} has parameters for {count} products, not {len(products)}"
+                )
+            return np.arange(count)
+        place = {name: position for position, name in enumerate(self.names)}
+        if missing := set(products.names).difference(place):
+            hint = suggestion(min(missing), self.names)
+            raise InputError(f"{self.source} has no product {min(missing)!r}{hint}")
+        return np.array([place[name] for name in products.names])
+
+    def _name(self, products: Any) -> None:
+        if products is not None:
+            self.names = distinct_names(products)
+
+    def _by_product(self, values: Any, what: str, products: Any, ndim: int = 1) -> Floats:
+        """One value (or row) for each product, from a list, a mapping by name or a DataFrame."""
+        if self.names is None:
+            self._name(products)
+        given: tuple[str, ...] | None = None
+        if is_frame(values):
+            values = indexed_by_product(values)
+            given = labels(values.index)
+            if ndim == 1 and len(values.columns) == 1:
+                values = values.iloc[:, 0]
+        elif hasattr(values, "items"):
+            pairs = list(values.items())
+            given, values = tuple(str(name) for name, _ in pairs), [value for _, value in pairs]
         array = finite_array(values, what)
         if array.ndim != ndim or len(array) == 0:
             raise InputError(
                 f"{what} must hold {'a number' if ndim == 1 else 'a row'} for each product"
             )
-        self._name(self.names or products, len(array))
+        if given is not None:
+            self._name(self.names or given)
+            return array[order_of(given, self.names or (), what)]
+        if self.names is not None and len(self.names) != len(array):
+            raise InputError(
+                f"{len(self.names)} products are named, but the parameters are for {len(array)}"
+            )
         return array
 
 
-def probabilities(values: Any, what: str, count: int | None = None) -> Floats:
-    """Shares that sum to 1, give or take the rounding of printed figures."""
-    shares = finite_array(values, what, None if count is None else (count,))
-    if shares.ndim != 1 or (shares < 0).any() or abs(shares.sum() - 1) > 0.011:
-        raise InputError(
-            f"{what} must be at least 0 and sum to 1, but they sum to {shares.sum():g}"
-        )
-    return shares / shares.sum()
+def indexed_by_product(frame: Any) -> Any:
+    """The DataFrame with its `product` column, if it has one, as the index."""
+    named = [label for label in frame.columns if column_key(str(label)) == "product"]
+    return frame.set_index(named[0]) if named else frame
 
 
 class UtilityFunction(ChoiceModel):
-    """Your own model: `function(rng, count)` returns what `ChoiceModel.draw` does."""
+    """Your own model, as a function.
+
+    Parameters
+    ----------
+    function : callable
+        `function(rng, count)` returns what `ChoiceModel.draw` does.
+    products : list of str, optional
+        The products that its columns stand for.
+
+    Raises
+    ------
+    InputError
+        If `function` cannot be called, or a product is named twice.
+    """
 
     def __init__(
         self,
@@ -79,6 +269,8 @@ class UtilityFunction(ChoiceModel):
         *,
         products: Sequence[object] | None = None,
     ) -> None:
+        if not callable(function):
+            raise InputError(f"expected a function, not {type(function).__name__}")
         self.function = function
         self._name(products)
 
@@ -90,14 +282,33 @@ class UtilityFunction(ChoiceModel):
 
 
 class RankCutoff(ChoiceModel):
-    """Customers of `model` consider only their top `cutoff` products; it may be `{L: share}`."""
+    """Customers of another model, who consider only their best few products.
+
+    Parameters
+    ----------
+    model : ChoiceModel
+        How they rank the products.
+    cutoff : int or dict
+        How many products they consider, or `{cutoff: share of customers}`.
+
+    Raises
+    ------
+    InputError
+        If a cutoff is not a whole number of at least 1, or the shares do not sum to 1.
+    """
 
     def __init__(self, model: ChoiceModel, cutoff: int | Mapping[int, float]) -> None:
-        shares = dict(cutoff) if isinstance(cutoff, Mapping) else {cutoff: 1.0}
-        if not all(isinstance(length, Integral) and 1 <= length < 2**31 for length in shares):
+        if not isinstance(model, ChoiceModel):
+            raise InputError(f"expected a choice model, not {type(model).__name__}")
+        pairs = list(cutoff.items()) if hasattr(cutoff, "items") else [(cutoff, 1.0)]
+        if not all(
+            isinstance(length, Integral) and 1 <= int(length) < 2**31 for length, _ in pairs
+        ):
             raise InputError(f"a cutoff must be a whole number of at least 1, not {cutoff!r}")
-        self.model, self.names, self.lengths = model, model.names, np.array(list(shares))
-        self.shares = probabilities(list(shares.values()), "the cutoffs' shares")
+        self.model, self.names, self.attributes = model, model.names, model.attributes
+        self.caveat, self.sales_only = model.caveat, model.sales_only
+        self.lengths = np.array([length for length, _ in pairs])
+        self.shares = probabilities([share for _, share in pairs], "the cutoffs' shares")
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.model.draw(rng, count)
@@ -105,3 +316,13 @@ class RankCutoff(ChoiceModel):
     def cutoffs(self, rng: np.random.Generator, count: int) -> Ints:
         own, inner = rng.choice(self.lengths, count, p=self.shares), self.model.cutoffs(rng, count)
         return own if inner is None else np.minimum(own, inner)
+
+    def for_products(self, products: Products) -> ChoiceModel:
+        bound = copy.copy(self)
+        bound.model = self.model.for_products(products)
+        bound.names = bound.model.names
+        return bound
+
+    def _raise_utilities(self, amounts: Floats) -> None:
+        self.model = copy.copy(self.model)
+        self.model._raise_utilities(amounts)

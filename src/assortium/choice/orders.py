@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Floats
+from assortium.choice.arguments import aligned, distinct_names, listed, number
 from assortium.choice.model import ChoiceModel
 from assortium.errors import InputError
 from assortium.problem.products import finite_array
@@ -17,12 +18,28 @@ class MarkovChain(ChoiceModel):
     """A customer arrives wanting product i and, while it is missing, moves on by `transitions[i]`.
 
     Whatever `arrivals` or a row of `transitions` lacks of 1 goes to no purchase.
+
+    Parameters
+    ----------
+    arrivals : list, dict or Series
+        The probability of first wanting each product.
+    transitions : array_like or DataFrame
+        A row for each product: the probability of moving to each other one. A DataFrame is
+        matched to the products by its labels.
+    products : list of str, optional
+        The products' names, where the other parameters do not give them.
+
+    Raises
+    ------
+    InputError
+        If a row is not probabilities, or some customers would never stop moving.
     """
 
     def __init__(
         self, arrivals: Any, transitions: Any, *, products: Sequence[object] | None = None
     ) -> None:
         first = self._by_product(arrivals, "arrivals", products)
+        transitions = aligned(transitions, self.names, "transitions")
         moves = finite_array(transitions, "transitions", (len(first), len(first)))
         table = np.vstack([moves, first])
         if (faulty := (table < 0).any(axis=1) | (table.sum(axis=1) > 1 + 1e-9)).any():
@@ -54,7 +71,21 @@ class MarkovChain(ChoiceModel):
 class Mallows(ChoiceModel):
     """A ranking is `exp(-theta)` times less likely for each pair that it has against `order`.
 
-    `order` names the products, best first, with `no_purchase` in its place (by default last).
+    Parameters
+    ----------
+    order : list of str
+        The products, best first, with `no_purchase` in its place (by default last).
+    theta : float
+        How closely customers keep to that order; 0 is uniform.
+    no_purchase : str, default "none"
+        The name of no purchase in `order`.
+    products : list of str, optional
+        If given, it must name the same products as `order`.
+
+    Raises
+    ------
+    InputError
+        If a product is named twice, or `theta` is negative.
     """
 
     def __init__(
@@ -65,14 +96,16 @@ class Mallows(ChoiceModel):
         no_purchase: str = "none",
         products: Sequence[object] | None = None,
     ) -> None:
-        options = list(map(str, order))
+        if isinstance(order, set | frozenset):
+            raise InputError("order must be a list, as a set has no order")
+        options, no_purchase = list(map(str, listed(order, "order"))), str(no_purchase)
         options += [] if no_purchase in options else [no_purchase]
         self.outside = options.index(no_purchase)
         self._name(options)
         self._name(name for name in options if name != no_purchase)
-        if products is not None and set(map(str, products)) != set(self.names or ()):
+        if products is not None and set(distinct_names(products)) != set(self.names or ()):
             raise InputError("'order' and 'products' must name the same products")
-        if not 0 <= theta < np.inf:
+        if (theta := number(theta, "theta")) < 0:
             raise InputError(f"theta must be at least 0, not {theta:g}")
         self.theta, self.options = theta, len(options)
 

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import create_model
 
 from assortium.choice.additive import Exponomial, Probit
+from assortium.choice.attributes import ConditionalLogit
 from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
 from assortium.choice.model import ChoiceModel, RankCutoff, UtilityFunction
 from assortium.choice.orders import Mallows, MarkovChain
@@ -16,6 +17,7 @@ from assortium.io.documents import Document, Schema, read_document
 from assortium.io.text import FilePath, Spelling
 
 Utilities = dict[str, float] | list[float]
+Coefficients = dict[str, float | dict[str, float]]
 Matrix = list[list[float]]
 
 
@@ -33,6 +35,12 @@ class _Nest(Schema):
 
 def _nested(nests: list[_Nest], **others: Any) -> NestedLogit:
     return NestedLogit(nests=[(nest.products, nest.parameter) for nest in nests], **others)
+
+
+def _conditional(products: list[str] | None, **others: Any) -> ConditionalLogit:
+    if products is not None:
+        raise InputError("a conditional logit scores any products, so it takes no 'products'")
+    return ConditionalLogit(**others)
 
 
 def _from_python(function: str, folder: Path, **others: Any) -> UtilityFunction:
@@ -66,6 +74,12 @@ _SPREAD = {"covariance": (Matrix | None, None), "std": (list[float] | float | No
 _KINDS = {
     "mnl": _kind(MNL, utilities=Utilities),
     "mixed_mnl": _kind(MixedMNL, shares=list[float], utilities=list[Utilities]),
+    "conditional_logit": _kind(
+        _conditional,
+        coefficients=Coefficients | list[Coefficients],
+        shares=(list[float] | None, None),
+        ranges=(dict[str, list[float]] | None, None),
+    ),
     "random_coefficients": _kind(
         RandomCoefficients, features=dict[str, list[float]] | Matrix, mean=list[float], **_SPREAD
     ),
