@@ -22,8 +22,8 @@ def start(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "callee.py").write_text(CALLEE.format(1))
 
-    def process(cache):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache)}
+    def process(cache, **variables):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache), **variables}
         command = [sys.executable, "-B", "-c", SCRIPT]
         return subprocess.Popen(
             command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True
@@ -42,6 +42,12 @@ def test_parallel_cold_starts_then_a_hit_then_an_edited_callee(start, tmp_path):
     (tmp_path / "callee.py").write_text(CALLEE.format(5))
     assert output(start("cache")) == ["10", "0"]
     assert not (tmp_path / "__pycache__").exists()  # so a read-only install is no obstacle
+
+
+def test_each_kind_of_processor_has_its_own_folder(start, tmp_path):
+    both = [start("cache"), start("cache", NUMBA_CPU_NAME="generic")]
+    assert [output(each) for each in both] == [["2", "0"]] * 2
+    assert len(list((tmp_path / "cache").iterdir())) == 2
 
 
 def test_runs_without_a_writable_cache(start):

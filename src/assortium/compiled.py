@@ -11,9 +11,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _target() -> bytes:
+    """What machine code is made by and for: numba's version, the processor and its features."""
+    return repr((numba.__version__, cpu_target.target_context.codegen().magic_tuple())).encode()
 
 
 @cache
@@ -22,10 +28,13 @@ def _cache_folder(package: Path) -> str | None:
 
     Numba notices a change only in a kernel's own file, and would go on running stale copies of
     the kernels that it calls. Kernels therefore call only kernels of their own package.
+
+    Each kind of processor has its own folder too. In a shared one, numba numbers its files without
+    a lock, so two machines that compile at once can end up running each other's instructions.
     """
     sources = [path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]]
     kernels = b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)
-    name = f"{package.name}-{hashlib.sha256(kernels).hexdigest()[:16]}"
+    name = f"{package.name}-{hashlib.sha256(_target() + kernels).hexdigest()[:16]}"
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("assortium")) / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,8 +47,10 @@ def _cache_folder(package: Path) -> str | None:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    folder = _cache_folder(Path(str(sys.modules[function.__module__].__file__)).parent)
     config: Any = numba.config
+    if config.DISABLE_JIT:
+        return function
+    folder = _cache_folder(Path(str(sys.modules[function.__module__].__file__)).parent)
     previous = config.CACHE_DIR
     config.CACHE_DIR = folder or previous  # numba reads this once, as it decorates
     try:
