@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from assortium import compiled
+
 CALLER = """
 from assortium.compiled import kernel
 from callee import number
@@ -48,6 +50,19 @@ def test_each_kind_of_processor_has_its_own_folder(start, tmp_path):
     both = [start("cache"), start("cache", NUMBA_CPU_NAME="generic")]
     assert [output(each) for each in both] == [["2", "0"]] * 2
     assert len(list((tmp_path / "cache").iterdir())) == 2
+
+
+def test_an_edit_to_a_package_beside_it_changes_the_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    upper, lower = tmp_path / "solvers/upper", tmp_path / "solvers/lower"
+    upper.mkdir(parents=True)
+    lower.mkdir()
+    (upper / "caller.py").write_text(CALLER.replace("callee", "solvers.lower.callee"))
+    folders = set()
+    for number in (1, 1, 5):
+        (lower / "callee.py").write_text(CALLEE.format(number))
+        folders.add(compiled._cache_folder.__wrapped__(upper))
+    assert len(folders) == 2
 
 
 def test_runs_without_a_writable_cache(start):

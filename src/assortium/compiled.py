@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -22,18 +23,27 @@ def _target() -> bytes:
     return repr((numba.__version__, cpu_target.target_context.codegen().magic_tuple())).encode()
 
 
+def _kernel_sources(package: Path) -> bytes:
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    return b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)
+
+
 @cache
 def _cache_folder(package: Path) -> str | None:
     """A writable folder named after every kernel source in `package`, if there is one.
 
     Numba notices a change only in a kernel's own file, and would go on running stale copies of
-    the kernels that it calls. Kernels therefore call only kernels of their own package.
+    the kernels that it calls. Kernels therefore call only kernels of their own package, or of a
+    package beside it, whose sources then count too.
 
     Each kind of processor has its own folder too. In a shared one, numba numbers its files without
     a lock, so two machines that compile at once can end up running each other's instructions.
     """
-    sources = [path.read_bytes() for path in [Path(__file__), *sorted(package.glob("*.py"))]]
-    kernels = b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)
+    own = _kernel_sources(package)
+    imported = re.findall(rf"from [\w.]*\b{re.escape(package.parent.name)}\.(\w+)\.".encode(), own)
+    siblings = sorted({name.decode() for name in imported} - {package.name})
+    others = b"".join(_kernel_sources(package.parent / name) for name in siblings)
+    kernels = Path(__file__).read_bytes() + own + others
     name = f"{package.name}-{hashlib.sha256(_target() + kernels).hexdigest()[:16]}"
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("assortium")) / name
     try:
