@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from assortium.solvers.task import Outcome, Task
 
 PATIENCE_SECONDS = 4.0
+COMPILING = "Compiling the solver. This takes a minute, the first time only."
 
 logger = logging.getLogger("assortium")
 
@@ -153,16 +154,16 @@ def load_method(method: str, backend: str = "auto") -> Callable[[Task], Outcome]
     notice = threading.Timer(
         PATIENCE_SECONDS,
         logger.info,
-        ["Compiling the solver. This takes a minute, the first time only."],
+        [COMPILING if entry.compiled else "Loading the solver."],
     )
     notice.daemon = True
-    if entry.compiled:
-        notice.start()
+    notice.start()
     try:
         resolve_name(entry.warm_up or entry.code)(_tiny_task(backend))
         return resolve_name(entry.code)
     finally:
         notice.cancel()
+        notice.join()  # so that the process can be forked safely
 
 
 def _tiny_task(backend: str) -> Task:

@@ -11,6 +11,11 @@ from assortium.problem.instance import Instance
 from assortium.problem.result import Status
 
 
+def now() -> float:
+    """The only clock that the solvers read, so that a test can replace it."""
+    return time.perf_counter()
+
+
 class Progress(NamedTuple):
     seconds: float
     value: float
@@ -26,15 +31,15 @@ class Settings:
     time_limit: float = float("inf")
     backend: str = "auto"
     progress: Callable[[Progress], None] | None = None
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=lambda: now())
 
     def restarted(self, progress: Callable[[Progress], None] | None = None) -> "Settings":
         """The same settings, with the clock at zero."""
-        return replace(self, progress=progress, started=time.perf_counter())
+        return replace(self, progress=progress, started=now())
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return now() - self.started
 
     @property
     def remaining(self) -> float:

@@ -1,7 +1,8 @@
 """Gurobi, with lazy cuts through a callback."""
 
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -46,25 +47,35 @@ def _explained_errors() -> Iterator[None]:
         raise SolverError(f"{cause}. The highs and scip back ends need no licence.") from None
 
 
-@cache
-def _environment() -> Any:
-    return gurobipy.Env(params={"OutputFlag": 0})
+@contextmanager
+def _new_model() -> Iterator[Any]:
+    """A model in an environment of its own, which holds a licence only as long as it lasts."""
+    with (
+        gurobipy.Env(params={"OutputFlag": 0}) as environment,
+        gurobipy.Model(env=environment) as model,
+    ):
+        yield model
 
 
 @cache
 def licence_is_unrestricted() -> bool:
     """Gurobi has no call that says so; it shows only when a model is too large."""
     try:
-        with gurobipy.Model(env=_environment()) as model:
+        with _new_model() as model:
             model.addMVar(BUNDLED_LIMIT + 1)
             model.optimize()
-    except gurobipy.GurobiError:
+    except gurobipy.GurobiError as error:
+        if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+            warnings.warn(
+                f"Gurobi's licence does not work ({error}), so HiGHS and SCIP run in its place. "
+                "Repair the licence, or choose the back end highs or scip.",
+                stacklevel=2,
+            )
         return False
     return True
 
 
-def _load(program: Program, settings: Settings, integer: bool) -> tuple[Any, Any]:
-    model: Any = gurobipy.Model(env=_environment())
+def _load(model: Any, program: Program, settings: Settings, integer: bool) -> Any:
     model.Params.Threads, model.Params.Seed = settings.threads, settings.seed
     model.Params.MIPGap, model.Params.MIPGapAbs = settings.gap, 0.0
     model.ModelSense = GRB.MAXIMIZE
@@ -74,7 +85,7 @@ def _load(program: Program, settings: Settings, integer: bool) -> tuple[Any, Any
     for sense, side in ((">", program.row_lower), ("<", program.row_upper)):
         rows = np.flatnonzero(np.isfinite(side))
         model.addMConstr(program.matrix[rows], variables, sense, side[rows])
-    return model, variables
+    return variables
 
 
 def _run(model: Any, settings: Settings, callback: Any = None) -> Status:
@@ -87,10 +98,16 @@ def _run(model: Any, settings: Settings, callback: Any = None) -> Status:
 
 class _GurobiRelaxation(Relaxation):
     def __init__(self, program: Program, settings: Settings, barrier: bool) -> None:
-        self.model, self.variables = _load(program, settings, integer=False)
+        with ExitStack() as held:
+            self.model = held.enter_context(_new_model())
+            self.variables = _load(self.model, program, settings, integer=False)
+            self.held = held.pop_all()
         self.settings = settings
         if barrier:
             self.model.Params.Method, self.model.Params.Crossover = 2, 0
+
+    def close(self) -> None:
+        self.held.close()
 
     def add(self, cuts: Cuts) -> None:
         self.model.addMConstr(cuts.matrix, self.variables, "<", cuts.upper)
@@ -119,7 +136,11 @@ class Gurobi(Backend):
 
     @_explained_errors()
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:
-        model, variables = _load(program, self.settings, integer=True)
+        with _new_model() as model:
+            return self._search(model, program, separate)
+
+    def _search(self, model: Any, program: Program, separate: Separator | None) -> Solution:
+        variables = _load(model, program, self.settings, integer=True)
         listed = variables.tolist()
         errors: list[BaseException] = []
 
@@ -138,10 +159,9 @@ class Gurobi(Backend):
                 errors.append(error)
                 model.terminate()
 
-        with model:
-            model.Params.LazyConstraints = int(separate is not None)
-            status = _run(model, self.settings, add_cuts if separate else None)
-            if errors:
-                raise errors[0]
-            bound = np.inf if status == "infeasible" else model.ObjBound
-            return Solution(status, variables.X if model.SolCount else None, bound)
+        model.Params.LazyConstraints = int(separate is not None)
+        status = _run(model, self.settings, add_cuts if separate else None)
+        if errors:
+            raise errors[0]
+        bound = np.inf if status == "infeasible" else model.ObjBound
+        return Solution(status, variables.X if model.SolCount else None, bound)

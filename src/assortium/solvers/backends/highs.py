@@ -5,8 +5,10 @@ from typing import Any
 import highspy
 import numpy as np
 
+from assortium.arrays import Floats
 from assortium.errors import SolverError
 from assortium.problem.result import Status
+from assortium.solvers.backends.interrupts import run_interruptibly
 from assortium.solvers.backends.program import (
     Backend,
     CutMemory,
@@ -50,16 +52,20 @@ def _load(program: Program, settings: Settings, integer: bool) -> Any:
 
 
 def _run(model: Any, settings: Settings) -> Status | None:
-    """Solve in a thread of its own, so that Ctrl-C is heard. None if HiGHS gave up."""
+    """None if HiGHS gave up. Once interrupted, the model may still be running."""
+
+    # Highs.startSolve would do, but for its lock, which all models share.
+    def work() -> None:
+        model.run()
+        highspy.Highs.resetThreadScheduler(False)  # this thread's own
+
+    def stop() -> None:
+        model.cancelSolve()
+        model.setOptionValue("time_limit", 0.0)  # presolve looks only at the clock
+
     # The limit counts all of the model's runs together.
     model.setOptionValue("time_limit", model.getRunTime() + settings.remaining)
-    model.startSolve()
-    try:
-        while not model.wait(0.1)[0]:
-            pass
-    except KeyboardInterrupt:
-        model.cancelSolve()
-        model.wait()
+    if run_interruptibly(work, stop) != "finished":
         return "interrupted"
     return _STATUSES.get(model.getModelStatus())
 
@@ -68,6 +74,22 @@ def _failure(model: Any) -> SolverError:
     return SolverError(
         f"HiGHS stopped with status {model.modelStatusToString(model.getModelStatus())!r}"
     )
+
+
+class _Progress:
+    """The best point and bound so far, which can be read while HiGHS is still running."""
+
+    def __init__(self, model: Any) -> None:
+        self.values: Floats | None = None
+        self.bound = np.inf
+        model.cbMipImprovingSolution += self._note_point
+        model.cbMipInterrupt += self._note_bound
+
+    def _note_point(self, event: Any) -> None:
+        self.values = np.array(event.data_out.mip_solution)
+
+    def _note_bound(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
 
 
 class _HighsRelaxation(Relaxation):
@@ -124,9 +146,12 @@ class Highs(Backend):
         model = _load(program, self.settings, integer=True)
         for name, value in options.items():
             model.setOptionValue(name, value)
+        progress = _Progress(model)
         status = _run(model, self.settings)
         if status is None:
             raise _failure(model)
+        if status == "interrupted":
+            return Solution(status, progress.values, progress.bound)
         info = model.getInfo()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(model.getSolution().col_value) if found else None

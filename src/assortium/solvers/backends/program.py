@@ -61,6 +61,9 @@ class Relaxation(ABC):
     @abstractmethod
     def solve(self) -> Solution: ...
 
+    def close(self) -> None:  # noqa: B027
+        """Give back whatever it holds besides memory, such as a licence."""
+
 
 class Backend(ABC):
     name: ClassVar[str]

@@ -11,6 +11,7 @@ from scipy import sparse
 from assortium.arrays import Floats
 from assortium.errors import SolverError
 from assortium.problem.result import Status
+from assortium.solvers.backends.interrupts import run_interruptibly
 from assortium.solvers.backends.program import (
     Backend,
     CutMemory,
@@ -25,6 +26,7 @@ from assortium.solvers.task import Settings
 
 INFINITY = 1e20
 ROW_BLOCK = 5000  # rows loaded between looks at the clock
+SLICE_WORK = 300_000_000  # SoPlex's iterations times its entries, between looks for Ctrl-C
 LAST = -5_000_000  # a priority below SCIP's own handlers: we see only points that they accept
 
 _STATUSES: dict[str, Status] = {
@@ -98,7 +100,7 @@ class _LazyCuts(pyscipopt.Conshdlr):
 class _SoplexRelaxation(Relaxation):
     def __init__(self, program: Program, settings: Settings) -> None:
         self.lp: Any = pyscipopt.LP(sense="maximize")
-        self.settings = settings
+        self.settings, self.entries = settings, len(program.objective)
         self.lp.setIntParam(SCIP_LPPARAM.RANDOMSEED, settings.seed)
         self.lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # the wall clock
         bounds = self._finite(program.lower), self._finite(program.upper)
@@ -110,19 +112,26 @@ class _SoplexRelaxation(Relaxation):
 
     def _add(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
         rows = [list(zip(*terms, strict=True)) for terms in row_terms(matrix)]
+        self.entries += matrix.nnz
         self.lp.addRows(rows, self._finite(lower), self._finite(upper))
 
     def add(self, cuts: Cuts) -> None:
         self._add(cuts.matrix, np.full(len(cuts.upper), -np.inf), cuts.upper)
 
     def solve(self) -> Solution:
-        self.lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(self.settings.remaining + 1e-3, INFINITY))
-        value = self.lp.solve()
-        if self.lp.isOptimal():
-            return Solution("optimal", np.array(self.lp.getPrimal()), value)
-        if self.settings.remaining > 0:
-            raise SolverError("SoPlex could not solve the linear relaxation")
-        return Solution("time_limit")
+        """SoPlex holds the GIL, so it runs in slices. They are counted, so that runs repeat."""
+        iterations = max(200, SLICE_WORK // self.entries)
+        self.lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)
+        while True:
+            seconds = min(self.settings.remaining + 1e-3, INFINITY)
+            self.lp.setRealParam(SCIP_LPPARAM.LPTILIM, seconds)
+            value = self.lp.solve()
+            if self.lp.isOptimal():
+                return Solution("optimal", np.array(self.lp.getPrimal()), value)
+            if self.settings.remaining == 0:
+                return Solution("time_limit")
+            if self.lp.getNIterations() < iterations:
+                raise SolverError("SoPlex could not solve the linear relaxation")
 
 
 class Scip(Backend):
@@ -145,24 +154,32 @@ class Scip(Backend):
         scip = model.scip
         handler = _attach(model, separate) if separate else None
         scip.setParams(self._parameters())
-        scip.optimize()
+        ending = run_interruptibly(scip.optimizeNogil, lambda: _stop(scip))
         self.lazy_cuts += handler.added if handler else 0
+        if ending == "abandoned":
+            return Solution("interrupted")
         if handler and handler.error:
             raise handler.error
         if scip.getStatus() not in _STATUSES:
             raise SolverError(f"SCIP stopped with status {scip.getStatus()!r}")
         values = model.values(scip.getBestSol()) if scip.getNSols() else None
         bound = scip.getDualbound()
-        return Solution(_STATUSES[scip.getStatus()], values, bound if bound < INFINITY else np.inf)
+        status = "interrupted" if ending == "stopped" else _STATUSES[scip.getStatus()]
+        return Solution(status, values, bound if bound < INFINITY else np.inf)
 
     def _parameters(self) -> dict[str, float]:
         return {
+            "misc/catchctrlc": False,  # its handler prints, and waits for any LP to end
             "limits/time": min(self.settings.remaining, INFINITY),
             "limits/gap": self.settings.gap,
             "randomization/randomseedshift": self.settings.seed,
             "lp/threads": min(self.settings.threads, 64),
             "parallel/maxnthreads": min(self.settings.threads, 64),
         }
+
+
+def _stop(scip: Any) -> None:
+    scip.setParam("limits/time", 0.0)  # unlike interruptSolve, this is allowed at every stage
 
 
 def _attach(model: _Model, separate: Separator) -> _LazyCuts:
