@@ -1,6 +1,7 @@
 """Random instances, and an enumeration that shares no code with the solvers."""
 
 import itertools
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 from assortium import Constraints, Instance, Limit
+from assortium.solvers import task
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -22,6 +24,17 @@ REVENUES = {
     "spread": lambda rng, n: 10 ** rng.uniform(-6, 9, n),
 }
 POSITIVE = ("plain", "tied", "tiny", "huge")
+
+
+def seeds(usual):
+    """How many seeds a property test tries. ASSORTIUM_SEEDS raises it for a thorough run."""
+    return int(os.environ.get("ASSORTIUM_SEEDS", usual))
+
+
+def counted_clock(monkeypatch, seconds):
+    """Replace the solvers' clock by one whose n-th reading, from 0, is `seconds(n)`."""
+    readings = itertools.count()
+    monkeypatch.setattr(task, "now", lambda: seconds(next(readings)))
 
 
 def random_instance(rng, kinds=tuple(REVENUES), most=10, customers=40, costs=False, uneven=True):

@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,16 +5,20 @@ from support import (
     DATA,
     POSITIVE,
     assert_solves,
+    counted_clock,
+    enumerate_best,
     needs_data,
     random_constraints,
     random_instance,
     random_sizes,
+    seeds,
 )
 
 import assortium
 from assortium import InputError, Instance, SolverError, linear_relaxation, solve
 from assortium.solvers import backends
 from assortium.solvers.backends import gurobi, highs, scip
+from assortium.solvers.methods import load_method
 from assortium.solvers.task import Settings
 
 METHODS = ["xset", "mip", "abd", "bd", "bd0"]
@@ -34,7 +36,7 @@ def medium():
 @pytest.mark.parametrize("method", METHODS)
 def test_agrees_with_enumeration_and_bnb(method, backend):
     kinds = (*POSITIVE, "signed") if method in ("xset", "mip") else POSITIVE
-    for seed in range(int(os.environ.get("ASSORTIUM_TEST_SEEDS", 40))):
+    for seed in range(seeds(40)):
         rng = np.random.default_rng([2, seed])
         instance = random_instance(rng, kinds, 8, 25, costs=seed % 3 == 0, uneven=False)
         limits = random_sizes(rng, len(instance.products))
@@ -62,7 +64,8 @@ def test_published_optima(method, backend):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_exclusion_sets_tighten_the_papers_example(backend):
+def test_exclusion_sets_tighten_the_papers_example(backend, monkeypatch):
+    counted_clock(monkeypatch, float)
     instance = Instance.from_rankings([100, 100, 150], [[0, 1, 2], [1, 0]])
     assert solve(instance).revenue == 100
     assert linear_relaxation(instance, method="mip", backend=backend) == pytest.approx(112.5)
@@ -103,10 +106,27 @@ def test_benders_refuses_a_revenue_that_is_not_positive_by_name(method, revenue)
 @pytest.mark.parametrize("method", METHODS[:4])
 def test_time_limit_returns_a_true_bound(medium, method, backend):
     best = solve(medium, max_size=6).revenue
-    for limit in (0, 0.05, 1.0):
+    for limit in (0, 0.05, 1.0):  # wherever the back end's own clock stops it, this must hold
         result = solve(medium, max_size=6, method=method, backend=backend, time_limit=limit)
-        assert result.status == "time_limit"
+        solved = limit > 0 and result.gap <= 1e-6
+        assert result.status == ("optimal" if solved else "time_limit")
         assert result.revenue <= best + 1e-9 and result.bound >= best - 1e-6
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("method", METHODS[:4])
+def test_time_may_run_out_at_any_reading_of_the_clock(method, backend, monkeypatch):
+    rng = np.random.default_rng(1)
+    rankings = [rng.permutation(8)[:4] for _ in range(20)]
+    instance = Instance.from_rankings(rng.uniform(50, 100, 8), rankings)
+    best, statuses = enumerate_best(instance, max_size=3), []
+    load_method(method, backend)
+    while "optimal" not in statuses:
+        counted_clock(monkeypatch, lambda reading: 1e9 * (reading > len(statuses) + 1))
+        result = solve(instance, max_size=3, method=method, backend=backend, time_limit=1e6)
+        assert result.revenue <= best + 1e-9 and result.bound >= best - 1e-6
+        statuses.append(result.status)
+    assert set(statuses[:-1]) == {"time_limit"} and result.revenue == pytest.approx(best)
 
 
 @pytest.mark.parametrize("method", ["xset", "abd"])
@@ -127,6 +147,7 @@ def test_auto_takes_gurobi_only_with_a_full_licence(licensed, monkeypatch):
 
 
 def test_settings_reach_every_backend(monkeypatch):
+    counted_clock(monkeypatch, lambda reading: 0.0)
     seen = {}
 
     def spy(module, name, read):
@@ -153,4 +174,4 @@ def test_settings_reach_every_backend(monkeypatch):
         solve(instance, method="mip", backend=backend, threads=3, seed=7, gap=0.01, time_limit=1000)
     assert len(seen) == 3
     for values in seen.values():
-        assert values[:3] == [3, 7, 0.01] and 500 < values[3] <= 1000
+        assert values == [3, 7, 0.01, pytest.approx(1000)]

@@ -16,11 +16,8 @@ from assortium.problem.instance import Instance
 from assortium.problem.result import Objective, Result, relative_gap
 from assortium.solvers.feasibility import blame, find_feasible
 from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS, load_method
+from assortium.solvers.precision import FINEST_GAP, blur, noise, on_its_own_scale, run_precisely
 from assortium.solvers.task import Outcome, Progress, Settings, Task
-
-# How far a bound may stray, as a share of the largest revenue: rounding, or an LP solver's
-# tolerance.
-OWN_NOISE, BACKEND_NOISE = 1e-12, 1e-7
 
 
 def solve(
@@ -64,7 +61,7 @@ def solve(
         instance.for_reach() if objective == "reach" else instance, rules, feasible, settings
     )
     try:
-        outcome = run(task)
+        outcome = run_precisely(METHOD_TABLE[method], run, task)
     except KeyboardInterrupt:  # while the model was being built
         outcome = Outcome("interrupted", None, np.inf)
     return _verified(outcome, task, instance, method, objective)
@@ -92,11 +89,21 @@ def linear_relaxation(
     settings = make_settings(backend, time_limit, 0.0, threads, 0)
     check_choice("objective", objective, get_args(Objective))
     target = instance.for_reach() if objective == "reach" else instance
-    task = Task(target, rules, np.zeros(len(instance.products), bool), settings)
-    outcome = resolve_name(relaxations[method])(task)
-    if outcome.status == "infeasible":
+    status, feasible = find_feasible(rules, settings)
+    if status == "infeasible":
         raise InputError(blame(rules, settings))
-    return outcome.bound if outcome.status == "optimal" else None
+    if feasible is None:
+        return None
+    task, entry = on_its_own_scale(Task(target, rules, feasible, settings)), METHOD_TABLE[method]
+    outcome = resolve_name(relaxations[method])(task)
+    if outcome.status in ("time_limit", "interrupted"):
+        return None
+    if outcome.status != "optimal" or blur(entry, task.instance) > FINEST_GAP * abs(outcome.bound):
+        raise SolverError(
+            f"the relaxation of {method} cannot be solved to six digits: the revenues, costs and "
+            "weights span too many orders of magnitude"
+        )
+    return outcome.bound
 
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
@@ -150,13 +157,12 @@ def _verified(
     bound = (
         outcome.bound if outcome.status == "optimal" else min(outcome.bound, target.simple_bound())
     )
-    largest = max(np.abs(target.products.revenue).max(), np.abs(target.products.fixed_cost).max())
-    noise = (BACKEND_NOISE if METHOD_TABLE[method].needs_backend else OWN_NOISE) * largest
-    if not bound >= value - noise:
+    stray = noise(METHOD_TABLE[method], target)
+    if not bound >= value - stray:
         raise SolverError(f"{method} claims a bound of {bound:.9g}, below the {value:.9g} attained")
     allowed = task.settings.gap * max(abs(value), abs(bound))
     if outcome.status == "optimal":
-        if not (math.isfinite(bound) and bound - value <= allowed + noise):
+        if not (math.isfinite(bound) and bound - value <= allowed + stray):
             raise SolverError(
                 f"{method} claims {value:.9g} is optimal, but proved only {bound:.9g}"
             )

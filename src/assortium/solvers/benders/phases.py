@@ -1,5 +1,6 @@
 """The two phases: cuts on the linear relaxation, then lazy cuts in branch and bound."""
 
+from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -10,9 +11,10 @@ from assortium.arrays import Floats
 from assortium.errors import InputError
 from assortium.problem.result import Status
 from assortium.solvers.backends import choose_backend
-from assortium.solvers.backends.program import Backend, CutMemory, Cuts, Program
+from assortium.solvers.backends.program import Backend, CutMemory, Cuts, Program, Relaxation
 from assortium.solvers.benders.separation import Point, Sheet, accelerated_cuts, classic_cuts
 from assortium.solvers.formulations.base import Scaled, assemble
+from assortium.solvers.formulations.covers import solve_within_rules
 from assortium.solvers.task import Outcome, Task
 
 SHEET_CELLS = 200_000  # rankings are separated in batches of about this many coefficients
@@ -71,8 +73,12 @@ class Benders:
         return Cuts(matrix, sheet.constants[:rows])
 
     def phase_one(self, backend: Backend) -> tuple[Status, Program]:
-        program, memory = self.master(), CutMemory()
-        relaxation = backend.relax(program, barrier=self.variant != "abd")
+        program = self.master()
+        with closing(backend.relax(program, barrier=self.variant != "abd")) as relaxation:
+            return self._cut_relaxation(relaxation, program)
+
+    def _cut_relaxation(self, relaxation: Relaxation, program: Program) -> tuple[Status, Program]:
+        memory = CutMemory()
         added: list[Cuts] = []
         while self.settings.remaining > 0:
             status, values, bound = relaxation.solve()
@@ -89,7 +95,9 @@ class Benders:
         return "time_limit", program
 
     def phase_two(self, backend: Backend, program: Program) -> Status:
-        status, values, bound = backend.solve(program, self._separate_integer)
+        status, values, bound = solve_within_rules(
+            backend, program, self.task.rules, self._separate_integer
+        )
         self.bound = min(self.bound, bound)
         self.details["phase2_cuts"] = backend.lazy_cuts
         if values is not None:

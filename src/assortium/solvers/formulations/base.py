@@ -41,8 +41,20 @@ class Scaled(NamedTuple):
         ranked = np.abs(products.revenue[rankings.items]).max(initial=0.0)
         money = _power_of_two(ranked or np.abs(products.fixed_cost).max()) / 128
         mass = _power_of_two(weights.mean()) if len(weights) else 1.0
-        costs = products.fixed_cost / (money * mass)
-        return cls(rankings, weights / mass, products.revenue / money, costs, money * mass)
+        # Only a product that nobody ranks is clipped. Its revenue enters the cuts of `bd`.
+        revenue = np.clip(products.revenue, -1024 * money, 1024 * money) / money
+        mass *= _correction(rankings, weights / mass, revenue, products.fixed_cost / money / mass)
+        return cls(
+            rankings, weights / mass, revenue, products.fixed_cost / money / mass, money * mass
+        )
+
+
+def _correction(rankings: Rankings, weights: Floats, revenue: Floats, costs: Floats) -> float:
+    """1, unless the dearest products have next to no customers, or the fixed costs dwarf them."""
+    sale = (weights[rankings.owners] * np.abs(revenue[rankings.items])).max(initial=0.0)
+    largest = max(sale, np.abs(costs).max() / max(1, len(weights)) / 1024)
+    usual = largest == 0 or (largest >= 8 and largest <= max(sale, 128))
+    return 1.0 if usual else _power_of_two(largest) / 128
 
 
 def _power_of_two(value: float) -> float:

@@ -1,6 +1,7 @@
 """Build a whole formulation and hand it to a back end."""
 
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pkgutil import resolve_name
 
@@ -8,6 +9,7 @@ from assortium.problem.constraints import Rules
 from assortium.solvers.backends import choose_backend
 from assortium.solvers.backends.program import Program
 from assortium.solvers.formulations.base import Scaled, Size
+from assortium.solvers.formulations.covers import solve_within_rules
 from assortium.solvers.methods import METHOD_TABLE
 from assortium.solvers.task import Outcome, Task
 
@@ -27,6 +29,10 @@ def solve_formulation(build: Builder, task: Task, relaxed: bool = False) -> Outc
     program, size = build(data, task.rules)
     details = {**size._asdict(), "build_seconds": task.settings.elapsed}
     backend = choose_backend("relaxation" if relaxed else "formulation", task.settings)
-    status, values, bound = backend.relax(program).solve() if relaxed else backend.solve(program)
+    if relaxed:
+        with closing(backend.relax(program)) as relaxation:
+            status, values, bound = relaxation.solve()
+    else:
+        status, values, bound = solve_within_rules(backend, program, task.rules)
     offered = None if values is None or relaxed else values[: program.binaries] > 0.5
     return Outcome(status, offered, bound * data.unit, backend.name, backend.version(), details)

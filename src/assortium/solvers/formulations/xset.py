@@ -54,6 +54,12 @@ def continuations(data: Scaled) -> Continuations:
     return Continuations(before[first], after[first], rankings.items[first], weight, set_count)
 
 
+def final_set_count(data: Scaled) -> int:
+    """The number of distinct sets that end a ranking."""
+    after, _ = _prefix_sets(data.rankings, len(data.revenue))
+    return len(np.unique(after[data.rankings.starts[1:] - 1]))
+
+
 def xset_size(data: Scaled) -> Size:
     return continuations(data).size(len(data.revenue))
 

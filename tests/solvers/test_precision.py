@@ -1,0 +1,121 @@
+"""Amounts of very different sizes, and limits that are missed by a hair."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import (
+    all_values,
+    allowed,
+    enumerate_best,
+    random_constraints,
+    random_instance,
+    random_sizes,
+    seeds,
+)
+
+from assortium import (
+    Constraints,
+    InputError,
+    Instance,
+    Limit,
+    SolverError,
+    linear_relaxation,
+    solve,
+)
+from assortium.solvers.methods import BACKENDS, METHODS
+
+RUNS = [("bnb", "auto"), *((method, backend) for method in METHODS[1:] for backend in BACKENDS)]
+every_run = pytest.mark.parametrize(("method", "backend"), RUNS)
+
+
+def assert_proved(result, instance, limits):
+    """As `assert_solves`, but with no allowance for the size of any revenue."""
+    best = enumerate_best(instance, **limits)
+    assert result.status == ("infeasible" if best is None else "optimal")
+    if best is not None:
+        offered = instance.products.mask(result.assortment)[None, :]
+        assert allowed(instance.products, offered, **limits).all()
+        assert all_values(instance, offered)[0] >= best - 1.001e-6 * abs(best)
+        assert result.bound >= best - 1e-9 * abs(best)
+
+
+def table(**columns):
+    return pd.DataFrame(columns, index=list("az"))
+
+
+@every_run
+@pytest.mark.parametrize(
+    ("products", "rules"),
+    [
+        (table(revenue=[1, 1e9]), Constraints(exclude=["z"])),
+        (table(revenue=[1, 1e9], width=[1, 5]), Constraints(limits=[Limit(sum="width", max=4)])),
+        (table(revenue=[1, 1e9], fixed_cost=[0, 2e9]), None),
+        (table(revenue=[1, 1], fixed_cost=[0, 1e15]), None),
+    ],
+)
+def test_a_huge_amount_out_of_play_hides_nothing(method, backend, products, rules):
+    instance = Instance.from_rankings(products, [["a", "z"]])
+    result = solve(instance, constraints=rules, method=method, backend=backend)
+    assert (result.status, result.assortment, result.revenue) == ("optimal", ["a"], 1)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_the_relaxation_is_scaled_after_presolve(backend):
+    instance = Instance.from_rankings({"a": 1, "z": 1e9}, [["a", "z"]])
+    value = linear_relaxation(instance, constraints=Constraints(exclude=["z"]), backend=backend)
+    assert value == pytest.approx(1)
+
+
+def test_what_cannot_be_proved_is_not_called_optimal():
+    instance = Instance.from_rankings(
+        table(revenue=[0.5, 1e9], fixed_cost=[0, 1e9 - 1]), [["a", "z"]]
+    )
+    with pytest.raises(SolverError, match="xset cannot prove the optimum"):
+        solve(instance, method="xset", backend="highs")
+
+
+@every_run
+def test_revenues_from_a_millionth_to_a_billion(method, backend):
+    count, unproved = seeds(8), 0
+    for seed in range(count):
+        rng = np.random.default_rng([12, seed])
+        instance = random_instance(rng, ["spread"], 8, 12, seed % 3 == 0, uneven=seed % 4 == 1)
+        limits = random_sizes(rng, len(instance.products))
+        limits["constraints"] = random_constraints(rng, instance.products.names)
+        try:
+            result = solve(instance, method=method, backend=backend, threads=1, **limits)
+        except SolverError as error:
+            assert "cannot prove" in str(error)
+            unproved += 1
+        else:
+            assert_proved(result, instance, limits)
+    print(f"{method} on {backend} could not prove {unproved} of {count}")
+    assert unproved <= 1 + count // 20
+
+
+@every_run
+def test_limits_missed_by_a_hair_are_missed(method, backend):
+    for seed in range(seeds(4)):
+        rng = np.random.default_rng([13, seed])
+        cost = rng.choice([5e6, 5e6, 1e7, -5e6], 6) + rng.integers(-2, 3, 6)
+        products = pd.DataFrame({"revenue": rng.uniform(1, 3, 6), "cost": cost})
+        instance = Instance.from_rankings(products, [rng.permutation(6)[:2] for _ in range(10)])
+        limit = [Limit(sum="cost", max=1e7), Limit(sum="cost", min=1e7, max=1.5e7)][seed % 2]
+        limits = {"constraints": Constraints(limits=[limit])}
+        result = solve(instance, method=method, backend=backend, threads=1, **limits)
+        assert_proved(result, instance, limits)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"min_size": 2, "max_size": 1},
+        {"size": 3},
+        {"constraints": Constraints(include=["a"], exclude=["a"])},
+    ],
+)
+def test_rules_that_cannot_hold_have_no_relaxation(backend, limits):
+    instance = Instance.from_rankings({"a": 1, "z": 2}, [["a", "z"]])
+    with pytest.raises(InputError, match="cannot"):
+        linear_relaxation(instance, backend=backend, **limits)
