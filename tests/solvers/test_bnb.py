@@ -1,9 +1,7 @@
-import os
-import signal
-
 import numpy as np
 import pandas as pd
 import pytest
+from stopping import stop_at_call
 from support import (
     DATA,
     assert_solves,
@@ -16,6 +14,7 @@ from support import (
 
 import assortium
 from assortium import Instance, solve
+from assortium.solvers import tree
 from assortium.solvers.bnb import dive, endgame, search
 
 
@@ -59,7 +58,7 @@ def test_tree_alone_agrees_with_enumeration_under_rules_and_costs(block, no_heur
 def test_large_catalogues_agree_with_enumeration(seed, no_heuristics, monkeypatch):
     monkeypatch.setattr(dive, "QUICK_PAIRS", 0 if seed % 2 else dive.QUICK_PAIRS)
     monkeypatch.setattr(search, "KEPT_ENTRIES", 0)
-    monkeypatch.setattr(search, "LEAST_BUDGET", 50_000)
+    monkeypatch.setattr(tree, "LEAST_BUDGET", 50_000)
     rng = np.random.default_rng(seed)
     count, size = [(400, 2), (85, 3), (85, 3)][seed % 3]
     instance = look_alikes(rng, count, 40, signed=seed % 4 == 0)
@@ -101,24 +100,16 @@ def test_threads_change_nothing_even_where_optima_tie(seed):
     assert len({(tuple(r.assortment), r.revenue, r.details["nodes"]) for r in results}) == 1
 
 
+@pytest.mark.parametrize("status", ["interrupted", "time_limit"])
 @pytest.mark.parametrize("visits", [1, 2, 5, 12, 20])
-def test_bound_is_true_wherever_the_search_stops(visits, no_heuristics, monkeypatch, ctrl_c):
+def test_bound_is_true_wherever_the_search_stops(visits, status, no_heuristics, ctrl_c):
     rng = np.random.default_rng(3)
     rankings = [rng.permutation(16)[:9] for _ in range(300)]
     instance = Instance.from_rankings(rng.uniform(5, 10, 16), rankings)
-    best, visit, seen = enumerate_best(instance, max_size=6), dive.Dive._visit, []
-
-    def counting(self, subproblem):
-        seen.append(1)
-        if len(seen) == visits:
-            os.kill(os.getpid(), signal.SIGINT)
-            while not self.stop[0]:
-                pass
-        visit(self, subproblem)
-
-    monkeypatch.setattr(dive.Dive, "_visit", counting)
-    result = solve(instance, max_size=6, threads=1)
-    assert result.status == "interrupted"
+    best = enumerate_best(instance, max_size=6)
+    with stop_at_call(dive.Dive, "_visit", visits, status):
+        result = solve(instance, max_size=6, threads=1)
+    assert result.status == status
     assert result.revenue <= best + 1e-9 and result.bound >= best - 1e-9
     assert len(result.assortment) <= 6
 
@@ -140,11 +131,29 @@ def test_ctrl_c_as_the_search_starts_stops_its_thread(monkeypatch):
 
 def test_time_limit_returns_a_true_bound():
     instance = look_alikes(np.random.default_rng(0), 300, 100)
-    best = solve(instance, max_size=5).revenue
-    assert solve(instance, max_size=5, time_limit=0).status == "time_limit"
-    for limit in (0, 0.001, 0.004, 0.02):
-        result = solve(instance, max_size=5, time_limit=limit)
-        assert result.revenue <= best + 1e-9 <= result.bound + 2e-9
+    solved = solve(instance, max_size=5)
+    results = [solve(instance, max_size=5, time_limit=0)]
+    for visits in np.linspace(1, solved.details["nodes"], 4).astype(int):
+        with stop_at_call(dive.Dive, "_visit", visits, "time_limit"):
+            results.append(solve(instance, max_size=5, threads=1))
+    for result in results:
+        assert result.status == "time_limit"
+        assert result.revenue <= solved.revenue + 1e-9 <= result.bound + 2e-9
+    assert results[-1].bound < results[0].bound
+
+
+def test_a_limit_that_has_run_out_stops_the_search_before_its_root(monkeypatch):
+    instance, start, flags = look_alikes(np.random.default_rng(0), 12, 30), search.Search._start, []
+    solve(instance)
+
+    def recording(self, job, budget):
+        flags.append(self.stop[0])
+        start(self, job, budget)
+
+    monkeypatch.setattr(search.Search, "_start", recording)
+    result = solve(instance, max_size=3, time_limit=0)
+    assert flags == [1] and result.details["nodes"] == 0
+    assert result.bound == instance.simple_bound()
 
 
 def test_deep_stacks_keep_decisions_in_place_of_copies(monkeypatch):

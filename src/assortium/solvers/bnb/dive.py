@@ -1,7 +1,7 @@
 """Depth-first search of one stack of open nodes, for a set amount of work."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,17 +12,13 @@ from assortium.solvers.bnb.node import FREE, IN, OUT, Node
 from assortium.solvers.bnb.relax import is_small, relax
 from assortium.solvers.bnb.restrict import restrict
 from assortium.solvers.bnb.rows import NONE, propagate, size_range
+from assortium.solvers.tree import Incumbent, TreeDive
 
 NODE_WORK = 10_000  # the interpreter's share of a node, in entries
 HEURISTIC_SHARE = 0.04  # of the work, for local search
 LOCAL_STEPS = 200
 STALE = 0.25  # a large node is rebuilt once this share of its products is fixed out
 QUICK_PAIRS = 4_000_000  # products times entries below which trying all pairs beats bounding
-
-
-class Incumbent(NamedTuple):
-    value: float
-    products: Ints
 
 
 class Open(NamedTuple):
@@ -35,17 +31,7 @@ class Open(NamedTuple):
 
 
 @dataclass
-class Dive:
-    """One thread's share of the search. It reads nothing that another thread writes but `stop`."""
-
-    stack: list[Open]
-    best: Incumbent
-    gap: float
-    grid: float
-    stop: Ints
-    discarded: float = -np.inf  # the highest bound among the subproblems that were given up
-    nodes: int = 0
-    work: int = 0
+class Dive(TreeDive[Open]):
     heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
 
     @property
@@ -53,8 +39,7 @@ class Dive:
         """A subproblem whose bound is no higher than this holds nothing that matters."""
         return self.best.value + max(self.gap * abs(self.best.value), 0.99 * self.grid)
 
-    def run(self, budget: int) -> "Dive":
-        """Visit at least one node, and go on until `budget` is spent."""
+    def run(self, budget: int) -> Self:
         self.nodes = self.work = 0
         while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
             self._visit(self.stack.pop())
@@ -134,7 +119,7 @@ class Dive:
         self._offer(node, pick.value, [i for i in pick[1:] if i != NONE])
 
     def _offer(self, node: Node, value: float, products: Ints | list[int]) -> bool:
-        if better := value > self.best.value + 1e-13 * abs(self.best.value):
+        if better := self.best.is_beaten_by(value):
             self.best = Incumbent(value, np.concatenate([node.chosen, node.product[products]]))
         return better
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from assortium.arrays import Bools, Ints
-from assortium.solvers.bnb.dive import LOCAL_STEPS, Incumbent
+from assortium.solvers.bnb.dive import LOCAL_STEPS
 from assortium.solvers.bnb.local_search import improve, round_point
 from assortium.solvers.bnb.node import Node
+from assortium.solvers.tree import Incumbent
 
 
 def polish(root: Node, offered: Bools, stop: Ints) -> tuple[Incumbent, int]:
