@@ -2,18 +2,132 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Floats
-from assortium.limits import MAX_ENTRIES, MAX_PRODUCTS, check_limit
+from assortium.arrays import Floats, Ints
+from assortium.limits import MAX_DESIGN_CELLS, MAX_ENTRIES, MAX_PRODUCTS, check_limit
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings, chunk_sizes
 
 DIGITS = 11  # utilities that agree to this many digits are tied; the rest is rounding in the sums
+
+
+class Level(NamedTuple):
+    """It is worth `times` the sum of a respondent's `columns`, so 0 if it has none."""
+
+    name: str
+    columns: tuple[str, ...] = ()
+    times: float = 1.0
+    revenue: float = 0.0
+    shared: bool = False  # another attribute has a level of this name
+
+    def written(self, attribute: str) -> str:
+        return f"{attribute}={self.name}" if self.shared else self.name
+
+
+@dataclass(frozen=True)
+class Design:
+    """Attributes whose every combination of levels is a candidate, and what it is up against."""
+
+    attributes: Mapping[str, Sequence[Level]]
+    competitors: Sequence[Sequence[Level]] = ()
+    no_purchase: str | None = None  # its column
+    base_revenue: float = 0.0
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(levels) for levels in self.attributes.values()]
+
+    def columns(self) -> list[str]:
+        """The part-worths that the candidates and competitors draw on."""
+        levels = itertools.chain(*self.attributes.values(), *self.competitors)
+        return list(dict.fromkeys(column for level in levels for column in level.columns))
+
+    def candidates(self) -> Products:
+        """Named by their levels, joined by `+`. Each attribute is a column of level names."""
+        written = ([level.written(key) for level in each] for key, each in self.attributes.items())
+        names = tuple(map("+".join, itertools.product(*written)))
+        adds = [np.array([level.revenue for level in each]) for each in self.attributes.values()]
+        revenue, columns = self.base_revenue + all_sums(adds), {}
+        for (attribute, levels), chosen in zip(
+            self.attributes.items(), self._chosen(), strict=True
+        ):
+            columns[attribute] = np.array([each.name for each in levels], object)[chosen].tolist()
+        return Products(names, revenue, np.zeros(len(names)), columns)
+
+    def features(self) -> dict[str, Floats]:
+        """For each of `columns`, how many times each candidate counts it."""
+        features = {column: np.zeros(math.prod(self.sizes)) for column in self.columns()}
+        for levels, chosen in zip(self.attributes.values(), self._chosen(), strict=True):
+            for number, level in enumerate(levels):
+                for column in level.columns:
+                    features[column][chosen == number] += level.times
+        return features
+
+    def _chosen(self) -> Iterator[Ints]:
+        """For each attribute, the level that each candidate has."""
+        stride = math.prod(self.sizes)
+        candidates = np.arange(stride)
+        for size in self.sizes:
+            stride //= size
+            yield candidates // stride % size
+
+
+def level_worths(levels: Iterable[Level], worth: Mapping[str, Floats], count: int) -> Floats:
+    """Respondents by levels, from the `count` respondents' part-worths by column."""
+    zero = np.zeros(count)
+    return np.column_stack(
+        [level.times * sum((worth[column] for column in level.columns), zero) for level in levels]
+    )
+
+
+def check_design_size(level_counts: Sequence[int], respondents: int) -> None:
+    combinations = math.prod(level_counts)
+    check_limit("combinations of levels", combinations, MAX_PRODUCTS)
+    check_limit("combinations times attributes", combinations * len(level_counts), MAX_DESIGN_CELLS)
+    check_limit("combinations times respondents", combinations * respondents, MAX_ENTRIES)
+
+
+def all_sums(parts: Sequence[Floats]) -> Floats:
+    """Along the last axis, the sum for every combination; the last attribute changes fastest."""
+    total = parts[0]
+    for part in parts[1:]:
+        total = (total[..., :, None] + part[..., None, :]).reshape(*total.shape[:-1], -1)
+    return total
+
+
+def rank_combinations(
+    worths: Sequence[Floats], outside: Floats | None, threshold: float | None = None
+) -> Rankings:
+    """Each respondent's combinations that beat `outside` and reach `threshold`, best first.
+
+    `worths` holds respondents by levels for each attribute.
+    """
+    count, combinations = len(worths[0]), math.prod(worth.shape[1] for worth in worths)
+    size = np.sum([np.abs(worth).max(axis=1) for worth in worths], axis=0) + abs(threshold or 0.0)
+    if outside is not None:
+        size += np.abs(outside)
+    unit = 10.0 ** np.ceil(np.log10(np.where(size > 0, size, 1.0)))
+
+    def ranked(rows: Ints) -> Rankings:
+        total = all_sums([worth[rows] for worth in worths])
+
+        def above(floor: Floats | float) -> Floats:
+            return np.round((total - floor) / unit[rows, None], DIGITS)
+
+        if threshold is None:
+            return Rankings.from_utilities(above(0.0 if outside is None else outside[rows, None]))
+        spare = above(threshold)
+        margin = spare + 1 if outside is None else above(outside[rows, None])
+        return Rankings.from_utilities(np.where(spare >= 0, margin, 0.0))
+
+    chunks = np.split(np.arange(count), np.cumsum(chunk_sizes(count, combinations))[:-1])
+    return Rankings.join(map(ranked, chunks))
 
 
 class Attribute(NamedTuple):
@@ -23,46 +137,17 @@ class Attribute(NamedTuple):
     worth: Floats  # respondents by levels
 
 
-def check_design_size(level_counts: Sequence[int], respondents: int) -> None:
-    combinations = math.prod(level_counts)
-    check_limit("combinations of levels", combinations, MAX_PRODUCTS)
-    check_limit("combinations times respondents", combinations * respondents, MAX_ENTRIES)
-
-
-def _all_sums(parts: Sequence[Floats]) -> Floats:
-    """Along the last axis, the sum for every combination; the last attribute changes fastest."""
-    total = parts[0]
-    for part in parts[1:]:
-        total = (total[..., :, None] + part[..., None, :]).reshape(*total.shape[:-1], -1)
-    return total
-
-
-def _rankings(attributes: Sequence[Attribute], outside: Floats, count: int) -> Iterator[Rankings]:
-    size = np.abs(outside) + sum(np.abs(attribute.worth).max(axis=1) for attribute in attributes)
-    unit = 10.0 ** np.ceil(np.log10(np.where(size > 0, size, 1.0)))
-    for rows in np.split(np.arange(len(outside)), np.cumsum(chunk_sizes(len(outside), count))[:-1]):
-        margin = (
-            _all_sums([attribute.worth[rows] for attribute in attributes]) - outside[rows, None]
-        )
-        yield Rankings.from_utilities(np.round(margin / unit[rows, None], DIGITS))
-
-
 def conjoint_instance(
     attributes: Sequence[Attribute],
     outside: Floats,
     weights: Floats | None = None,
     base_revenue: float = 0.0,
 ) -> Instance:
-    """Products are named by their levels, joined by `+`; each attribute becomes a column."""
-    combinations = list(itertools.product(*(attribute.levels for attribute in attributes)))
-    revenue = base_revenue + _all_sums([attribute.revenue for attribute in attributes])
-    columns = {
-        attribute.name: [levels[a] for levels in combinations]
-        for a, attribute in enumerate(attributes)
+    """An instance from part-worths that are already worked out for each level."""
+    levels = {
+        name: [Level(level, revenue=adds) for level, adds in zip(names, revenue, strict=True)]
+        for name, names, revenue, _ in attributes
     }
-    products = Products(
-        tuple(map("+".join, combinations)), revenue, np.zeros(len(revenue)), columns
-    )
-    return Instance.build(
-        products, Rankings.join(_rankings(attributes, outside, len(products))), weights
-    )
+    products = Design(levels, base_revenue=base_revenue).candidates()
+    rankings = rank_combinations([attribute.worth for attribute in attributes], outside)
+    return Instance.build(products, rankings, weights)

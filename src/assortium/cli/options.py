@@ -1,55 +1,106 @@
-"""Options that several commands share."""
+"""Options that several commands share, in groups."""
 
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from assortium.cli.groups import Group
+from assortium.formats.text import Spelling
+from assortium.formats.values import whole_number
+from assortium.io.inputs import Inputs
+from assortium.io.kinds import OPTIONS
+from assortium.io.kinds.base import SPELLING, Option
+from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE
 
-def _option(panel: str | None, text: str, *names: str, **settings: Any) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
+_TYPES = {"count": int, "number": float, "text": str, "roles": list[str]}
 
 
-_INSTANCE, _LIMITS, _SOLVER, _FILES = "Instance", "Limits", "Solver", "Reading files"
+def _option(panel: str | None, text: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel)
 
-Products = Annotated[Path | None, _option(_INSTANCE, "Table of product and revenue.")]
-Rankings = Annotated[Path | None, _option(_INSTANCE, "Table of rank_1, rank_2, ... and weight.")]
-Utilities = Annotated[Path | None, _option(_INSTANCE, "Table of customers by products.")]
-Partworths = Annotated[Path | None, _option(_INSTANCE, "Conjoint export, a row a respondent.")]
-Design = Annotated[Path | None, _option(_INSTANCE, "YAML file of attributes and levels.")]
-Pld = Annotated[Path | None, _option(_INSTANCE, "Folder in the optimalPLD layout.")]
-InstanceNumber = Annotated[int, _option(_INSTANCE, "Which instance of the pld folder.")]
 
-MaxSize = Annotated[int | None, _option(_LIMITS, "Offer at most this many products.")]
-MinSize = Annotated[int | None, _option(_LIMITS, "Offer at least this many products.")]
-Size = Annotated[int | None, _option(_LIMITS, "Offer exactly this many products.")]
-Constraints = Annotated[Path | None, _option(_LIMITS, "YAML file of business rules.")]
+def _parameter(option: Option) -> Parameter:
+    panel = "Reading files" if option in SPELLING else "Instance"
+    plain: Any = _TYPES.get(option.form, Path)
+    annotation = Annotated[plain | None, _option(panel, option.help)]
+    return Parameter(
+        option.name, Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation
+    )
 
-Objective = Annotated[str, _option(_SOLVER, "revenue, or reach: the share who buy anything.")]
-Method = Annotated[str, _option(_SOLVER, "auto (bnb), bnb, xset, mip, abd, bd or bd0.")]
-Backend = Annotated[str, _option(_SOLVER, "auto, gurobi, highs or scip; bnb needs none.")]
-TimeLimit = Annotated[float | None, _option(_SOLVER, "Stop after this many seconds.")]
-Gap = Annotated[float, _option(_SOLVER, "The relative gap at which an answer counts as proved.")]
-Threads = Annotated[int | None, _option(_SOLVER, "Cores to use; by default all.")]
-Seed = Annotated[int, _option(_SOLVER, "Seed of every random choice.")]
 
-Encoding = Annotated[str | None, _option(_FILES, "Code page of files that are not Unicode.")]
-Decimal = Annotated[str | None, _option(_FILES, "'.' or ',', where numbers leave it open.")]
+def _either(names: Iterable[str]) -> str:
+    return " or ".join(", ".join(names).rsplit(", ", 1))
+
+
 Json = Annotated[bool, _option(None, "Print one JSON object.", "--json")]
 
 
-def instance_files(given: dict[str, Any]) -> dict[str, Any]:
-    """Of a command's arguments, those for `assortium.read`."""
-    names = "products rankings utilities partworths design pld instance encoding decimal"
-    return {name: given[name] for name in names.split()}
+class InstanceFiles(Inputs, Group):
+    """Every option of every kind of input."""
+
+    @classmethod
+    def options(cls) -> list[Parameter]:
+        return list(map(_parameter, OPTIONS.values()))
 
 
-def solver_settings(given: dict[str, Any]) -> dict[str, Any]:
-    """Of a command's arguments, the limits and solver settings, with the constraints file read."""
-    from assortium import read_constraints
+@dataclass(frozen=True)
+class Reading(Group):
+    """How files are spelled, for commands that read something other than an instance."""
 
-    names = "max_size min_size size objective method backend time_limit gap threads seed"
-    settings = {name: given[name] for name in names.split() if name in given}
-    if given["constraints"] is not None:
-        settings["constraints"] = read_constraints(given["constraints"], encoding=given["encoding"])
-    return settings
+    column: list[str] | None
+    encoding: str | None
+    decimal: str | None
+
+    @classmethod
+    def options(cls) -> list[Parameter]:
+        return list(map(_parameter, SPELLING))
+
+    def spelling(self) -> Spelling:
+        return Spelling(self.encoding, self.decimal, self.column)
+
+
+@dataclass(frozen=True)
+class Sizes(Group):
+    max_size: Annotated[int | None, _option("Limits", "Offer at most this many products.")] = None
+    min_size: Annotated[int | None, _option("Limits", "Offer at least this many products.")] = None
+    size: Annotated[int | None, _option("Limits", "Offer exactly this many products.")] = None
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            if value is not None:
+                whole_number(value, name, 0)  # before a large file is read for nothing
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+_METHODS = f"{_either([f'auto ({DEFAULT_METHOD})', *METHOD_TABLE])}."
+_NO_BACKEND = _either(name for name, method in METHOD_TABLE.items() if not method.needs_backend)
+_BACKENDS = f"{_either(['auto', *BACKENDS])}; {_NO_BACKEND} needs none."
+_GAP = "The relative gap at which an answer counts as proved."
+
+
+@dataclass(frozen=True)
+class Solver(Group):
+    constraints: Annotated[Path | None, _option("Limits", "YAML file of business rules.")] = None
+    objective: Annotated[
+        str, _option("Solver", "revenue, or reach: the share who buy anything.")
+    ] = "revenue"
+    method: Annotated[str, _option("Solver", _METHODS)] = "auto"
+    backend: Annotated[str, _option("Solver", _BACKENDS)] = "auto"
+    time_limit: Annotated[float | None, _option("Solver", "Stop after this many seconds.")] = None
+    gap: Annotated[float, _option("Solver", _GAP)] = 1e-6
+    threads: Annotated[int | None, _option("Solver", "Cores to use; by default all.")] = None
+    seed: Annotated[int, _option("Solver", "Seed of every random choice.")] = 0
+
+    def keywords(self, encoding: str | None) -> dict[str, Any]:
+        """The arguments of `assortium.solve`, with the constraints file read."""
+        if self.constraints is None:
+            return asdict(self)
+        from assortium.io.rules import read_constraints
+
+        return asdict(self) | {"constraints": read_constraints(self.constraints, encoding=encoding)}

@@ -10,7 +10,7 @@ MOST_SIZES = 10_000
 
 
 def parse_names(text: str, known: Container[str]) -> list[str]:
-    from assortium.io.text import clean
+    from assortium.formats.text import clean
 
     if clean(text) in known:
         return [clean(text)]

@@ -1,83 +1,137 @@
-"""Part-worths with a design file."""
+"""The design file: attributes, their levels, and the outside option."""
 
-from typing import Annotated, Any
+from collections import Counter
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from assortium.choice.conjoint import Attribute, check_design_size, conjoint_instance
-from assortium.io.documents import Document, OneOrMore, Schema, as_list, read_document
-from assortium.io.table import read_table
-from assortium.io.text import FilePath, Spelling
-from assortium.problem.instance import Instance
-
-
-def _levels(value: Any) -> Any:
-    if isinstance(value, dict):
-        return value
-    names = list(map(str, as_list(value)))
-    if len(set(names)) < len(names):
-        raise ValueError("a level is listed twice")
-    return dict.fromkeys(names, 0.0)
+from assortium.choice.conjoint import Design, Level, check_design_size
+from assortium.errors import InputError
+from assortium.formats.documents import KeyFault, OneOrMore, Schema, as_list, open_document
+from assortium.formats.text import GUESS, FilePath, Spelling
+from assortium.limits import MAX_MAGNITUDE
 
 
-def _level_names(value: Any) -> Any:
-    return list(value.values()) if isinstance(value, dict) else value
+def _within_limit(amount: float) -> float:
+    if abs(amount) > MAX_MAGNITUDE:
+        raise ValueError(f"{amount:g} is beyond the limit of {MAX_MAGNITUDE:g}")
+    return amount
+
+
+_Amount = Annotated[float, Field(allow_inf_nan=False), AfterValidator(_within_limit)]
+
+
+class _Worth(Schema):
+    name: str = ""
+    column: OneOrMore[str] = []
+    times: _Amount = 1.0
+
+    @model_validator(mode="after")
+    def _times_has_a_column(self) -> Self:
+        if "times" in self.model_fields_set and not self.column:
+            raise KeyFault("times", "there is no 'column' to multiply")
+        return self
+
+
+class _Level(_Worth):
+    name: str = Field(min_length=1)
+    revenue: _Amount = 0.0
+
+
+def _entries(value: Any) -> Any:
+    return value if isinstance(value, dict) else as_list(value)
 
 
 class _Design(Schema):
-    attributes: dict[
-        str, Annotated[dict[str, float], BeforeValidator(_levels), Field(min_length=1)]
-    ] = Field(min_length=1)
+    # Levels come in several forms, so each is parsed by itself, and its faults name the form meant.
+    attributes: dict[str, Annotated[Any, BeforeValidator(_entries)]] = Field(min_length=1)
     no_purchase: str | None = None
-    competitors: list[Annotated[OneOrMore[str], BeforeValidator(_level_names)]] = []
-    base_revenue: float = 0.0
+    competitors: list[Annotated[Any, BeforeValidator(_entries)]] = []
+    base_revenue: _Amount = 0.0
 
 
-def _check(design: _Design, document: Document) -> None:
-    owner: dict[str, str] = {}
-    for name, levels in design.attributes.items():
-        for level in levels:
-            if owner.setdefault(level, name) != name:
-                raise document.error(
-                    ("attributes", name), f"{level!r} is also a level of {owner[level]!r}"
+_REVENUE: TypeAdapter[float] = TypeAdapter(_Amount)
+_LEVEL, _WORTH = TypeAdapter(_Level), TypeAdapter(_Worth)
+
+
+def read_design(source: FilePath | Mapping[str, Any], spelling: Spelling = GUESS) -> Design:
+    """Read a design from its file, or from a dict with the same keys."""
+    return _Reader(source, spelling).design()
+
+
+class _Reader:
+    def __init__(self, source: FilePath | Mapping[str, Any], spelling: Spelling) -> None:
+        self.document = open_document(source, "design", spelling)
+        self.parsed = self.document.parse(_Design)
+        own = {name: self._levels(name) for name in self.parsed.attributes}
+        uses = Counter(level.name for levels in own.values() for level, _ in levels)
+        self.attributes: dict[str, list[Level]] = {name: [] for name in own}
+        self.known: dict[str, tuple[str, Level]] = {}
+        for attribute, levels in own.items():
+            for level, is_own_column in levels:
+                level = level._replace(shared=uses[level.name] > 1)
+                if is_own_column:
+                    level = level._replace(columns=(level.written(attribute),))
+                self.attributes[attribute].append(level)
+                self.known.setdefault(f"{attribute}={level.name}", (attribute, level))
+                self.known[level.written(attribute)] = attribute, level
+
+    def design(self) -> Design:
+        rivals = [self._competitor(number) for number in range(len(self.parsed.competitors))]
+        design = Design(self.attributes, rivals, self.parsed.no_purchase, self.parsed.base_revenue)
+        with self.document.at("attributes"):
+            check_design_size(design.sizes, respondents=1)
+        return design
+
+    def _levels(self, attribute: str) -> list[tuple[Level, bool]]:
+        """Each level, and whether its name is also its column."""
+        entries, keys = self.parsed.attributes[attribute], ("attributes", attribute)
+        levels = []
+        if isinstance(entries, dict):
+            for name, value in entries.items():
+                revenue = self.document.check(_REVENUE, value, *keys, name)
+                levels.append((Level(name, revenue=revenue), True))
+        else:
+            for number, entry in enumerate(entries):
+                bare = not isinstance(entry, dict)
+                found = self.document.check(
+                    _LEVEL, {"name": entry} if bare else entry, *keys, number
                 )
-    if design.no_purchase is None and not design.competitors:
-        raise document.error((), "give 'no_purchase', 'competitors' or both, as the outside option")
-    for number, rival in enumerate(design.competitors):
-        known = [owner.get(level, level) for level in rival]
-        if len(set(known)) < len(known) or len(rival) < len(design.attributes):
-            raise document.error(("competitors", number), "give one level of each attribute")
+                levels.append(
+                    (Level(found.name, (*found.column,), found.times, found.revenue), bare)
+                )
+        if not levels:
+            raise self.document.error(keys, "it has no levels")
+        if len({level.name for level, _ in levels}) < len(levels):
+            raise self.document.error(keys, "a level is listed twice")
+        return levels
 
+    def _competitor(self, number: int) -> list[Level]:
+        entries, keys = self.parsed.competitors[number], ("competitors", number)
+        found = []
+        for key, entry in entries.items() if isinstance(entries, dict) else enumerate(entries):
+            if isinstance(entry, dict):  # a level that no candidate has, such as another price
+                worth = self.document.check(_WORTH, entry, *keys, key)
+                found.append((str(key), Level(worth.name, (*worth.column,), worth.times)))
+            else:
+                with self.document.at(*keys):
+                    found.append(self.known.get(f"{key}={entry}") or self._named(entry))
+        if len({owner for owner, _ in found}) < len(found) or len(found) < len(self.attributes):
+            raise self.document.error(keys, "give one level of each attribute")
+        return [level for _, level in found]
 
-def read_conjoint(partworths: FilePath, design_path: FilePath, spelling: Spelling) -> Instance:
-    document = read_document(design_path, spelling)
-    design = document.parse(_Design)
-    _check(design, document)
-    sizes = [len(levels) for levels in design.attributes.values()]
-    with document.at("attributes"):
-        check_design_size(sizes, respondents=1)
-
-    names = [level for levels in design.attributes.values() for level in levels]
-    names += [level for rival in design.competitors for level in rival]
-    names = list(dict.fromkeys([*names, *filter(None, [design.no_purchase])]))
-    table = read_table(partworths, "partworths", names, spelling)
-    table.refuse_stray_cells()
-    with document.at("attributes"):
-        check_design_size(sizes, len(table.rows))
-    columns = table.require_all(names)
-    worth = {name: table.numbers(column) for name, column in zip(names, columns, strict=True)}
-
-    attributes = [
-        Attribute(
-            name,
-            list(levels),
-            np.array(list(levels.values())),
-            np.column_stack([worth[each] for each in levels]),
-        )
-        for name, levels in design.attributes.items()
-    ]
-    outside = [np.sum([worth[level] for level in rival], axis=0) for rival in design.competitors]
-    outside += [worth[design.no_purchase]] if design.no_purchase else []
-    weights = table.weights(table.optional("weight", columns))
-    return conjoint_instance(attributes, np.max(outside, axis=0), weights, design.base_revenue)
+    def _named(self, name: object) -> tuple[str, Level]:
+        """A level and its attribute. Any other name is a column, such as a rival's own brand."""
+        if not isinstance(name, str):
+            raise InputError("give one level of each attribute")
+        if name in self.known:
+            return self.known[name]
+        for written, (_, level) in reversed(self.known.items()):
+            if name == level.name:
+                raise InputError(
+                    f"{name!r} is a level of several attributes; write it as {written}"
+                )
+            if name in level.columns:
+                raise InputError(f"{name!r} is a column; name one of its levels, such as {written}")
+        return name, Level(name, (name,))

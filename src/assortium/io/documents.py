@@ -1,212 +1,23 @@
-"""YAML and JSON files.
+"""The former home of `assortium.formats.documents`."""
 
-Scalars stay text, so that `007` and `NO` are names until a schema says otherwise.
-"""
+from assortium.formats import check_version
+from assortium.formats.documents import (
+    Document,
+    KeyFault,
+    Keys,
+    OneOrMore,
+    Schema,
+    as_list,
+    read_document,
+)
 
-import json
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Annotated, Any, TypeVar, get_args
-
-import yaml
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
-
-from assortium.errors import InputError, suggestion
-from assortium.io.text import GUESS, FilePath, Spelling, clean, decode, read_bytes
-from assortium.problem.result import FORMAT_VERSION
-
-Keys = tuple[str | int, ...]
-Item = TypeVar("Item")
-MOST_VALUES = 20_000_000  # after aliases are expanded
-
-
-def as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-OneOrMore = Annotated[list[Item], BeforeValidator(as_list)]
-
-
-class Schema(BaseModel):
-    """Refuses unknown keys, and names the nearest known one."""
-
-    model_config = ConfigDict(
-        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, frozen=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping):
-            return data
-        for key in data:
-            if key not in cls.model_fields:
-                hint = suggestion(str(key), cls.model_fields)
-                raise KeyFault(
-                    key, f"unknown key{hint or '; the keys are ' + ', '.join(cls.model_fields)}"
-                )
-        # `key:` with nothing after it means the default, except where None is a value of its own.
-        return {
-            key: value for key, value in data.items() if value is not None or cls._takes_none(key)
-        }
-
-    @classmethod
-    def _takes_none(cls, key: str) -> bool:
-        return type(None) in get_args(cls.model_fields[key].annotation)
-
-
-class KeyFault(ValueError):
-    """A validator's complaint about one key of the mapping that it is checking."""
-
-    def __init__(self, key: Any, cause: str) -> None:
-        super().__init__(cause)
-        self.key = key
-
-
-Parsed = TypeVar("Parsed", bound=BaseModel)
-
-
-@dataclass
-class Document:
-    source: str
-    data: Any
-    places: dict[Keys, str] = field(default_factory=dict)  # the file and line of each key
-
-    def error(self, keys: Keys, cause: str) -> InputError:
-        known = (keys[:end] for end in range(len(keys), 0, -1) if keys[:end] in self.places)
-        place = next((self.places[each] for each in known), self.source)
-        path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys)
-        return InputError(f"{place}{', key ' + path.lstrip('.') if path else ''}: {cause}")
-
-    @contextmanager
-    def at(self, *keys: str | int) -> Iterator[None]:
-        """Give this place to any `InputError` raised inside."""
-        try:
-            yield
-        except InputError as error:
-            raise self.error(keys, str(error)) from None
-
-    def parse(self, schema: type[Parsed], *keys: str | int) -> Parsed:
-        data = self.data
-        for key in keys:
-            data = data[key]
-        try:
-            return schema.model_validate(data)
-        except ValidationError as failure:
-            # Of a union's alternatives, the one that got furthest is the one that was meant.
-            faults = [(_real_keys(data, fault), fault) for fault in failure.errors()]
-            inner, fault = max(faults, key=lambda pair: len(pair[0]))
-            raise self.error((*keys, *inner), _cause(fault)) from None
-
-
-def _real_keys(data: Any, fault: Any) -> Keys:
-    """The fault's location, without the labels that pydantic adds for unions and wrapped values."""
-    keys: list[str | int] = []
-    for key in fault["loc"]:
-        in_list = isinstance(data, list) and isinstance(key, int)
-        if in_list or (isinstance(data, Mapping) and key in data):
-            keys.append(key)
-            data = data[key]
-    if fault["type"] == "missing":
-        keys.append(fault["loc"][-1])
-    if isinstance(error := fault.get("ctx", {}).get("error"), KeyFault):
-        keys.append(error.key)
-    return tuple(keys)
-
-
-def _cause(fault: Any) -> str:
-    if fault["type"] == "missing":
-        return "this key is required"
-    if fault["type"] == "value_error":
-        return str(fault["ctx"]["error"])
-    expected = "expected keys and values" if fault["type"] == "model_type" else fault["msg"]
-    return f"{expected[0].lower()}{expected[1:]}, but found {str(fault['input'])[:60]!r}"
-
-
-def read_document(path: FilePath, spelling: Spelling = GUESS) -> Document:
-    """Read a file that holds one mapping."""
-    text, document = decode(read_bytes(path), path, spelling), Document(str(path), None)
-    try:
-        document.data = _load_json(text, document) or _load_yaml(text, document)
-    except RecursionError:
-        raise InputError(f"{path}: it is nested too deeply, or refers to itself") from None
-    if not isinstance(document.data, dict):
-        raise InputError(f"{path}: expected lines of the form 'key: value'")
-    check_version(document.data.pop("format_version", FORMAT_VERSION), path)
-    return document
-
-
-def check_version(version: object, path: FilePath) -> None:
-    if str(version) != str(FORMAT_VERSION):
-        raise InputError(
-            f"{path}: it has format version {version}, and this Assortium reads version "
-            f"{FORMAT_VERSION}; upgrade Assortium"
-        )
-
-
-def _load_json(text: str, document: Document) -> Any:
-    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(dict(pairs)) < len(pairs):
-            raise ValueError("a repeated key")
-        return {clean(key): value for key, value in pairs}
-
-    try:
-        return json.loads(
-            text, object_pairs_hook=mapping, parse_float=str, parse_int=str, parse_constant=str
-        )
-    except json.JSONDecodeError as error:
-        if document.source.lower().endswith(".json"):
-            raise InputError(f"{document.source}, line {error.lineno}: {error.msg}") from None
-    except ValueError:
-        pass  # YAML reads JSON too, and knows the line
-    return None
-
-
-def _load_yaml(text: str, document: Document) -> Any:
-    tabbed = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
-    if tabbed and re.search(r"(?m)^ +[^\s#]", text):
-        line = text.count("\n", 0, tabbed.start()) + 1
-        raise InputError(
-            f"{document.source}, line {line}: indented with a tab, where other lines have spaces"
-        )
-    # Editors and web pages put tabs and no-break spaces where YAML wants spaces.
-    text = re.sub(
-        r"(?m)^[ \t]+|(?<=:)\t+|\t+(?=#|\r?$)",
-        lambda run: run.group().expandtabs(4),
-        text.replace("\xa0", " "),
-    )
-    try:
-        root = yaml.compose(text, yaml.SafeLoader)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        raise InputError(f"{document.source}{place}: {getattr(error, 'problem', error)}") from None
-    if root is None:
-        raise InputError(f"{document.source}: the file is empty")
-    return _convert(root, (), document)
-
-
-def _convert(node: yaml.Node, keys: Keys, document: Document) -> Any:
-    document.places.setdefault(keys, f"{document.source}, line {node.start_mark.line + 1}")
-    if len(document.places) > MOST_VALUES:
-        raise InputError(f"{document.source}: it holds more than {MOST_VALUES:,} values")
-    if isinstance(node, yaml.ScalarNode):
-        if not node.style and node.value[:1] in tuple("“‘„"):
-            raise document.error(keys, f"{node.value} has curly quotes; type straight ones")
-        return None if node.tag.endswith(":null") else clean(node.value)
-    if isinstance(node, yaml.SequenceNode):
-        return [_convert(item, (*keys, place), document) for place, item in enumerate(node.value)]
-    inherited: dict[str, Any] = {}
-    mapping: dict[str, Any] = {}
-    for label, value in node.value:
-        key = clean(str(label.value))
-        if label.tag.endswith(":merge") and isinstance(value, yaml.MappingNode):
-            inherited |= _convert(value, keys, document)
-            continue
-        document.places[*keys, key] = f"{document.source}, line {label.start_mark.line + 1}"
-        if key in mapping:
-            raise document.error((*keys, key), "this key is given twice")
-        mapping[key] = _convert(value, (*keys, key), document)
-    return inherited | mapping
+__all__ = [
+    "Document",
+    "KeyFault",
+    "Keys",
+    "OneOrMore",
+    "Schema",
+    "as_list",
+    "check_version",
+    "read_document",
+]

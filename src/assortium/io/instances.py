@@ -1,132 +1,117 @@
-"""The four kinds of instance, from their files."""
+"""`read` and `read_products`: instances and products from files or DataFrames."""
 
-import re
-from functools import partial
+from collections.abc import Sequence
+from inspect import Parameter, Signature
+from textwrap import fill
+from typing import TYPE_CHECKING, Any, Literal, overload
 
-import numpy as np
-
-from assortium.errors import InputError, suggestion
-from assortium.io.designs import read_conjoint
-from assortium.io.pld import read_pld
-from assortium.io.table import Table, read_table
-from assortium.io.text import FilePath, Spelling
+from assortium.formats.text import Roles, Spelling
+from assortium.io.inputs import Inputs
+from assortium.io.kinds import OPTIONS
 from assortium.problem.instance import Instance
-from assortium.problem.products import Products, TextColumn, column_key
-from assortium.problem.rankings import Rankings
+from assortium.problem.layouts.products import VARY, products_from
+from assortium.problem.products import Products, name_list
+
+if TYPE_CHECKING:
+    from assortium.problem.mixture import LogitMixture
+
+_TYPES = {
+    "table": "path or DataFrame",
+    "document": "path or dict",
+    "folder": "path",
+    "count": "int",
+    "number": "float",
+    "text": "str",
+    "roles": "dict or list of str",
+}
 
 
-def read(
-    *,
-    products: FilePath | None = None,
-    rankings: FilePath | None = None,
-    utilities: FilePath | None = None,
-    partworths: FilePath | None = None,
-    design: FilePath | None = None,
-    pld: FilePath | None = None,
-    instance: int = 1,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> Instance:
-    """Read products with rankings or utilities, part-worths with a design, or a pld folder."""
-    spelling = Spelling(encoding, decimal)
-    given = sum(
-        path is not None for path in (products, rankings, utilities, partworths, design, pld)
+@overload
+def read(*, choice: Literal["first"] = ..., **options: Any) -> Instance: ...
+@overload
+def read(*, choice: Literal["logit"], **options: Any) -> "LogitMixture": ...
+def read(**options: Any) -> "Instance | LogitMixture":
+    """Read an instance. The keywords are the flags of `assortium solve`.
+
+    Give `rankings`, `ranks` or `utilities` with `products`, or `partworths` with `design`, or
+    `pld`. A DataFrame means what the same table means as a file.
+
+    Parameters
+    ----------
+    {options}
+
+    Returns
+    -------
+    Instance or LogitMixture
+        The second if `choice` is "logit".
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read. The message gives the file, the place and the cause.
+
+    Warns
+    -----
+    InputWarning
+        If the input is probably not what it was taken for, or something is passed over.
+    """
+    return Inputs(**options).read()
+
+
+def _declare_options(function: Any) -> None:
+    """Give `help` and editors the real keywords, which the kinds of input define."""
+    options, indent = OPTIONS.values(), " " * 8
+    keywords = [
+        Parameter(each.name, Parameter.KEYWORD_ONLY, default=each.default) for each in options
+    ]
+    function.__signature__ = Signature(keywords)
+    entries = (
+        f"{each.name} : {_TYPES[each.form]}, optional\n"
+        + fill(each.help, 100, initial_indent=indent, subsequent_indent=indent)
+        for each in options
     )
-    if pld is not None and given == 1:
-        return read_pld(pld, instance, spelling)
-    if partworths is not None and design is not None and given == 2:
-        return read_conjoint(partworths, design, spelling)
-    if products is not None and given == 2:
-        catalogue = read_products(products, encoding=encoding, decimal=decimal)
-        if rankings is not None:
-            return _read_rankings(rankings, catalogue, spelling)
-        if utilities is not None:
-            return _read_utilities(utilities, catalogue, spelling)
-    raise InputError(
-        "give one instance: products with rankings, products with utilities, "
-        "partworths with design, or pld"
-    )
+    text = "\n    ".join(entries)
+    if "\n    {options}" not in (function.__doc__ or ""):  # Python 3.13 dedents docstrings
+        text = text.replace("\n    ", "\n")
+    function.__doc__ = (function.__doc__ or "").replace("{options}", text)
+
+
+_declare_options(read)
 
 
 def read_products(
-    path: FilePath, *, encoding: str | None = None, decimal: str | None = None
+    path: Any,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    column: Roles | None = None,
+    vary: Sequence[str] = VARY,
 ) -> Products:
-    table = read_table(path, "products", ["product", "revenue"], Spelling(encoding, decimal))
-    name_column, revenue_column = table.require("product"), table.require("revenue")
-    table.refuse_stray_cells()
-    names, first_row = list(map(str, table.texts(name_column, required=True))), dict[str, int]()
-    for row, name in enumerate(names):
-        if first_row.setdefault(name, row) != row:
-            cause = f"product {name!r} is also in row {table.row_numbers[first_row[name]]}"
-            raise table.error(cause, row, name_column)
-    cost_column = table.optional("fixed_cost")
-    costs = np.zeros(len(names)) if cost_column is None else table.numbers(cost_column, blank=0.0)
-    others = {
-        table.header[column]: TextColumn(table.texts(column), partial(table.numbers, column))
-        for column in table.distinct_columns()
-        if column not in (revenue_column, cost_column)
-    }
-    revenue = table.numbers(revenue_column)
-    try:
-        return Products(tuple(names), revenue, costs, others)
-    except InputError as error:
-        raise table.error(str(error)) from None
+    """Read a table of `product`, `revenue`, and optionally `fixed_cost` and other columns.
 
+    Parameters
+    ----------
+    path : path or DataFrame
+    encoding : str, optional
+        The code page of a file that is not Unicode.
+    decimal : {".", ","}, optional
+        The decimal mark, where numbers leave it open.
+    column : dict or list of str, optional
+        Headings for the roles, as `{"product": "SKU"}` or `["product=SKU"]`.
+    vary : list of str
+        A product may be listed more than once if its rows differ in these columns. They are then
+        named like `tea@3.5`, and at most one of them is offered.
 
-def _rank_columns(table: Table) -> list[int]:
-    numbered = {}
-    for column, label in enumerate(table.header):
-        if match := re.fullmatch(r"rank[.#]?(\d+)", column_key(label)):
-            if int(match.group(1)) in numbered:
-                raise table.error("an earlier column has the same rank", column=column)
-            numbered[int(match.group(1))] = column
-    for expected, rank in enumerate(sorted(numbered), start=1):
-        if rank != expected:
-            raise table.error(f"rank columns count from 1, and there is no 'rank_{expected}'")
-    if not numbered:
-        table.require("rank_1")
-    columns = [numbered[rank] for rank in sorted(numbered)]
-    if columns[-1] == len(table.header) - 1:  # long rankings may run on past the header
-        return [*columns, *range(len(table.header), max(map(len, table.rows)))]
-    table.refuse_stray_cells()
-    return columns
+    Returns
+    -------
+    Products
 
-
-def _read_rankings(path: FilePath, products: Products, spelling: Spelling) -> Instance:
-    table = read_table(path, "rankings", ["rank_1", "rank_2", "weight"], spelling)
-    columns, weight_column = _rank_columns(table), table.optional("weight")
-    table.note_unused([*columns, weight_column])
-    lengths, items, index = [], [], products.index
-    for row, cells in enumerate(table.rows):
-        names = [cells[column] if column < len(cells) else "" for column in columns]
-        length = len(names) - names.count("")
-        ranked = [index.get(name, -1) for name in names[:length]]
-        if -1 in ranked or len(set(ranked)) < length:
-            place, cause = _ranking_fault(names, products)
-            raise table.error(cause, row, columns[place])
-        lengths.append(length)
-        items += ranked
-    rankings = Rankings.from_lengths(np.array(lengths), np.array(items, dtype=np.int32))
-    return Instance.build(products, rankings, table.weights(weight_column))
-
-
-def _ranking_fault(names: list[str], products: Products) -> tuple[int, str]:
-    for place, name in enumerate(names):
-        if not name:
-            return place, "this rank is empty, but a later one is not"
-        if name not in products.index:
-            return place, f"unknown product {name!r}{suggestion(name, products.names)}"
-        if name in names[:place]:
-            return place, f"product {name!r} is ranked twice"
-    raise AssertionError("the ranking has no fault")
-
-
-def _read_utilities(path: FilePath, products: Products, spelling: Spelling) -> Instance:
-    table = read_table(path, "utilities", products.names, spelling)
-    table.refuse_stray_cells()
-    columns = table.require_all(products.names)
-    weight_column, none_column = table.optional("weight", columns), table.find("none", columns)
-    table.note_unused([*columns, weight_column, none_column])
-    utilities = np.column_stack([table.numbers(column) for column in columns])
-    none = 0.0 if none_column is None else table.numbers(none_column)
-    return Instance.from_utilities(products, utilities, table.weights(weight_column), none)
+    Raises
+    ------
+    InputError
+        If the table cannot be read. The message gives the row and column.
+    """
+    spelling = Spelling(encoding, decimal, column)
+    products = products_from(path, spelling, list(map(str, name_list(vary, "vary"))))
+    spelling.refuse_unused_roles()
+    return products

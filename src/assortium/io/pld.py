@@ -1,44 +1,39 @@
 """Folders in the layout of Bertsimas and Misic's optimalPLD data."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
+from assortium.arrays import Floats
 from assortium.errors import InputError
-from assortium.io.numbers import parse_number
-from assortium.io.table import Table, read_grid
-from assortium.io.text import GUESS, FilePath, Spelling
+from assortium.formats.table import Table, read_headless
+from assortium.formats.text import GUESS, FilePath, Spelling
+from assortium.io.kinds.pld import PLD_FILES as PLD_FILES
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
-
-PLD_FILES = ("orderings_mat.csv", "revenues_mat.csv", "lambda_mat.csv")
 
 
 def read_pld(folder: FilePath, instance: int = 1, spelling: Spelling = GUESS) -> Instance:
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: there is no such folder")
-    orderings, revenues, lambdas = (read_grid(Path(folder) / name, spelling) for name in PLD_FILES)
-    count = len(orderings.rows[0]) - 1
-    as_columns = count > 1 and len(revenues.rows[0]) == 1  # one instance, a number on each line
-    revenue = _vector(revenues, instance, as_columns)
-    weights = _vector(
-        lambdas, instance, len(lambdas.rows[0]) == 1 and len(revenues.rows) != len(lambdas.rows)
+    orderings, revenues, lambdas = (
+        read_headless(Path(folder) / name, spelling) for name in PLD_FILES
     )
+    count = int(orderings.widths[0]) - 1
+    as_columns = count > 1 and revenues.widths[0] == 1  # one instance, a number on each line
+    revenue = _vector(revenues, instance, as_columns)
+    weights = _vector(lambdas, instance, lambdas.widths[0] == 1 and len(revenues) != len(lambdas))
     if len(revenue) != count:
         raise revenues.error(
             f"there are {len(revenue)} revenues, but the orderings have {count} products"
         )
-    rows = range((instance - 1) * len(weights), instance * len(weights))
-    if rows.stop > len(orderings.rows):
+    rows = slice((instance - 1) * len(weights), instance * len(weights))
+    if rows.stop > len(orderings):
         raise orderings.error(
-            f"instance {instance} needs {rows.stop} rows; there are {len(orderings.rows)}"
+            f"instance {instance} needs {rows.stop} rows; there are {len(orderings)}"
         )
-    order = np.array([_ordering(orderings, row, count) for row in rows])
-    lengths = np.argmax(order == count, axis=1)
-    rankings = Rankings.from_lengths(lengths, order[np.arange(count + 1) < lengths[:, None]])
+    rankings = _rankings(orderings.only(rows), count)
     products = Products(tuple(str(i + 1) for i in range(count)), revenue, np.zeros(count))
     try:
         return Instance.build(products, rankings, weights)
@@ -47,26 +42,24 @@ def read_pld(folder: FilePath, instance: int = 1, spelling: Spelling = GUESS) ->
 
 
 def _vector(table: Table, instance: int, as_column: bool) -> Floats:
-    available = 1 if as_column else len(table.rows)
+    available = 1 if as_column else len(table)
     if not 1 <= instance <= available:
         raise table.error(f"there is no instance {instance}; the file holds 1 to {available}")
     if as_column:
         return table.numbers(0)
-    row = table.rows[instance - 1]
-    turned = replace(table, rows=[[cell] for cell in row], row_numbers=list(range(len(row))))
-    try:
-        return turned.numbers(0)
-    except InputError:
-        place = next((j for j, cell in enumerate(row) if parse_number(cell, ".") is None), 0)
-        raise table.error(f"{row[place]!r} is not a finite number", instance - 1, place) from None
+    row = table.only(slice(instance - 1, instance))
+    return row.matrix(range(row.widths[0]))[0]
 
 
-def _ordering(table: Table, row: int, count: int) -> Ints:
-    """One row, counted from 0, so that `count` is no purchase."""
-    try:
-        options = np.array(table.rows[row], dtype=np.float64)
-    except ValueError:
-        options = np.empty(0)
-    if not np.array_equal(np.sort(options), np.arange(1, count + 2)):
-        raise table.error(f"an ordering must list each of 1 to {count + 1} once", row)
-    return options.astype(np.int32) - 1
+def _rankings(table: Table, count: int) -> Rankings:
+    """Each row orders the products from 1, with `count + 1` for no purchase."""
+    wrong = table.widths != count + 1
+    if not wrong.any():
+        order = table.matrix(range(count + 1)) - 1
+        wrong = (np.sort(order, axis=1) != np.arange(count + 1)).any(axis=1)
+    if wrong.any():
+        cause = f"an ordering must list each of 1 to {count + 1} once"
+        raise table.error(cause, int(np.argmax(wrong)))
+    lengths = np.argmax(order == count, axis=1)
+    bought = order[np.arange(count + 1) < lengths[:, None]]
+    return Rankings.from_lengths(lengths, bought.astype(np.int32))

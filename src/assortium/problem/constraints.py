@@ -1,24 +1,43 @@
 """Business rules, and their translation into linear rows over the products."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from os import PathLike
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.errors import InputError
+from assortium.errors import InputError, described, suggestion
+from assortium.formats.values import is_frame, is_missing, real_number, whole_number
 from assortium.limits import MAX_RULE_CELLS, check_limit
-from assortium.problem.products import Products
+from assortium.problem.products import Products, is_collection, name_list
 
 TOLERANCE = 1e-9  # of a row's largest term, so that widths of 0.1 and 0.2 fit a shelf of 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
-    """Bounds on the sum of a column, the count in each group, or the count among some products."""
+    """Bounds on the sum of a column, the count in each group, or the count among some products.
+
+    Give one of `sum`, `count_by` and `products`, and `min`, `max` or both.
+
+    Parameters
+    ----------
+    sum : str, optional
+        A column of the products, summed over those offered.
+    count_by : str, optional
+        A column of the products. The bounds hold for the count of each of its values.
+    products : collection of str, optional
+        The products to count.
+    min, max : float, optional
+
+    Raises
+    ------
+    InputError
+        If the arguments do not make one limit.
+    """
 
     sum: str | None = None
     count_by: str | None = None
@@ -27,30 +46,114 @@ class Limit:
     max: float | None = None
 
     def __post_init__(self) -> None:
-        if [self.sum, self.count_by, self.products].count(None) != 2:
+        if [part is None for part in (self.sum, self.count_by, self.products)].count(True) != 2:
             raise InputError("a limit needs exactly one of 'sum', 'count_by' and 'products'")
         if self.min is None and self.max is None:
             raise InputError("a limit needs 'min', 'max' or both")
-        for bound in (self.min, self.max):
-            if bound is not None and not (isinstance(bound, Real) and np.isfinite(bound)):
-                raise InputError(f"a limit's 'min' and 'max' must be numbers, not {bound!r}")
+        for key in ("min", "max"):
+            if getattr(self, key) is not None:
+                real_number(getattr(self, key), f"a limit's {key!r}")
+        for column in (self.sum, self.count_by):
+            if not isinstance(column, str | None):
+                raise InputError(f"a limit names a column by its heading, not {described(column)}")
+        if self.products is not None:
+            object.__setattr__(self, "products", name_list(self.products, "a limit's 'products'"))
 
     def __str__(self) -> str:
         if self.products is not None:
             subject = f"count of {_listed(self.products)}"
         else:
-            subject = f"sum of {self.sum}" if self.sum else f"count by {self.count_by}"
+            subject = f"sum of {self.sum}" if self.count_by is None else f"count by {self.count_by}"
         return f"{subject} {_range_text(self.min, self.max)}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Constraints:
-    """Products that must be in or out, and further limits. `source` names them in errors."""
+    """Products that must be in or out, and further limits.
+
+    Wherever `constraints` are taken, so are a dict with these keys and the path of a YAML file.
+
+    Parameters
+    ----------
+    include, exclude : collection of str
+        Product names.
+    limits : collection of Limit or dict
+    source : str
+        How errors refer to these rules.
+
+    Raises
+    ------
+    InputError
+        If an argument has none of these forms.
+    """
 
     include: Sequence[str] = ()
     exclude: Sequence[str] = ()
     limits: Sequence[Limit] = ()
     source: str = "constraints"
+
+    def __post_init__(self) -> None:
+        for key in ("include", "exclude"):
+            names = getattr(self, key)
+            object.__setattr__(self, key, () if names is None else name_list(names, key))
+        object.__setattr__(self, "limits", _limit_list(self.limits))
+
+    @classmethod
+    def of(cls, source: Any) -> "Constraints":
+        """Constraints from any of the forms that the library takes.
+
+        Parameters
+        ----------
+        source : Constraints, dict, path, Limit, list of Limit, or None
+
+        Returns
+        -------
+        Constraints
+
+        Raises
+        ------
+        InputError
+            If `source` is none of these, or holds a key that is not known.
+        """
+        if isinstance(source, Constraints):
+            return source
+        if isinstance(source, str | PathLike):
+            from assortium.problem.layouts.rules import constraints_from
+
+            return constraints_from(source)
+        if isinstance(source, Mapping):
+            return cls(**_known_keys(source, cls, "constraints"))
+        if source is None or isinstance(source, Limit | list | tuple):
+            return cls(limits=_limit_list(source))
+        raise InputError(
+            f"constraints must be Constraints, a dict or a file's path, not {described(source)}"
+        )
+
+
+def _limit_list(limits: Any) -> Sequence[Limit]:
+    if limits is None:
+        return ()
+    several = is_collection(limits) and not isinstance(limits, Mapping) and not is_frame(limits)
+    found = []
+    for limit in limits if several else [limits]:
+        if not isinstance(limit, Limit | Mapping):
+            raise InputError(f"a limit must be a Limit or a dict, not {described(limit)}")
+        found.append(
+            limit if isinstance(limit, Limit) else Limit(**_known_keys(limit, Limit, "a limit"))
+        )
+    return tuple(found) if isinstance(limits, tuple) else found
+
+
+def _known_keys(given: Mapping[Any, Any], kind: type, what: str) -> Mapping[str, Any]:
+    known = [field.name for field in fields(kind)]
+    for key in given:
+        if key not in known:
+            hint = suggestion(str(key), known) or f"; the keys are {', '.join(known)}"
+            raise InputError(f"{what}: unknown key {key!r}{hint}")
+    return given
+
+
+ConstraintsLike = Constraints | Mapping[str, Any] | str | PathLike[str]
 
 
 class Rules(NamedTuple):
@@ -91,11 +194,11 @@ def compile_rules(
     max_size: int | None = None,
     min_size: int | None = None,
     size: int | None = None,
-    constraints: Constraints | None = None,
+    constraints: ConstraintsLike | None = None,
 ) -> Rules:
     for name, value in (("max_size", max_size), ("min_size", min_size), ("size", size)):
-        if value is not None and not (isinstance(value, Integral) and value >= 0):
-            raise InputError(f"{name} must be a whole number of at least 0, not {value!r}")
+        if value is not None:
+            whole_number(value, name, 0)
     if size is not None:
         if max_size is not None or min_size is not None:
             raise InputError("give an exact size or a minimum and maximum size, not both")
@@ -103,7 +206,7 @@ def compile_rules(
     everything = sparse.csr_array(np.ones((1, len(products))))
     label = f"size {_range_text(min_size, max_size)}"
     rules = [_Rule(label, everything, min_size, max_size)]
-    rules += _business_rules(products, constraints or Constraints())
+    rules += _business_rules(products, Constraints.of(constraints))
     owner = np.repeat(np.arange(len(rules)), [rule.rows.shape[0] for rule in rules])
     lower = np.array([-np.inf if rule.lower is None else rule.lower for rule in rules], float)
     upper = np.array([np.inf if rule.upper is None else rule.upper for rule in rules], float)
@@ -113,10 +216,13 @@ def compile_rules(
 
 
 def _business_rules(products: Products, constraints: Constraints) -> Iterator[_Rule]:
-    place = "include"
+    place, variants = "include", products.variants
     try:
-        if (row := _count_row(products, constraints.include)).nnz:
-            yield _Rule(f"include {_listed(constraints.include)}", row, row.nnz, None)
+        if named := [name for name in constraints.include if str(name) not in variants]:
+            row = _count_row(products, named)
+            yield _Rule(f"include {_listed(named)}", row, row.nnz, None)
+        for name in filter(variants.__contains__, map(str, constraints.include)):
+            yield _Rule(f"include {name}", _count_row(products, [name]), 1, None)
         place = "exclude"
         if (row := _count_row(products, constraints.exclude)).nnz:
             yield _Rule(f"exclude {_listed(constraints.exclude)}", row, None, 0)
@@ -125,10 +231,22 @@ def _business_rules(products: Products, constraints: Constraints) -> Iterator[_R
             yield _Rule(f"{place} ({limit})", _limit_rows(products, limit), limit.min, limit.max)
     except InputError as error:
         raise InputError(f"{constraints.source}, {place}: {error}") from None
+    if variants:
+        rows = _group_rows(products, list(variants.values()))
+        yield _Rule("one price for each product", rows, None, 1)
 
 
 def _count_row(products: Products, names: Sequence[str]) -> sparse.csr_array:
-    return sparse.csr_array(products.mask(names).astype(np.float64)[None, :])
+    """The plain name of a product at several prices stands for them all."""
+    groups = (products.variants.get(str(name)) or [products.position(name)] for name in names)
+    return _group_rows(products, [sorted({position for group in groups for position in group})])
+
+
+def _group_rows(products: Products, groups: list[list[int]]) -> sparse.csr_array:
+    members = np.array([position for group in groups for position in group], dtype=np.int32)
+    starts = np.cumsum([0, *map(len, groups)], dtype=np.int32)
+    shape = (len(groups), len(products))
+    return sparse.csr_array((np.ones(len(members)), members, starts), shape=shape)
 
 
 def _limit_rows(products: Products, limit: Limit) -> sparse.csr_array:
@@ -136,22 +254,20 @@ def _limit_rows(products: Products, limit: Limit) -> sparse.csr_array:
         return _count_row(products, limit.products)
     if limit.sum is not None:
         return sparse.csr_array(products.amounts(limit.sum)[None, :])
-    values = products.column(str(limit.count_by))
-    # A product with an empty cell belongs to no group.
-    members = [i for i, value in enumerate(values) if str(value) not in ("", "None", "nan", "<NA>")]
-    groups, group = np.unique([str(values[i]) for i in members], return_inverse=True)
-    shape = (len(groups), len(products))
-    return sparse.csr_array((np.ones(len(members)), (group, np.array(members, int))), shape=shape)
+    groups: dict[str, list[int]] = {}
+    for position, value in enumerate(products.column(str(limit.count_by))):
+        if not is_missing(value) and value != "":  # an empty cell belongs to no group
+            groups.setdefault(str(value), []).append(position)
+    return _group_rows(products, [groups[value] for value in sorted(groups)])
 
 
 def _listed(names: Sequence[str]) -> str:
-    names = [names] if isinstance(names, str) else names
     more = f" and {len(names) - 8} more" if len(names) > 8 else ""
     return ", ".join(map(str, names[:8])) + more
 
 
 def _range_text(lower: float | None, upper: float | None) -> str:
     if lower is not None and lower == upper:
-        return f"exactly {lower:g}"
+        return f"exactly {float(lower):g}"
     ends = {"at least": lower, "at most": upper}
-    return " and ".join(f"{word} {end:g}" for word, end in ends.items() if end is not None)
+    return " and ".join(f"{word} {float(end):g}" for word, end in ends.items() if end is not None)

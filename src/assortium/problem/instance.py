@@ -2,32 +2,62 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats
-from assortium.errors import InputError
+from assortium.errors import InputError, described
+from assortium.formats.values import is_frame, is_missing, real_number, whole_number
 from assortium.limits import MAX_CUSTOMERS, MAX_ENTRIES, check_limit
-from assortium.problem.products import Products, finite_array
-from assortium.problem.rankings import Rankings, chunk_sizes
+from assortium.problem.products import Products, finite_array, is_ordered
+from assortium.problem.rankings import Rankings
 from assortium.problem.result import Evaluation
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Build one with `from_rankings` or `from_utilities`, or read one with `assortium.read`."""
+    """Products, and customers who each buy the first offered product of their ranking.
+
+    Build one with `from_rankings` or `from_utilities`, or read one with `assortium.read`.
+
+    Attributes
+    ----------
+    products : Products
+        Their `names`, `revenue`, `fixed_cost` and further `columns`.
+    rankings : Rankings
+        Customer k would buy the positions `items[starts[k]:starts[k + 1]]`, best first.
+    weights : ndarray
+        One for each customer. They sum to one, customers who buy nothing included.
+    """
 
     products: Products
     rankings: Rankings
-    weights: Floats  # they sum to one, customers who buy nothing included
+    weights: Floats
 
     @classmethod
     def build(cls, products: Products, rankings: Rankings, weights: Any = None) -> "Instance":
-        """An instance from rankings that are known to be sound.
+        """An instance from the parts of others, whose rankings are known to be sound.
 
-        Weights are divided by their sum.
+        Parameters
+        ----------
+        products : Products
+        rankings : Rankings
+        weights : array-like, optional
+            One for each customer, equal by default. They are divided by their sum.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If there are no customers or too many, or a weight is negative, or all are zero.
         """
+        if not (isinstance(products, Products) and isinstance(rankings, Rankings)):
+            raise InputError("build takes the parts of an Instance; use from_rankings for lists")
         count = len(rankings.starts) - 1
         if count == 0:
             raise InputError("there are no customers")
@@ -42,65 +72,175 @@ class Instance:
         return cls(products, rankings, weights / weights.sum())
 
     @classmethod
-    def from_rankings(cls, products: Any, rankings: Any, weights: Any = None) -> "Instance":
+    def from_rankings(
+        cls, products: Any, rankings: Any, weights: Any = None, *, cutoff: int | None = None
+    ) -> "Instance":
         """Customers given by the products that they would buy, best first.
 
-        `products` is `{name: revenue}`, a DataFrame laid out like a products file, or a list of
-        revenues, in which case rankings hold positions from 0. `rankings` is a list of lists, an
-        array, or a DataFrame laid out like a rankings file. None and NaN pad short rows.
+        Parameters
+        ----------
+        products : mapping, Series, DataFrame, path or sequence
+            `{name: revenue}`, a products table, or a list of revenues, in which case rankings
+            hold positions from 0.
+        rankings : list of lists, array, DataFrame or path
+            A row for each customer, which None or NaN may pad, or a rankings table.
+        weights : array-like, optional
+            One for each customer. They replace a table's `weight` column.
+        cutoff : int, optional
+            Customers buy only among their first `cutoff` products.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If a product is unknown or ranked twice, or an argument has none of these forms.
         """
-        products = Products.of(products)
-        if hasattr(rankings, "columns"):
-            if weights is None and "weight" in rankings.columns:
-                weights = rankings["weight"]
-            cells = rankings.drop(columns="weight", errors="ignore")
-            rankings = cells.astype(object).where(cells.notna(), None).to_numpy()
-        rows = [_positions(products, row, number) for number, row in enumerate(rankings)]
+        products, cutoff = Products.of(products), _checked_cutoff(cutoff)
+        weights = _aligned(weights, rankings)
+        if is_frame(rankings) and all(isinstance(label, int) for label in rankings.columns):
+            rankings = rankings.to_numpy(dtype=object)  # no headings, so it is only an array
+        if _is_table(rankings):
+            from assortium.problem.layouts.rankings import rankings_from
+
+            read = rankings_from(rankings, products, cutoff=cutoff, lenient=is_frame(rankings))
+            return read if weights is None else cls.build(products, read.rankings, weights)
+        if not is_ordered(rankings):
+            raise InputError(f"rankings must be a list of lists, not {described(rankings)}")
+        rows = [_positions(products, row, number)[:cutoff] for number, row in enumerate(rankings)]
         lengths = np.array([len(row) for row in rows], dtype=np.int64)
         items = np.array([item for row in rows for item in row], dtype=np.int32)
         return cls.build(products, Rankings.from_lengths(lengths, items), weights)
 
     @classmethod
     def from_utilities(
-        cls, products: Any, utilities: Any, weights: Any = None, none: Any = 0.0
+        cls,
+        products: Any,
+        utilities: Any,
+        weights: Any = None,
+        none: Any = None,
+        *,
+        threshold: float | None = None,
+        cutoff: int | None = None,
     ) -> "Instance":
-        """Customers given by a row of utilities each. They buy only strictly above `none`.
+        """Customers given by a row of utilities each. Ties go to the product listed first.
 
-        `utilities` is a customers-by-products array, or a DataFrame laid out like a utilities file.
+        Parameters
+        ----------
+        products : mapping, Series, DataFrame, path or sequence
+            As in `from_rankings`.
+        utilities : array, DataFrame or path
+            Customers by products, or a utilities table.
+        weights : array-like, optional
+            One for each customer. They replace a table's `weight` column.
+        none : float or array-like, optional
+            Customers buy only strictly above it. A table's `none` column comes first. Without
+            either, and without a `threshold`, it is 0.
+        threshold : float, optional
+            Customers buy only at this utility or more.
+        cutoff : int, optional
+            Customers buy only among their first `cutoff` products.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If a product has no column, or a utility is not a finite number.
         """
-        products = Products.of(products)
-        if hasattr(utilities, "columns"):
-            frame = utilities.rename(columns=str)
-            if missing := [name for name in products.names if name not in frame.columns]:
-                raise InputError(f"the utilities have no column for product {missing[0]!r}")
-            extra = frame.drop(columns=list(products.names))
-            weights = extra.get("weight") if weights is None else weights
-            utilities, none = frame[list(products.names)], extra.get("none", none)
-        count = len(utilities)
-        if count == 0:
+        products, cutoff = Products.of(products), _checked_cutoff(cutoff)
+        threshold = None if threshold is None else real_number(threshold, "threshold")
+        weights, none = _aligned(weights, utilities), _aligned(none, utilities)
+        if _is_table(utilities):
+            from assortium.problem.layouts.utilities import utilities_from
+
+            found = utilities_from(
+                utilities, products, threshold=threshold, keep_empty_rows=is_frame(utilities)
+            )
+            if found.none is None:
+                found = found._replace(none=_outside(none, len(found.values)))
+            read = found.first_choice(threshold, cutoff)
+            return read if weights is None else cls.build(products, read.rankings, weights)
+        values = finite_array(utilities, "utilities")
+        if values.shape[:1] == (0,):
             raise InputError("there are no customers")
-        margin = finite_array(utilities, "utilities", (count, len(products)))
-        margin -= finite_array(none, "none", (count,) if np.ndim(none) else ()).reshape(-1, 1)
-        chunks = np.split(margin, np.cumsum(chunk_sizes(count, len(products)))[:-1])
-        return cls.build(products, Rankings.join(map(Rankings.from_utilities, chunks)), weights)
+        if values.shape[1:] != (len(products),):
+            raise InputError(
+                f"utilities must have a row for each customer and {len(products)} columns, "
+                f"not shape {values.shape}"
+            )
+        rankings = rank_utilities(values, _outside(none, len(values)), threshold)
+        return cls.build(products, rankings.cut(cutoff), weights)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.products):,} products, {len(self.weights):,} customers>"
 
     def payments(self, offered: Bools) -> Floats:
-        """What each customer pays when the products marked in `offered` are on sale."""
+        """What each customer pays.
+
+        Parameters
+        ----------
+        offered : ndarray of bool
+            Which products are on sale.
+
+        Returns
+        -------
+        ndarray
+        """
+        offered = _checked_mask(offered, len(self.products), "product")
         return np.append(self.products.revenue, 0.0)[self.rankings.choices(offered)]
 
     def value(self, offered: Bools) -> float:
-        """Expected revenue per customer, less the fixed costs of the offered products."""
+        """Expected revenue per customer, less the fixed costs of the offered products.
+
+        Parameters
+        ----------
+        offered : ndarray of bool
+            Which products are on sale.
+
+        Returns
+        -------
+        float
+        """
         sales = (self.weights * self.payments(offered)).sum()
         return float(sales - self.products.fixed_cost[offered].sum())
 
     def evaluate(self, assortment: Iterable[object]) -> Evaluation:
-        """Revenue and market shares of the named products."""
+        """Revenue and market shares of an assortment.
+
+        Parameters
+        ----------
+        assortment : collection of str
+            The names of the products on sale.
+
+        Returns
+        -------
+        Evaluation
+
+        Raises
+        ------
+        InputError
+            If a name is not a product's.
+        """
         return self.evaluate_mask(self.products.mask(assortment))
 
     def evaluate_mask(self, offered: Bools) -> Evaluation:
+        """As `evaluate`, by position.
+
+        Parameters
+        ----------
+        offered : ndarray of bool
+            Which products are on sale.
+
+        Returns
+        -------
+        Evaluation
+        """
+        offered = _checked_mask(offered, len(self.products), "product")
         shares = np.bincount(self.rankings.choices(offered) + 1, self.weights, len(offered) + 1)
         names = self.products.named(offered)
         earned = shares[1:] * self.products.revenue - self.products.fixed_cost
@@ -113,29 +253,67 @@ class Instance:
         )
 
     def subset(self, keep: Bools) -> "Instance":
-        """The same products with only the customers marked in `keep`."""
+        """The same products with only some of the customers.
+
+        Parameters
+        ----------
+        keep : ndarray of bool
+            Which customers stay. Their weights are divided by their sum.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If no customer of any weight stays.
+        """
+        keep = _checked_mask(keep, len(self.weights), "customer")
         return Instance.build(self.products, self.rankings.select(keep), self.weights[keep])
 
     def buyers(self) -> tuple[Rankings, Floats]:
-        """The rankings that can earn anything, with their weights as they were."""
+        """The customers who can earn anything.
+
+        Returns
+        -------
+        rankings : Rankings
+        weights : ndarray
+            As they were, so they may sum to less than one.
+        """
         keep = (self.rankings.lengths > 0) & (self.weights > 0)
         if keep.all():
             return self.rankings, self.weights
         return self.rankings.select(keep), self.weights[keep]
 
     def best_payments(self) -> Floats:
-        """The most that each of the `buyers` could pay."""
+        """The most that each of the `buyers` could pay.
+
+        Returns
+        -------
+        ndarray
+        """
         rankings, _ = self.buyers()
         highest = np.maximum.reduceat(self.products.revenue[rankings.items], rankings.starts[:-1])
         return np.maximum(highest, 0.0)
 
     def simple_bound(self) -> float:
-        """A bound that needs no search: every customer pays the most that they could."""
+        """A bound that needs no search: every customer pays the most that they could.
+
+        Returns
+        -------
+        float
+        """
         subsidies = np.maximum(-self.products.fixed_cost, 0.0).sum()
         return float((self.buyers()[1] * self.best_payments()).sum() + subsidies)
 
     def for_reach(self) -> "Instance":
-        """The instance whose revenue is the share of customers who buy anything."""
+        """The instance whose revenue is the share of customers who buy anything.
+
+        Returns
+        -------
+        Instance
+        """
         return replace(self, products=reach_products(self.products))
 
 
@@ -143,19 +321,57 @@ def reach_products(products: Products) -> Products:
     return replace(products, revenue=np.ones(len(products)), fixed_cost=np.zeros(len(products)))
 
 
+def rank_utilities(values: Floats, none: Floats | None, threshold: float | None) -> Rankings:
+    """Rank what is above `none` and at least `threshold`; nobody buys where a value is NaN."""
+    if none is None and threshold is not None:
+        margins = np.maximum(values - threshold, np.finfo(float).smallest_subnormal)
+    else:
+        margins = values - (0.0 if none is None else none[:, None])
+    margins[np.isnan(values) if threshold is None else ~(values >= threshold)] = 0.0
+    return Rankings.from_margins(margins)
+
+
+def _is_table(source: object) -> bool:
+    return is_frame(source) or isinstance(source, str | PathLike)
+
+
+def _checked_cutoff(cutoff: object) -> int | None:
+    return None if cutoff is None else whole_number(cutoff, "cutoff", 1)
+
+
+def _checked_mask(mask: Any, count: int, each: str) -> Bools:
+    array = np.asarray(mask) if hasattr(mask, "dtype") else np.array(mask, dtype=object)
+    flags = array.dtype == bool or all(isinstance(item, bool | np.bool_) for item in array.flat)
+    if array.shape != (count,) or not flags:
+        raise InputError(f"expected True or False for each {each}, {count} in all")
+    return array.astype(bool, copy=False)
+
+
+def _aligned(values: Any, frame: Any) -> Any:
+    """A Series that has a DataFrame's own labels in another order follows the DataFrame."""
+    if is_frame(frame) and hasattr(values, "reindex") and len(values) == len(frame):
+        unique = values.index.is_unique and frame.index.is_unique
+        if unique and values.index.isin(frame.index).all():
+            return values.reindex(frame.index)
+    return values
+
+
+def _outside(none: Any, count: int) -> Floats | None:
+    if none is None:
+        return None
+    array = finite_array(none, "none")
+    return finite_array(array, "none", (count,)) if array.ndim else np.full(count, array)
+
+
 def _positions(products: Products, row: Iterable[Any], number: int) -> list[int]:
-    if isinstance(row, str) or not isinstance(row, Iterable):
-        raise InputError(f"rankings[{number}] must be a list of products, not {row!r}")
+    if not is_ordered(row):
+        raise InputError(f"rankings[{number}] must be a list of products, not {described(row)}")
     positions: dict[int, None] = {}
     for name in row:
-        if name is None or name == "" or (isinstance(name, float) and np.isnan(name)):
+        if is_missing(name) or str(name) == "":
             continue
-        # pandas turns whole-number names into floats once a column has a gap.
-        whole = isinstance(name, float) and name.is_integer() and str(name) not in products.index
-        try:
-            position = products.position(int(name) if whole else name)
-        except InputError as error:
-            raise InputError(f"rankings[{number}]: {error}") from None
+        if (position := products.find(name)) is None:
+            raise InputError(f"rankings[{number}]: {products.unknown(str(name))}")
         if position in positions:
             raise InputError(f"rankings[{number}]: product {str(name)!r} is ranked twice")
         positions[position] = None

@@ -1,23 +1,32 @@
 """The products that could be offered."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats
-from assortium.errors import InputError, suggestion
-from assortium.limits import MAX_PRODUCTS, check_limit
+from assortium.errors import InputError, described, suggestion
+from assortium.formats.text import clean
+from assortium.formats.text import column_key as column_key
+from assortium.formats.values import is_frame, is_missing
+from assortium.limits import MAX_MAGNITUDE, MAX_PRODUCTS, check_limit
+
+VARIANT_MARK = "@"  # tea@3.5 is tea at one of its prices
 
 
 def finite_array(values: Any, what: str, shape: tuple[int, ...] | None = None) -> Floats:
     """`values` as a new array of finite floats, or an error that names `what`."""
     try:
+        if getattr(getattr(values, "dtype", None), "kind", "") in ("c", "m", "M"):
+            raise TypeError  # numpy would make numbers of these
         array = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must hold only numbers, in rows of equal length") from None
     if shape is not None and array.shape != shape:
         raise InputError(f"{what} must have shape {shape}, not {array.shape}")
@@ -25,6 +34,35 @@ def finite_array(values: Any, what: str, shape: tuple[int, ...] | None = None) -
         place = ", ".join(map(str, np.argwhere(~np.isfinite(np.atleast_1d(array)))[0]))
         raise InputError(f"{what}[{place}] is not a finite number")
     return array
+
+
+def bounded_array(values: Any, what: str, shape: tuple[int, ...]) -> Floats:
+    """As `finite_array`, for numbers that are summed and squared."""
+    array = finite_array(values, what, shape)
+    if (largest := max(array.max(initial=0), -array.min(initial=0))) > MAX_MAGNITUDE:
+        raise InputError(f"{what} holds {largest:g}, beyond the limit of {MAX_MAGNITUDE:g}")
+    return array
+
+
+def is_collection(value: object) -> bool:
+    """Whether `value` can be gone through, as text and a 0-d array cannot."""
+    plain = isinstance(value, str | bytes | type) or getattr(value, "ndim", None) == 0
+    return isinstance(value, Iterable) and not plain
+
+
+def is_ordered(value: object) -> bool:
+    return is_collection(value) and not isinstance(value, Set | Mapping)
+
+
+def name_list(names: Any, what: str) -> Sequence[Any]:
+    """Product names from one name, or from a list, set, array, Series or the like."""
+    if isinstance(names, str | int | np.integer) and not isinstance(names, bool):
+        return [names]
+    if not is_collection(names) or isinstance(names, Mapping) or is_frame(names):
+        raise InputError(f"{what} must be a list of product names, not {described(names)}")
+    if isinstance(names, list | tuple):
+        return names
+    return sorted(names, key=str) if isinstance(names, Set) else list(names)
 
 
 class TextColumn(list[str]):
@@ -37,7 +75,18 @@ class TextColumn(list[str]):
 
 @dataclass(frozen=True, eq=False)
 class Products:
-    """Names, revenues, fixed costs, and further columns that constraints can refer to."""
+    """The products that could be offered.
+
+    Attributes
+    ----------
+    names : tuple of str
+    revenue : ndarray
+        What one sale of each product earns.
+    fixed_cost : ndarray
+        Subtracted once for each product that is offered.
+    columns : mapping
+        Further columns by heading, which constraints can refer to.
+    """
 
     names: tuple[str, ...]
     revenue: Floats
@@ -53,30 +102,51 @@ class Products:
             repeated = Counter(self.names).most_common(1)[0][0]
             raise InputError(f"product {repeated!r} is listed twice")
         for name in ("revenue", "fixed_cost"):
-            object.__setattr__(self, name, finite_array(getattr(self, name), name, (count,)))
+            object.__setattr__(self, name, bounded_array(getattr(self, name), name, (count,)))
 
     @classmethod
     def of(cls, source: Any) -> "Products":
-        """Products from `{name: revenue}`, a DataFrame, or revenues (named "0", "1", ...)."""
+        """Products from any of the forms that the library takes.
+
+        Parameters
+        ----------
+        source : mapping, Series, DataFrame, path or sequence
+            `{name: revenue}`, a products table, or revenues, which are named "0", "1", ...
+
+        Returns
+        -------
+        Products
+
+        Raises
+        ------
+        InputError
+            If `source` is none of these, or a name or revenue is missing.
+        """
         if isinstance(source, Products):
             return source
-        if hasattr(source, "columns"):
-            return cls._from_frame(source)
-        if hasattr(source, "items"):
+        if is_frame(source) or isinstance(source, str | PathLike):
+            from assortium.problem.layouts.products import products_from
+
+            return products_from(source)
+        if is_collection(source) and hasattr(source, "items"):
             names, revenue = [name for name, _ in source.items()], [r for _, r in source.items()]
-        else:
+        elif is_ordered(source):
             revenue = list(source)
             names = list(range(len(revenue)))
+        else:
+            raise InputError(
+                "products must be {name: revenue}, a table or a list of revenues, "
+                f"not {described(source)}"
+            )
+        if any(map(is_missing, names)):
+            raise InputError("a product has no name")
         return cls(tuple(map(str, names)), finite_array(revenue, "revenue"), np.zeros(len(names)))
 
     @classmethod
-    def _from_frame(cls, frame: Any) -> "Products":
-        columns = {str(name): frame[name].to_numpy() for name in frame.columns}
-        if "revenue" not in columns:
-            raise InputError("the products table has no 'revenue' column")
-        names = tuple(map(str, columns.pop("product", frame.index)))
-        revenue = columns.pop("revenue")
-        return cls(names, revenue, columns.pop("fixed_cost", np.zeros(len(names))), columns)
+    def counted(cls, names: Iterable[str]) -> "Products":
+        """Products that each earn 1, so that revenue is reach."""
+        listed = tuple(names)
+        return cls(listed, np.ones(len(listed)), np.zeros(len(listed)))
 
     def __len__(self) -> int:
         return len(self.names)
@@ -88,18 +158,35 @@ class Products:
     def index(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.names)}
 
+    @cached_property
+    def _loose_index(self) -> dict[str, int]:
+        return {_loosened(name): position for name, position in self.index.items()}
+
+    @cached_property
+    def variants(self) -> dict[str, list[int]]:
+        """The positions of each product that is listed more than once, as at several prices."""
+        variants: dict[str, list[int]] = {}
+        for position, plain in enumerate(self.columns.get("product", ())):
+            if self.names[position].startswith(f"{plain}{VARIANT_MARK}"):
+                variants.setdefault(plain, []).append(position)
+        return variants
+
+    def find(self, name: object) -> int | None:
+        """The position of the product called `name`, if there is one."""
+        position = self.index.get(str(name))
+        return self._loose_index.get(_loosened(str(name))) if position is None else position
+
     def position(self, name: object) -> int:
-        try:
-            return self.index[str(name)]
-        except KeyError:
-            hint = suggestion(str(name), self.names)
-            raise InputError(f"unknown product {str(name)!r}{hint}") from None
+        if (position := self.find(name)) is None:
+            raise InputError(self.unknown(str(name)))
+        return position
+
+    def unknown(self, name: str) -> str:
+        return f"unknown product {name!r}{suggestion(name, self.names)}"
 
     def mask(self, names: Iterable[object]) -> Bools:
-        if isinstance(names, str):
-            names = [names]
         offered = np.zeros(len(self), dtype=bool)
-        offered[[self.position(name) for name in names]] = True
+        offered[[self.position(name) for name in name_list(names, "an assortment")]] = True
         return offered
 
     def named(self, mask: Bools) -> list[str]:
@@ -117,9 +204,9 @@ class Products:
         values = self.column(name)
         if isinstance(values, TextColumn):
             return values.as_numbers()
-        return finite_array(values, f"column {name!r}", (len(self),))
+        return bounded_array(values, f"column {name!r}", (len(self),))
 
 
-def column_key(label: str) -> str:
-    """What two spellings of a column name have in common: `Fixed Cost` is `fixed_cost`."""
-    return "".join(character for character in label.casefold() if character not in " _-\xa0\n")
+def _loosened(name: str) -> str:
+    """pandas turns the name 7 into 7.0 once its column has a gap."""
+    return re.sub(r"^(-?\d+)\.0$", r"\1", clean(name))

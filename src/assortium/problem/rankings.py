@@ -33,6 +33,12 @@ class Rankings(NamedTuple):
         return cls.from_lengths(lengths, order[np.arange(order.shape[1]) < lengths[:, None]])
 
     @classmethod
+    def from_margins(cls, margins: Floats) -> "Rankings":
+        """As `from_utilities`, some customers at a time, so that sorting takes little memory."""
+        chunks = np.split(margins, np.cumsum(chunk_sizes(*margins.shape))[:-1])
+        return cls.join(map(cls.from_utilities, chunks))
+
+    @classmethod
     def join(cls, parts: Iterable["Rankings"]) -> "Rankings":
         lengths, items, entries = [], [], 0
         for part in parts:
@@ -53,6 +59,13 @@ class Rankings(NamedTuple):
 
     def select(self, keep: Bools) -> "Rankings":
         return Rankings.from_lengths(self.lengths[keep], self.items[np.repeat(keep, self.lengths)])
+
+    def cut(self, cutoff: int | None) -> "Rankings":
+        """Each customer's first `cutoff` products."""
+        if cutoff is None or cutoff >= self.lengths.max():
+            return self
+        places = np.arange(len(self.items)) - np.repeat(self.starts[:-1], self.lengths)
+        return Rankings.from_lengths(np.minimum(self.lengths, cutoff), self.items[places < cutoff])
 
     def choices(self, offered: Bools) -> Ints:
         """The product that each customer buys, or -1."""

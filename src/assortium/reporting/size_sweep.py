@@ -1,13 +1,17 @@
 """A size sweep as a CSV file and as a plot."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from assortium.errors import InputError
-from assortium.io.writing import write_csv
+from assortium.io.writing import refuse_overwrite, write_csv
 from assortium.problem.result import Result
 
 
-def check_plot_path(plot: Path | None) -> None:
+def check_outputs(table: Path | None, plot: Path | None, inputs: Sequence[object]) -> None:
+    """Before any work is done."""
+    refuse_overwrite(table, inputs)
+    refuse_overwrite(plot, [*inputs, table])
     if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{plot}: a plot's name must end in .png, .svg or .pdf")
 
@@ -16,12 +20,20 @@ def save(results: dict[int, Result], table: Path | None, plot: Path | None) -> N
     if table is not None:
         fields = ("status", "revenue", "reach", "bound", "gap", "seconds")
         rows = [
-            [size, *(getattr(result, name) for name in fields), "; ".join(result.assortment)]
+            [size, *(getattr(result, name) for name in fields), _joined(result.assortment)]
             for size, result in results.items()
         ]
         write_csv(table, [["size", *fields, "assortment"], *rows])
     if plot is not None:
         _draw({size: result for size, result in results.items() if result.bound is not None}, plot)
+
+
+def _joined(names: list[str]) -> str:
+    """Names with `; ` between them, quoted as in CSV where they could be taken for two."""
+    return "; ".join(
+        '"{}"'.format(name.replace('"', '""')) if set(name) & set(';"\r\n') else name
+        for name in names
+    )
 
 
 def _draw(results: dict[int, Result], path: Path) -> None:

@@ -1,0 +1,91 @@
+"""The ways in which a CSV, TSV or xlsx file, or a DataFrame, might be read."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import accumulate, chain, islice
+from os import PathLike
+from typing import Any
+
+from assortium.errors import InputError, described
+from assortium.formats.frames import frame_sheet
+from assortium.formats.grid import BLOCK_CELLS, Block, Grid, Sheet, build_grid, head_of
+from assortium.formats.text import ZIP_MARK, Spelling, decode, read_unpacked
+from assortium.formats.values import is_frame
+
+DELIMITERS = ",;\t|"
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+def open_sheets(source: Any, kind: str, spelling: Spelling) -> list[Sheet]:
+    """The readings of `source` that have a row at all. `kind` names a DataFrame in errors."""
+    if is_frame(source):
+        return [frame_sheet(source, kind)]
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"{kind} must be a file's path or a DataFrame, not {described(source)}")
+    data = read_unpacked(source)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{source}: this is an old or password-protected workbook; save it as xlsx or CSV"
+        )
+    if data.startswith(ZIP_MARK):
+        from assortium.formats.workbooks import worksheets
+
+        sheets = worksheets(data, source)
+    else:
+        sheets = _delimited(decode(data, source, spelling).encode(), str(source))
+    if not sheets:
+        raise InputError(f"{source}: the file is empty")
+    return sheets
+
+
+def _delimited(data: bytes, path: str) -> list[Sheet]:
+    delimiters, sheets, fault = DELIMITERS, [], None
+    if hint := re.match(rb'"?sep=([ -~\t])"?[^\S\r\n]*(?=[\r\n])', data):  # Excel's own first line
+        data, delimiters = data[hint.end() :], hint.group(1).decode()
+    for delimiter in delimiters:
+        blocks, head = partial(_blocks, data, delimiter, path), list[list[str]]()
+        try:
+            head_of(blocks(0), head)
+        except InputError as error:  # perhaps only because this is the wrong delimiter
+            fault = error
+        if head:
+            sheets.append(Sheet(path, head, partial(_load, blocks), delimiter))
+    if fault and not sheets:
+        raise fault
+    return sheets
+
+
+def _load(blocks: Callable[[int], Iterator[Block]], check_rows: Callable[[int], None]) -> Grid:
+    return build_grid(blocks(BLOCK_CELLS), check_rows)
+
+
+def _blocks(data: bytes, delimiter: str, path: str, cells: int) -> Iterator[Block]:
+    """The rows, about `cells` cells at a time."""
+    # A last line of our own shows whether an unclosed quote has swallowed the rest of the file.
+    lines = chain(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), ["\0"])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    size, ended = 1, False
+    while not ended:
+        first, rows = reader.line_num + 1, list[list[str]]()
+        try:
+            rows.extend(islice(reader, size))
+            ended = "".join(rows[-1]).endswith("\0")
+            if ended and rows.pop() != ["\0"]:
+                raise csv.Error("a quote is never closed")
+        except csv.Error as error:
+            cause = "a quote is never closed" if "field limit" in str(error) else error
+            raise InputError(f"{path}, row {_first_lines(rows, first)[-1]}: {cause}") from None
+        if reader.line_num + 1 - first == len(rows):
+            yield Block(rows, range(first, first + len(rows)))
+        else:
+            yield Block(rows, _first_lines(rows, first)[:-1])
+        size = max(1, min(2 * size, cells // max(1, max(map(len, rows), default=1))))
+
+
+def _first_lines(rows: list[list[str]], first: int) -> list[int]:
+    """The line on which each row starts, and the next, where quoted cells hold line ends."""
+    heights = (1 + len(_LINE_END.findall(",".join(row))) for row in rows)
+    return list(accumulate(heights, initial=first))

@@ -1,0 +1,32 @@
+"""Rankings that name the products: wide, long, or in PrefLib's form."""
+
+from typing import TYPE_CHECKING, Any
+
+from assortium.errors import InputError
+from assortium.formats.text import Spelling
+from assortium.io.kinds.base import CUTOFF, PRODUCTS, Kind, Option, catalogue
+
+if TYPE_CHECKING:
+    from assortium.problem.instance import Instance
+
+
+def _read(
+    spelling: Spelling, rankings: Any, products: Any = None, cutoff: int | None = None
+) -> "Instance":
+    from assortium.io.preflib import is_preflib, read_preflib
+    from assortium.problem.layouts.rankings import rankings_from
+
+    listed = catalogue(products, spelling)
+    if is_preflib(rankings):
+        return read_preflib(rankings, listed, spelling, cutoff)
+    if listed is None:
+        raise InputError("--rankings needs --products, the table of product and revenue")
+    return rankings_from(rankings, listed, spelling, cutoff=cutoff)
+
+
+RANKINGS = Option(
+    "rankings",
+    "table",
+    "Table of rank_1, rank_2, ..., or of customer, product and rank; or a PrefLib file.",
+)
+KIND = Kind(needs=(RANKINGS,), takes=(PRODUCTS, CUTOFF), read=_read)
