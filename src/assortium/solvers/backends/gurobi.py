@@ -17,6 +17,7 @@ from assortium.solvers.backends.program import (
     Cuts,
     Program,
     Relaxation,
+    Route,
     Separator,
     Solution,
     row_terms,
@@ -97,14 +98,17 @@ def _run(model: Any, settings: Settings, callback: Any = None) -> Status:
 
 
 class _GurobiRelaxation(Relaxation):
-    def __init__(self, program: Program, settings: Settings, barrier: bool) -> None:
+    def __init__(self, program: Program, settings: Settings, route: Route) -> None:
         with ExitStack() as held:
             self.model = held.enter_context(_new_model())
             self.variables = _load(self.model, program, settings, integer=False)
             self.held = held.pop_all()
         self.settings = settings
-        if barrier:
-            self.model.Params.Method, self.model.Params.Crossover = 2, 0
+        if route != "default":
+            self.model.Params.Method, self.model.Params.Crossover = (
+                2,
+                -1 if route == "vertex" else 0,
+            )
 
     def close(self) -> None:
         self.held.close()
@@ -131,8 +135,8 @@ class Gurobi(Backend):
         return ".".join(map(str, gurobipy.gurobi.version()))
 
     @_explained_errors()
-    def relax(self, program: Program, barrier: bool = False) -> Relaxation:
-        return _GurobiRelaxation(program, self.settings, barrier)
+    def relax(self, program: Program, route: Route = "default") -> Relaxation:
+        return _GurobiRelaxation(program, self.settings, route)
 
     @_explained_errors()
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:

@@ -15,6 +15,7 @@ from assortium.solvers.backends.program import (
     Cuts,
     Program,
     Relaxation,
+    Route,
     Separator,
     Solution,
 )
@@ -93,11 +94,11 @@ class _Progress:
 
 
 class _HighsRelaxation(Relaxation):
-    def __init__(self, program: Program, settings: Settings, barrier: bool) -> None:
+    def __init__(self, program: Program, settings: Settings, route: Route) -> None:
         self.model, self.settings = _load(program, settings, integer=False), settings
-        if barrier:
+        if route != "default":
             self.model.setOptionValue("solver", "ipm")
-            self.model.setOptionValue("run_crossover", "off")
+            self.model.setOptionValue("run_crossover", "on" if route == "vertex" else "off")
 
     def add(self, cuts: Cuts) -> None:
         matrix, lower = cuts.matrix, np.full(len(cuts.upper), -np.inf)
@@ -126,8 +127,8 @@ class Highs(Backend):
     def version(self) -> str:
         return str(highspy.Highs().version())
 
-    def relax(self, program: Program, barrier: bool = False) -> Relaxation:
-        return _HighsRelaxation(program, self.settings, barrier)
+    def relax(self, program: Program, route: Route = "default") -> Relaxation:
+        return _HighsRelaxation(program, self.settings, route)
 
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:
         memory, bound = CutMemory(), np.inf

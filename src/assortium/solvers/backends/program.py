@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from itertools import pairwise
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -49,6 +49,8 @@ class Solution(NamedTuple):
     bound: float = np.inf  # proved, whatever the status
 
 
+# How to solve an LP: as the solver likes, by its barrier alone, or by its barrier and crossover.
+Route = Literal["default", "interior", "vertex"]
 Separator = Callable[[Floats], Cuts]  # the cuts that an integer point violates; no rows if none
 
 
@@ -76,8 +78,8 @@ class Backend(ABC):
     def version(self) -> str: ...
 
     @abstractmethod
-    def relax(self, program: Program, barrier: bool = False) -> Relaxation:
-        """With `barrier`, use an interior-point method without crossover if the solver has one."""
+    def relax(self, program: Program, route: Route = "default") -> Relaxation:
+        """A solver that has no barrier takes its default route whatever is asked."""
 
     @abstractmethod
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:

@@ -18,6 +18,7 @@ from assortium.solvers.backends.program import (
     Cuts,
     Program,
     Relaxation,
+    Route,
     Separator,
     Solution,
     row_terms,
@@ -141,7 +142,7 @@ class Scip(Backend):
         scip = pyscipopt.Model()
         return f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
 
-    def relax(self, program: Program, barrier: bool = False) -> Relaxation:
+    def relax(self, program: Program, route: Route = "default") -> Relaxation:
         return _SoplexRelaxation(program, self.settings)
 
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:

@@ -11,7 +11,7 @@ from assortium.arrays import Floats
 from assortium.errors import InputError
 from assortium.problem.result import Status
 from assortium.solvers.backends import choose_backend
-from assortium.solvers.backends.program import Backend, CutMemory, Cuts, Program, Relaxation
+from assortium.solvers.backends.program import Backend, CutMemory, Cuts, Program, Relaxation, Route
 from assortium.solvers.benders.separation import Point, Sheet, accelerated_cuts, classic_cuts
 from assortium.solvers.formulations.base import Scaled, assemble
 from assortium.solvers.formulations.covers import solve_within_rules
@@ -74,7 +74,8 @@ class Benders:
 
     def phase_one(self, backend: Backend) -> tuple[Status, Program]:
         program = self.master()
-        with closing(backend.relax(program, barrier=self.variant != "abd")) as relaxation:
+        route: Route = "default" if self.variant == "abd" else "interior"
+        with closing(backend.relax(program, route)) as relaxation:
             return self._cut_relaxation(relaxation, program)
 
     def _cut_relaxation(self, relaxation: Relaxation, program: Program) -> tuple[Status, Program]:

@@ -30,7 +30,7 @@ def solve_formulation(build: Builder, task: Task, relaxed: bool = False) -> Outc
     details = {**size._asdict(), "build_seconds": task.settings.elapsed}
     backend = choose_backend("relaxation" if relaxed else "formulation", task.settings)
     if relaxed:
-        with closing(backend.relax(program)) as relaxation:
+        with closing(backend.relax(program, "vertex")) as relaxation:
             status, values, bound = relaxation.solve()
     else:
         status, values, bound = solve_within_rules(backend, program, task.rules)
