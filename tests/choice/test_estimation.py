@@ -6,6 +6,8 @@ from statsmodels.discrete.conditional_models import ConditionalLogit
 from assortium import fit_mnl
 from assortium.experiments.generator import assign_revenues, simulate_transactions
 
+pytestmark = pytest.mark.filterwarnings("ignore::assortium.errors.InputWarning")
+
 
 def records(*visits):
     """Each visit is the products offered and the one bought, as letters."""

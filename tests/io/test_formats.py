@@ -9,7 +9,6 @@ from support import DATA, needs_data
 import assortium
 from assortium import InputError, read_constraints, solve
 from assortium.io import store, writing
-from assortium.io.transactions import read_transactions
 
 WORTHS = "id,red,blue,low,high,none\n1,0.1,0.3,0.2,0,-1\n2,2,0,0,-1,0.5\n"
 ATTRIBUTES = "attributes:\n  colour: [red, blue]\n  price: {low: 10, high: 20}\n"
@@ -121,21 +120,6 @@ def test_faults_in_constraints(text, message, shop):
     Path("rules.yaml").write_text(text)
     with pytest.raises(InputError, match=f"rules.yaml.*{message}"):
         read_constraints("rules.yaml")
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ("1,a,1\n1,b,1", "row 3, column 'chosen': transaction '1' has a second choice"),
-        ("1,a,1\n1,a,0", "row 3, column 'product': transaction '1' offers 'a' twice"),
-        ("#N/A,a,1", "row 2, column 'transaction': '#N/A' stands for a lost value"),
-        ("1,a,2", "row 2, column 'chosen': expected 0 or 1"),
-    ],
-)
-def test_faults_in_transactions(rows, message, shop):
-    Path("sales.csv").write_text(f"transaction,product,chosen\n{rows}")
-    with pytest.raises(InputError, match=f"sales.csv, {message}"):
-        read_transactions("sales.csv")
 
 
 def test_stored_files_round_trip_and_notice_damage(shop):

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.arguments import aligned, number
+from assortium.choice.arguments import aligned
 from assortium.choice.model import ChoiceModel
 from assortium.errors import InputError
+from assortium.formats.values import real_number
 from assortium.problem.products import finite_array
 
 
@@ -109,7 +110,7 @@ class Exponomial(ChoiceModel):
         self, utilities: Any, rate: float = 1.0, *, products: Sequence[object] | None = None
     ) -> None:
         self.utilities = self._by_product(utilities, "utilities", products)
-        if (rate := number(rate, "the rate")) <= 0:
+        if (rate := real_number(rate, "the rate")) <= 0:
             raise InputError(f"the rate of an exponential must be above 0, not {rate:g}")
         self.rate = rate
 

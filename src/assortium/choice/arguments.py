@@ -1,43 +1,28 @@
 """Checks on the parameters that callers give to a model."""
 
-import math
+import csv
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.errors import InputError
-from assortium.problem.products import finite_array
+from assortium.errors import InputError, described
+from assortium.problem.products import finite_array, is_collection
 
 
-def listed(values: Any, what: str) -> list[Any]:
+def items_of(values: Any, what: str) -> list[Any]:
     """The items of a collection. Text and mappings are refused, though Python iterates them."""
-    if not isinstance(values, str | bytes | Mapping):
-        try:
-            return list(values)
-        except TypeError:
-            pass
-    raise InputError(f"{what} must be a list, not {type(values).__name__}")
-
-
-def number(value: Any, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{what} must be a finite number, not {value!r}")
-    return float(value)
-
-
-def whole_number(value: Any, what: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
+    if not is_collection(values) or isinstance(values, Mapping):
+        raise InputError(f"{what} must be a list, not {described(values)}")
+    return list(values)
 
 
 def distinct_names(products: Any) -> tuple[str, ...]:
     names = tuple(
-        map(str, products if isinstance(products, Mapping) else listed(products, "products"))
+        map(str, products if isinstance(products, Mapping) else items_of(products, "products"))
     )
     if len(set(names)) < len(names):
         raise InputError(f"product {Counter(names).most_common(1)[0][0]!r} is named twice")
@@ -52,10 +37,6 @@ def probabilities(values: Any, what: str, count: int | None = None) -> Floats:
             f"{what} must be at least 0 and sum to 1, but they sum to {shares.sum():g}"
         )
     return shares / shares.sum()
-
-
-def is_frame(value: Any) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "index")
 
 
 def labels(axis: Iterable[object]) -> tuple[str, ...] | None:
@@ -87,3 +68,14 @@ def aligned(values: Any, names: Sequence[str] | None, what: str, extra: bool = F
             others = [name for name in own if name not in names][: int(extra)]
             array = np.take(array, order_of(own, [*names, *others], what), axis=axis)
     return array
+
+
+def comma_list(given: Any, what: str) -> list[str]:
+    """Names from a collection, or from one text with commas between them."""
+    if isinstance(given, str):
+        given = next(csv.reader([given.replace("\n", " ")], skipinitialspace=True), [])
+    items = [] if given is None else items_of(given, what)
+    if wrong := [item for item in items if not isinstance(item, str | Integral)]:
+        raise InputError(f"{what} must be names, not {described(wrong[0])}")
+    names = [str(item) for item in items if str(item).strip()]
+    return sorted(names) if isinstance(given, set | frozenset) else names

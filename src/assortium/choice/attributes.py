@@ -1,16 +1,16 @@
 """The conditional logit: utility from the attributes of a product, whichever product it is."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.arguments import listed, number, probabilities
+from assortium.choice.arguments import items_of, probabilities
 from assortium.choice.logit import MixedMNL
 from assortium.choice.model import ChoiceModel
-from assortium.errors import InputError, suggestion
+from assortium.errors import InputError, suggestion, warn
+from assortium.formats.values import real_number
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, finite_array
 
@@ -52,8 +52,8 @@ class ConditionalLogit(ChoiceModel):
         ranges: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         several = not hasattr(coefficients, "items")
-        given = listed(coefficients, "coefficients") if several else [coefficients]
-        classes = [_terms(each) for each in given]
+        given = items_of(coefficients, "coefficients") if several else [coefficients]
+        classes = [flat_terms(each) for each in given]
         if not classes or not classes[0]:
             raise InputError("there are no coefficients")
         for place, terms in enumerate(classes):
@@ -86,7 +86,7 @@ class ConditionalLogit(ChoiceModel):
 
     def for_products(self, products: Products) -> ChoiceModel:
         bound = MixedMNL(self.shares, self.utilities(products), products=products.names)
-        bound.source, bound.caveat, bound.sales_only = self.source, self.caveat, self.sales_only
+        bound.source, bound.doubts, bound.sales_only = self.source, self.doubts, self.sales_only
         return bound
 
     def mixture(self, products: Products) -> LogitMixture:
@@ -127,18 +127,17 @@ class ConditionalLogit(ChoiceModel):
         low, high = self.ranges.get(attribute, (-np.inf, np.inf))
         margin = 1e-6 * (high - low)
         if amounts.min() < low - margin or amounts.max() > high + margin:
-            warnings.warn(
+            warn(
                 f"{attribute!r} runs from {amounts.min():g} to {amounts.max():g} among the "
                 f"products, but from {low:g} to {high:g} in the data behind {self.source}; "
-                "check the unit, and trust the answer less outside that range",
-                stacklevel=2,
+                "check the unit, and trust the answer less outside that range"
             )
 
     def _raise_utilities(self, amounts: Floats) -> None:
         self.constant = self.constant + amounts
 
 
-def _terms(coefficients: Any) -> dict[tuple[str, str | None], float]:
+def flat_terms(coefficients: Any) -> dict[tuple[str, str | None], float]:
     if not hasattr(coefficients, "items"):
         raise InputError(
             f"coefficients must map attributes to numbers, not be a {type(coefficients).__name__}"
@@ -147,7 +146,7 @@ def _terms(coefficients: Any) -> dict[tuple[str, str | None], float]:
     for attribute, entry in coefficients.items():
         for level, value in entry.items() if hasattr(entry, "items") else [(None, entry)]:
             term = str(attribute), None if level is None else str(level)
-            terms[term] = number(value, f"the coefficient of {term_name(*term)!r}")
+            terms[term] = real_number(value, f"the coefficient of {term_name(*term)!r}")
     return terms
 
 
@@ -165,19 +164,20 @@ def _level_key(level: str) -> str | float:
         return level.casefold()
 
 
+def matching_level(attribute: str, level: str, known: Collection[str]) -> str:
+    if level in known:
+        return level
+    alike = [each for each in known if _level_key(each) == _level_key(level)]
+    if len(alike) != 1:
+        hint = suggestion(level, known)
+        if attribute == PRODUCT and not hint:
+            hint = "; to score new products, fit without 'product' among the attributes"
+        raise InputError(f"it has no coefficient for the {attribute} {level!r}{hint}")
+    return alike[0]
+
+
 def _level_worths(attribute: str, worths: dict[str, Floats], cells: Sequence[object]) -> Floats:
     codes: dict[str, int] = {}
     code = [codes.setdefault(str(cell), len(codes)) for cell in cells]
-    alike: dict[str | float, list[str]] = {}
-    for known in worths:
-        alike.setdefault(_level_key(known), []).append(known)
-    columns = []
-    for level in codes:
-        matches = [level] if level in worths else alike.get(_level_key(level), [])
-        if len(matches) != 1:
-            hint = suggestion(level, worths)
-            if attribute == PRODUCT and not hint:
-                hint = "; to score new products, fit without 'product' among the attributes"
-            raise InputError(f"it has no coefficient for the {attribute} {level!r}{hint}")
-        columns.append(worths[matches[0]])
+    columns = [worths[matching_level(attribute, level, worths)] for level in codes]
     return np.column_stack(columns)[:, code]

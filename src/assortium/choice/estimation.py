@@ -1,147 +1,171 @@
-"""Maximum-likelihood fit of the multinomial logit."""
+"""`fit`: the maximum-likelihood model for records of choices."""
 
-import warnings
-from dataclasses import asdict, dataclass
-from graphlib import TopologicalSorter
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from statsmodels.base.model import GenericLikelihoodModel
 
-from assortium.arrays import Bools, Floats
-from assortium.choice.logit import MNL
-from assortium.choice.transactions import UTILITY_LIMIT, Transactions, from_records
-from assortium.errors import InputError
-from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
-from assortium.problem.result import FORMAT_VERSION
+from assortium.choice.arguments import comma_list
+from assortium.choice.attributes import CONSTANT, PRODUCT
+from assortium.choice.fitting.choices import Choices
+from assortium.choice.fitting.diagnosis import refuse_single_offers
+from assortium.choice.fitting.products import fit_products
+from assortium.choice.fitting.result import Fit
+from assortium.choice.model import log_odds_of
+from assortium.choice.transactions import Transactions
+from assortium.errors import InputError, described, suggestion, warn
+from assortium.formats.text import Roles, column_key
+from assortium.formats.values import real_number, whole_number
 
+__all__ = ["Fit", "fit", "fit_mnl"]
 
-@dataclass(frozen=True)
-class Fit:
-    """Products in `never_chosen` and `always_chosen` have no finite estimate or standard error."""
-
-    utilities: dict[str, float]
-    standard_errors: dict[str, float | None]
-    log_likelihood: float
-    converged: bool
-    transactions: int
-    never_chosen: list[str]
-    always_chosen: list[str]
-
-    @property
-    def model(self) -> MNL:
-        return MNL(self.utilities)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
-
-    def to_model_file(self) -> dict[str, Any]:
-        record = asdict(self)
-        return {
-            "format_version": FORMAT_VERSION,
-            "type": "mnl",
-            "utilities": record.pop("utilities"),
-            "fit": record,
-        }
+HOLDOUT, STARTS = 0.2, 30
+MOST_CLASSES, MOST_STARTS = 50, 10_000
 
 
-class _Likelihood(GenericLikelihoodModel):  # type: ignore[misc]
-    """The parameters are the utilities marked `free`; the others stay as `anchors` has them."""
+def fit(
+    transactions: Any,
+    *,
+    attributes: str | Iterable[str] | None = None,
+    categorical: str | Iterable[str] | None = None,
+    classes: int | str | Iterable[int] = 1,
+    market_share: float | None = None,
+    column: Roles | None = None,
+    no_purchase: str | None = None,
+    holdout: float | None = None,
+    starts: int = STARTS,
+    seed: int = 0,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Fit:
+    """Fit a logit model to what customers were offered and what they chose.
 
-    def __init__(self, data: Transactions, anchors: Floats, free: Bools) -> None:
-        super().__init__(data.bought)
-        self.offered, self.anchors, self.free = data.offered, anchors, free
-        self.sales = np.bincount(data.bought + 1, minlength=len(free) + 1)[1:]
-        self.df_model, self.df_resid = int(free.sum()), len(data.bought) - int(free.sum())
+    Parameters
+    ----------
+    transactions : path, DataFrame, dict of columns or Choices
+        A table as `read_transactions` takes it, or what that returned.
+    attributes : list of str or str, optional
+        Utility is linear in these columns. Text becomes dummies, `product` gives each product a
+        constant, and `constant` gives all products one. By default there is only `product`.
+    categorical : list of str or str, optional
+        Attributes whose numbers are the names of levels.
+    classes : int, list of int or str, default 1
+        How many latent classes. Of several numbers, such as "1-4", the one with the lowest BIC is
+        kept. A `respondent` column keeps a person's choices in one class.
+    market_share : float, optional
+        For records that hold nobody who left without buying: the share of customers who would buy
+        with every product on offer.
+    column : dict or list of str, optional
+        Other headings for the roles, as `{"chosen": "pick"}` or `["chosen=pick"]`.
+    no_purchase : str, optional
+        The product name that means buying nothing.
+    holdout : float, optional
+        The share of the data to predict from a second fit to the rest: 0.2 by default, and 0 for
+        none. The model itself is fitted to all of the data.
+    starts : int, default 30
+        Random starts for each number of latent classes.
+    seed : int, default 0
+        Of the starts and of the held-out share.
+    encoding, decimal : str, optional
+        The code page and the decimal mark, where the file leaves them open.
 
-    def utilities(self, params: Floats) -> Floats:
-        utilities = self.anchors.copy()
-        utilities[self.free] = params
-        return utilities
+    Returns
+    -------
+    Fit
+        Its `model` goes to `optimize`.
 
-    def _attractions(self, params: Floats) -> tuple[Floats, Floats]:
-        attraction = np.exp(self.utilities(params))
-        return attraction, 1 + self.offered @ attraction
+    Raises
+    ------
+    InputError
+        If the table cannot be read, attributes are collinear, or a market share is given for
+        records that hold no-purchases.
 
-    def loglike(self, params: Floats) -> float:
-        return float(
-            self.sales @ self.utilities(params) - np.log(self._attractions(params)[1]).sum()
-        )
-
-    def score(self, params: Floats) -> Floats:
-        attraction, totals = self._attractions(params)
-        return (self.sales - attraction * (self.offered.T @ (1 / totals)))[self.free]
-
-    def hessian(self, params: Floats) -> Floats:
-        attraction, totals = self._attractions(params)
-        shares = sparse.diags_array(1 / totals) @ self.offered @ sparse.diags_array(attraction)
-        full = (shares.T @ shares).toarray() - np.diag(shares.sum(axis=0))
-        return full[np.ix_(self.free, self.free)]
-
-
-def _tiers(data: Transactions) -> tuple[Floats, Bools]:
-    """Each product's tier, and whether it is free to move within it.
-
-    The likelihood has a maximum only among options that beat each other both ways, directly or
-    through others. Tier 0 is the group of no purchase and tier -1 the products never chosen. A
-    group that never loses to those below it sits a tier above them, held there by one member.
+    Warns
+    -----
+    InputWarning
+        Of sales records without a market share, separation, a positive price coefficient, and a
+        fit that did not converge.
     """
-    count = len(data.products)
-    offers = data.offered.tocoo()
-    winners = np.where(data.bought < 0, count, data.bought)
-    edges = np.r_[winners[offers.row], winners], np.r_[offers.col, np.full(len(winners), count)]
-    beats = sparse.csr_array((np.ones(len(edges[0])), edges), shape=(count + 1, count + 1)).tocoo()
-    groups, group = connected_components(beats, connection="strong")
-    below: dict[int, set[int]] = {each: set() for each in range(groups)}
-    for upper, lower in np.unique(np.c_[group[beats.row], group[beats.col]], axis=0).tolist():
-        below[upper] |= {lower} - {upper}
-    tier = np.zeros(groups)
-    for each in TopologicalSorter(below).static_order():
-        if each != group[count]:
-            tier[each] = 1 + max((tier[lower] for lower in below[each]), default=-2)
-    free = np.ones(count + 1, dtype=bool)
-    free[np.unique(group, return_index=True)[1]] = False
-    return tier[group[:count]], (free | (group == group[count]))[:count]
+    counts, seed = class_counts(classes), whole_number(seed, "seed", 0)
+    if whole_number(starts, "starts", 1) > MOST_STARTS:
+        raise InputError(f"starts must be at most {MOST_STARTS:,}, not {described(starts)}")
+    if market_share is not None:
+        log_odds_of(market_share)
+        market_share = float(market_share)
+    if holdout is None:  # a simulation knows its truth, and has no use for a held-out fit
+        holdout = 0.0 if isinstance(transactions, Transactions) else HOLDOUT
+    if not 0 <= real_number(holdout, "holdout") < 1:
+        raise InputError(f"holdout must be at least 0 and below 1 (0.2 is 20%), not {holdout:g}")
 
+    reading = categorical, column, no_purchase, encoding, decimal
+    if isinstance(transactions, Transactions | Choices):
+        if isinstance(transactions, Choices) and any(each is not None for each in reading):
+            raise InputError("these choices are read already; give read_transactions such options")
+        choices = _already_read(transactions, attributes)
+    else:
+        from assortium.choice.fitting.reading import read_transactions
 
-def _as_transactions(source: Any, no_purchase: str | None) -> Transactions:
-    if isinstance(source, Transactions):
-        return source
-    try:
-        columns = source["transaction"], source["product"], source["chosen"]
-    except (KeyError, TypeError, IndexError):
-        raise InputError(
-            "transactions need the columns 'transaction', 'product' and 'chosen'"
-        ) from None
-    return from_records(*columns, no_purchase)
-
-
-def fit_mnl(transactions: Any, *, no_purchase: str | None = None) -> Fit:
-    """Fit an MNL to a DataFrame, or a dict of columns, laid out like a transactions file."""
-    data = _as_transactions(transactions, no_purchase)
-    check_limit("products to fit", len(data.products), MAX_FITTED_PRODUCTS)
-    tier, free = _tiers(data)
-    likelihood = _Likelihood(data, tier * min(UTILITY_LIMIT, 500 / max(1, tier.max())), free)
-    params, errors = likelihood.anchors[free], np.full(len(free), np.nan)
-    if free.any():
-        with warnings.catch_warnings(action="ignore"):  # convergence is judged by the score below
-            options = {"min_method": "trust-exact", "gtol": 1e-11, "maxiter": 200, "disp": False}
-            params = likelihood.fit(params, method="minimize", skip_hessian=True, **options).params
-        errors[free] = np.sqrt(
-            np.abs(np.diag(np.linalg.pinv(-likelihood.hessian(params), hermitian=True)))
+        choices = read_transactions(
+            transactions,
+            attributes=attributes,
+            categorical=categorical,
+            column=column,
+            no_purchase=no_purchase,
+            encoding=encoding,
+            decimal=decimal,
         )
-    names = np.array(data.products, dtype=object)
-    return Fit(
-        utilities=dict(zip(names, likelihood.utilities(params).tolist(), strict=True)),
-        standard_errors={
-            name: float(e) if t == 0 else None
-            for name, e, t in zip(names, errors, tier, strict=True)
-        },
-        log_likelihood=likelihood.loglike(params),
-        converged=bool(np.abs(likelihood.score(params)).max(initial=0) < 1e-7 * len(data.bought)),
-        transactions=len(data.bought),
-        never_chosen=names[tier < 0].tolist(),
-        always_chosen=names[tier > 0].tolist(),
-    )
+    if market_share is not None and choices.no_purchases:
+        raise InputError(
+            f"{choices.source}: {choices.no_purchases:,.0f} customers in it bought nothing, so the "
+            "data itself says how many buy; drop --market-share, or else drop those transactions"
+        )
+    plain = not choices.attributes and counts == [1]
+    if market_share is not None or not plain:
+        refuse_single_offers(choices)
+    if plain:
+        fitted = fit_products(choices, market_share, holdout, seed)
+    else:
+        from assortium.choice.fitting.classes import fit_classes  # this loads statsmodels
+
+        fitted = fit_classes(choices, counts, market_share, holdout, int(starts), seed)
+    for message in fitted.warnings:
+        warn(f"{choices.source}: {message}")
+    return fitted
+
+
+fit_mnl = fit
+
+
+def class_counts(classes: Any) -> list[int]:
+    """From a number, a collection of them, or text such as `1-4` or `2,3,5`."""
+    if isinstance(classes, str):
+        spans = [
+            re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", p) for p in classes.split(",")
+        ]
+        if not all(span and int(span[1]) <= int(span[2] or span[1]) for span in spans):
+            raise InputError(f"classes must be a number or a range such as 1-4, not {classes!r}")
+        classes = [k for s in spans if s for k in range(int(s[1]), int(s[2] or s[1]) + 1)]
+    several = isinstance(classes, Iterable)
+    given = list(islice(classes, MOST_CLASSES + 1)) if several else [classes]
+    counts = sorted({whole_number(count, "classes", 1) for count in given})
+    if not counts or counts[-1] > MOST_CLASSES:
+        raise InputError(f"classes must be from 1 to {MOST_CLASSES}")
+    return counts
+
+
+def _already_read(data: Transactions | Choices, attributes: Any) -> Choices:
+    choices = Choices._of(data) if isinstance(data, Transactions) else data
+    if attributes is None:
+        return choices
+    known = {**choices.attributes, CONSTANT: np.ones(choices.starts[-1])}
+    known |= {PRODUCT: choices.product} if choices.product else {}
+    names = {column_key(name): name for name in known}
+    wanted = comma_list(attributes, "the attributes")
+    if absent := [name for name in wanted if column_key(name) not in names]:
+        hint = suggestion(absent[0], known) or "; give it to read_transactions"
+        raise InputError(f"these choices were read without the attribute {absent[0]!r}{hint}")
+    kept = (names[column_key(name)] for name in wanted)
+    return replace(choices, attributes={name: known[name] for name in kept})

@@ -7,9 +7,10 @@ import numpy as np
 
 from assortium.arrays import Floats
 from assortium.choice.additive import normal_factor
-from assortium.choice.arguments import aligned, is_frame, labels, listed, number, probabilities
+from assortium.choice.arguments import aligned, items_of, labels, probabilities
 from assortium.choice.model import ChoiceModel, indexed_by_product
 from assortium.errors import InputError, suggestion
+from assortium.formats.values import is_frame, real_number
 from assortium.limits import check_limit
 from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
 from assortium.problem.products import Products, finite_array
@@ -86,7 +87,7 @@ class MixedMNL(ChoiceModel):
             utilities = [row for _, row in utilities.iterrows()] if named else utilities.to_numpy()
         rows = [
             self._by_product(row, f"utilities of class {c + 1}", products)
-            for c, row in enumerate(listed(utilities, "utilities"))
+            for c, row in enumerate(items_of(utilities, "utilities"))
         ]
         self.utilities = finite_array(rows, "utilities")
         self.shares = probabilities(shares, "shares", len(rows))
@@ -189,11 +190,11 @@ class NestedLogit(ChoiceModel):
         names = self.names or map(str, range(len(self.utilities)))
         unplaced = {name: position for position, name in enumerate(names)}
         self.nests: list[tuple[list[int], float]] = []
-        for place, nest in enumerate(listed(nests, "nests"), start=1):
-            if len(pair := listed(nest, f"nest {place}")) != 2:
+        for place, nest in enumerate(items_of(nests, "nests"), start=1):
+            if len(pair := items_of(nest, f"nest {place}")) != 2:
                 raise InputError(f"nest {place} must be a pair: its products and its parameter")
-            members = listed(pair[0], f"the products of nest {place}")
-            parameter = number(pair[1], f"the parameter of nest {place}")
+            members = items_of(pair[0], f"the products of nest {place}")
+            parameter = real_number(pair[1], f"the parameter of nest {place}")
             if not 0 < parameter <= 1:
                 raise InputError(
                     f"nest {place} has parameter {parameter:g}; outside (0, 1], nested logit "

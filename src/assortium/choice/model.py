@@ -5,22 +5,23 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
+from os import PathLike
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.choice.arguments import (
-    distinct_names,
-    is_frame,
-    labels,
-    number,
-    order_of,
-    probabilities,
-)
+from assortium.choice.arguments import distinct_names, labels, order_of, probabilities
 from assortium.errors import InputError, suggestion
+from assortium.formats.values import is_frame, real_number
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, column_key, finite_array
+
+UNPLACED = (
+    "nobody in the data left without buying, so the fit cannot tell how many would, and no "
+    "purchase sits at an arbitrary level; fit with --market-share S, the share who would buy with "
+    "every product on offer, or with --no-purchase NAME if one of the names means that"
+)
 
 
 class SalesOnly(NamedTuple):
@@ -31,7 +32,7 @@ class SalesOnly(NamedTuple):
 
 
 def log_odds_of(market_share: object) -> float:
-    share = number(market_share, "the market share")
+    share = real_number(market_share, "the market share")
     if not 0 < share < 1:
         raise InputError(f"the market share must be between 0 and 1 (0.2 is 20%), not {share:g}")
     return math.log(share) - math.log1p(-share)
@@ -49,8 +50,8 @@ class ChoiceModel(ABC):
         How errors refer to the model.
     attributes : tuple of str
         The columns of the products table that the model reads.
-    caveat : str or None
-        Why revenue under this model cannot be trusted, and what would mend that.
+    doubts : tuple of str
+        What its fit found that makes revenue under it unsafe.
     sales_only : SalesOnly or None
         Set if the model was fitted to records that hold no no-purchase.
     """
@@ -58,8 +59,16 @@ class ChoiceModel(ABC):
     names: tuple[str, ...] | None = None
     source: str = "the model"
     attributes: tuple[str, ...] = ()
-    caveat: str | None = None
+    doubts: tuple[str, ...] = ()
     sales_only: SalesOnly | None = None
+
+    @property
+    def caveat(self) -> str | None:
+        """Why revenue under this model cannot be trusted and what would mend that, or None."""
+        unplaced = self.sales_only is not None and self.sales_only.market_share is None
+        if reasons := [UNPLACED] * unplaced + list(self.doubts):
+            return f"revenue under {self.source} cannot be trusted: {'. Also, '.join(reasons)}"
+        return None
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
@@ -187,8 +196,6 @@ class ChoiceModel(ABC):
         placed = copy.copy(self)
         placed._raise_utilities(wanted - np.array(self.sales_only.log_odds))
         placed.sales_only = SalesOnly(market_share, [wanted] * len(self.sales_only.log_odds))
-        if self.sales_only.market_share is None:
-            placed.caveat = None
         return placed
 
     def _raise_utilities(self, amounts: Floats) -> None:
@@ -239,6 +246,16 @@ class ChoiceModel(ABC):
                 f"{len(self.names)} products are named, but the parameters are for {len(array)}"
             )
         return array
+
+
+def products_for(source: Any, model: object) -> Products:
+    """As `Products.of`, but a table may list a product again with other values of attributes."""
+    attributes = model.attributes if isinstance(model, ChoiceModel) else ()
+    if not attributes or not (is_frame(source) or isinstance(source, str | PathLike)):
+        return Products.of(source)
+    from assortium.problem.layouts.products import products_from
+
+    return products_from(source, vary=attributes)
 
 
 def indexed_by_product(frame: Any) -> Any:
@@ -306,7 +323,7 @@ class RankCutoff(ChoiceModel):
         ):
             raise InputError(f"a cutoff must be a whole number of at least 1, not {cutoff!r}")
         self.model, self.names, self.attributes = model, model.names, model.attributes
-        self.caveat, self.sales_only = model.caveat, model.sales_only
+        self.doubts, self.sales_only = model.doubts, model.sales_only
         self.lengths = np.array([length for length, _ in pairs])
         self.shares = probabilities([share for _, share in pairs], "the cutoffs' shares")
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.arguments import aligned, distinct_names, listed, number
+from assortium.choice.arguments import aligned, distinct_names, items_of
 from assortium.choice.model import ChoiceModel
 from assortium.errors import InputError
+from assortium.formats.values import real_number
 from assortium.problem.products import finite_array
 
 LONGEST_WALK = 10_000  # steps expected before a customer leaves
@@ -98,14 +99,14 @@ class Mallows(ChoiceModel):
     ) -> None:
         if isinstance(order, set | frozenset):
             raise InputError("order must be a list, as a set has no order")
-        options, no_purchase = list(map(str, listed(order, "order"))), str(no_purchase)
+        options, no_purchase = list(map(str, items_of(order, "order"))), str(no_purchase)
         options += [] if no_purchase in options else [no_purchase]
         self.outside = options.index(no_purchase)
         self._name(options)
         self._name(name for name in options if name != no_purchase)
         if products is not None and set(distinct_names(products)) != set(self.names or ()):
             raise InputError("'order' and 'products' must name the same products")
-        if (theta := number(theta, "theta")) < 0:
+        if (theta := real_number(theta, "theta")) < 0:
             raise InputError(f"theta must be at least 0, not {theta:g}")
         self.theta, self.options = theta, len(options)
 

@@ -1,63 +1,136 @@
 """`assortium fit`."""
 
-import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import assortium
 from assortium.cli import show
 from assortium.cli.options import Json, Reading
 
 if TYPE_CHECKING:
     from assortium.choice.estimation import Fit
 
+_ERRORS = {
+    "classical": "",
+    "robust": " Standard errors allow for the weights.",
+    "clustered": " Standard errors are clustered by respondent.",
+}
+
 
 def fit(
     *,
-    transactions: Annotated[Path, typer.Option(help="Table of transaction, product and chosen.")],
+    transactions: Annotated[
+        Path, typer.Option(help="Table of transaction, product and chosen; or a row a choice.")
+    ],
+    attributes: Annotated[
+        str | None,
+        typer.Option(help="Columns that utility is linear in, such as price,brand,product."),
+    ] = None,
+    categorical: Annotated[
+        str | None, typer.Option(help="Attributes whose numbers are names of levels.")
+    ] = None,
+    classes: Annotated[
+        str, typer.Option(help="Latent classes; of a range such as 1-4, the best by BIC.")
+    ] = "1",
+    market_share: Annotated[
+        float | None,
+        typer.Option(help="For sales records: the share who would buy with everything on offer."),
+    ] = None,
     no_purchase: Annotated[
         str | None, typer.Option(help="The name that means no purchase.")
     ] = None,
+    holdout: Annotated[
+        float, typer.Option(help="The share to predict from a fit to the rest; 0 skips that.")
+    ] = 0.2,
+    starts: Annotated[int, typer.Option(help="Random starts for each number of classes.")] = 30,
+    seed: Annotated[int, typer.Option(help="Seed of the starts and the held-out share.")] = 0,
     output: Annotated[Path | None, typer.Option(help="Write a model file, YAML or JSON.")] = None,
+    partworths: Annotated[
+        Path | None, typer.Option("--output-partworths", help="Write each respondent's, as CSV.")
+    ] = None,
     reading: Reading,
     json: Json = False,
 ) -> None:
-    """Fit a multinomial logit model to what customers were offered and bought."""
-    from assortium.io.transactions import read_transactions
-    from assortium.io.writing import refuse_overwrite, write_document
+    """Fit a logit model to what customers were offered and chose."""
+    from assortium.choice import estimation
+    from assortium.io.transactions import write_fit
+    from assortium.io.writing import refuse_overwrite
 
     refuse_overwrite(output, [transactions])
-    spelling = reading.spelling()
-    records = read_transactions(transactions, no_purchase, spelling)
-    spelling.refuse_unused_roles()
-    fitted = assortium.fit_mnl(records)
-    _show(fitted, json)
-    if output:
-        write_document(output, fitted.to_model_file())
-
-
-def _show(fitted: "Fit", as_json: bool) -> None:
-    for names, fault in (
-        (fitted.never_chosen, "never chosen"),
-        (fitted.always_chosen, "never passed over for no purchase"),
-    ):
-        if names:
-            print(
-                f"No finite estimate, so held at a limit ({fault}): {', '.join(names)}",
-                file=sys.stderr,
-            )
-    if as_json:
+    refuse_overwrite(partworths, [transactions, output])
+    fitted = estimation.fit(
+        transactions,
+        attributes=attributes,
+        categorical=categorical,
+        classes=classes,
+        market_share=market_share,
+        no_purchase=no_purchase,
+        holdout=holdout,
+        starts=starts,
+        seed=seed,
+        **asdict(reading),
+    )
+    show.understood(fitted.summary)
+    if json:
         show.print_json(fitted.to_dict())
+    else:
+        _show_classes(fitted)
+        _show_coefficients(fitted)
+        _show_quality(fitted)
+    write_fit(fitted, output, partworths)
+
+
+def _show_classes(fitted: "Fit") -> None:
+    if len(fitted.class_counts) < 2:
         return
     rows = [
-        [name, f"{value:.6f}", show.number(fitted.standard_errors[name])]
-        for name, value in fitted.utilities.items()
+        [
+            str(each.classes),
+            str(each.parameters),
+            f"{each.log_likelihood:,.2f}",
+            f"{each.bic:,.2f}",
+            str(each.best_starts or "") if each.converged else "NOT converged",
+        ]
+        for each in fitted.class_counts
     ]
-    show.table(["Product", "Utility", "Standard error"], rows)
+    show.table(["Classes", "Parameters", "Log-likelihood", "BIC", "Starts that agree"], rows)
+    kept = len(fitted.shares)
+    show.say(f"Kept {kept} class{'es' * (kept > 1)}, which has the lowest BIC.")
+
+
+def _show_coefficients(fitted: "Fit") -> None:
+    rows = [
+        [
+            row.label,
+            show.number(round(row.estimate, 14) + 0.0),
+            show.number(row.standard_error),
+            "" if row.low is None else f"{row.low:.4g} to {row.high:.4g}",
+            "" if row.p_value is None else f"{row.p_value:.3f}".replace("0.000", "<0.001"),
+        ]
+        for row in fitted.table
+    ]
+    first = (
+        ["Product", "Utility"] if fitted.utilities == fitted.coefficients else ["Term", "Estimate"]
+    )
+    show.table([*first, "Standard error", "95% interval", "p"], rows)
+
+
+def _show_quality(fitted: "Fit") -> None:
     ending = "converged" if fitted.converged else "NOT converged"
     show.say(
-        f"Log-likelihood {fitted.log_likelihood:,.3f} on "
-        f"{fitted.transactions:,} transactions; {ending}."
+        f"Log-likelihood {fitted.log_likelihood:,.3f} on {fitted.transactions:,} choices, "
+        f"BIC {fitted.bic:,.1f}; {ending}.{_ERRORS[fitted.errors]}"
     )
+    if (held := fitted.held_out) is not None:
+        show.say(
+            f"On {held.choices:,.0f} held-out choices: {held.hit_rate:.1%} predicted (chance "
+            f"{held.chance_hit_rate:.1%}), log-likelihood {held.log_likelihood:.4f} each (chance "
+            f"{held.chance_log_likelihood:.4f})."
+        )
+    if fitted.market_share is not None:
+        show.say(
+            f"No purchase is placed so that {100 * fitted.market_share:g}% buy with every product "
+            "on offer. The standard errors take that share as known."
+        )

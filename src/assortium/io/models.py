@@ -5,27 +5,52 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from pydantic import create_model
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from assortium.choice.additive import Exponomial, Probit
 from assortium.choice.attributes import ConditionalLogit
 from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
-from assortium.choice.model import ChoiceModel, RankCutoff, UtilityFunction
+from assortium.choice.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
 from assortium.choice.orders import Mallows, MarkovChain
 from assortium.errors import InputError, suggestion
-from assortium.io.documents import Document, Schema, read_document
-from assortium.io.text import FilePath, Spelling
+from assortium.formats.documents import Document, Schema, read_document
+from assortium.formats.text import FilePath, Spelling
 
 Utilities = dict[str, float] | list[float]
 Coefficients = dict[str, float | dict[str, float]]
 Matrix = list[list[float]]
 
 
+class _Record(BaseModel):
+    """Of what `assortium fit` recorded, the part that bears on using the model."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    no_purchases: float | None = None
+    market_share: float | None = Field(None, gt=0, lt=1)
+    log_odds: list[float] | None = None
+    doubts: list[str] = []
+    never_chosen: list[str] = []
+    always_chosen: list[str] = []
+
+    def apply_to(self, model: ChoiceModel) -> None:
+        model.doubts, log_odds = tuple(self.doubts), self.log_odds
+        # Release 1.0 recorded only these lists, and for sales records they name every product.
+        named = {*self.always_chosen, *self.never_chosen}.issuperset(model.names or ())
+        if self.no_purchases is None and self.always_chosen and named and isinstance(model, MNL):
+            log_odds = [float(np.logaddexp.reduce(model.utilities))]
+        if log_odds is not None:
+            if len(log_odds) != len(getattr(model, "shares", [1])):
+                raise InputError("'log_odds' must hold a number for each class")
+            model.sales_only = SalesOnly(self.market_share, log_odds)
+
+
 class _Common(Schema):
     type: str
     cutoff: int | dict[int, float] | None = None
     products: list[str] | None = None
-    fit: dict[str, Any] | None = None  # what `assortium fit` recorded; sampling does not read it
+    fit: _Record | None = None
 
 
 class _Nest(Schema):
@@ -93,7 +118,24 @@ _KINDS = {
 
 
 def read_model(path: FilePath, *, encoding: str | None = None) -> ChoiceModel:
-    """Read a model file. One of `type: python` runs the code that it names."""
+    """Read a model file. One of `type: python` runs the code that it names.
+
+    Parameters
+    ----------
+    path : path
+        A YAML or JSON file, written by `assortium fit` or by hand.
+    encoding : str, optional
+        Its code page, if it is not Unicode.
+
+    Returns
+    -------
+    ChoiceModel
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or its parameters make no model.
+    """
     return build_model(read_document(path, Spelling(encoding)), Path(path).parent)
 
 
@@ -107,6 +149,9 @@ def build_model(document: Document, folder: Path) -> ChoiceModel:
     arguments = {key: value for key, value in parsed if key not in ("type", "cutoff", "fit")}
     with document.at():
         model = build(**arguments, **({"folder": folder} if kind == "python" else {}))
+    if parsed.fit is not None:
+        with document.at("fit"):
+            parsed.fit.apply_to(model)
     with document.at("cutoff"):
         model = model if parsed.cutoff is None else RankCutoff(model, parsed.cutoff)
     model.source = document.source

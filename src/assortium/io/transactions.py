@@ -1,47 +1,48 @@
-"""The transactions file: a row for each product offered."""
+"""A fit as a job: from a file of transactions to a model file."""
 
-import re
-import unicodedata
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from assortium.choice.transactions import RowFault, Transactions, from_records
-from assortium.errors import suggestion
-from assortium.io.numbers import parse_number
-from assortium.io.table import read_table
-from assortium.io.text import GUESS, FilePath, Spelling
+from pydantic import Field
 
-_LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
-_WORDS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
+from assortium.formats.documents import OneOrMore, Schema
+from assortium.formats.text import FilePath
+from assortium.io.writing import refuse_overwrite, write_csv, write_document
 
-
-def _flag(cell: str) -> float | str:
-    """The cell's number, or the cell itself for the error to show."""
-    value = _WORDS.get(cell.lower(), parse_number(cell, "," if "," in cell else "."))
-    return cell if value is None else value
+if TYPE_CHECKING:
+    from assortium.choice.estimation import Fit
 
 
-def read_transactions(
-    path: FilePath, no_purchase: str | None = None, spelling: Spelling = GUESS
-) -> Transactions:
-    wanted = ["transaction", "product", "chosen"]
-    table = read_table(path, "transactions", wanted, spelling)
-    table.refuse_stray_cells()
-    id_column, product_column, chosen_column = columns = table.require_all(wanted)
-    table.note_unused(columns)
-    ids, names = table.texts(id_column, required=True), table.texts(product_column, required=True)
-    ids = [unicodedata.normalize("NFKC", label) for label in ids]
-    for row, label in enumerate(ids):
-        if _LOST.fullmatch(label):
-            raise table.error(
-                f"{label!r} stands for a lost value, not a transaction", row, id_column
-            )
-    if no_purchase is not None and no_purchase not in names:
-        hint = suggestion(no_purchase, dict.fromkeys(names))
-        raise table.error(
-            f"the no-purchase name {no_purchase!r} never occurs{hint}", column=product_column
-        )
-    cells = table.texts(chosen_column, required=True)
-    flags = {cell: _flag(cell) for cell in set(cells)}
-    try:
-        return from_records(ids, names, map(flags.get, cells), no_purchase)
-    except RowFault as fault:
-        raise table.error(fault.cause, fault.row, table.find(fault.column)) from None
+class FitOptions(Schema):
+    """The arguments of `assortium.fit`, as a config file or the command line gives them."""
+
+    transactions: Path
+    attributes: list[str] | str | None = None
+    categorical: list[str] | str | None = None
+    classes: int | list[int] | str = 1
+    market_share: float | None = Field(None, gt=0, lt=1)
+    column: dict[str, OneOrMore[str]] | list[str] | None = None
+    no_purchase: str | None = None
+    holdout: float | None = Field(None, ge=0, lt=1)
+    starts: int | None = Field(None, ge=1)
+    seed: int = Field(0, ge=0)
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+def fit_to_file(options: FitOptions, output: FilePath) -> "Fit":
+    """Fit, and write the model file: YAML, or JSON if its name says so."""
+    from assortium.choice.estimation import fit
+
+    refuse_overwrite(output, [options.transactions])
+    fitted = fit(**options.model_dump(exclude_none=True))
+    write_fit(fitted, output)
+    return fitted
+
+
+def write_fit(fitted: "Fit", model: FilePath | None, partworths: FilePath | None = None) -> None:
+    if model is not None:
+        write_document(model, fitted.to_model_file())
+    if partworths is not None:
+        table = fitted.partworths()
+        write_csv(partworths, [list(table.columns), *table.itertuples(index=False)])

@@ -1,0 +1,1 @@
+"""From records of choices to a fitted model."""

@@ -1,0 +1,126 @@
+"""`read_transactions`: choices from a file or a DataFrame, in either layout."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from assortium.choice.arguments import comma_list
+from assortium.choice.attributes import CONSTANT, PRODUCT
+from assortium.choice.fitting.choices import Choices, Levels
+from assortium.choice.fitting.columns import Request, only
+from assortium.choice.fitting.long import LongForm
+from assortium.choice.fitting.wide import WideForm
+from assortium.errors import InputError, described
+from assortium.formats.table import Table, flag, read_table
+from assortium.formats.text import Roles, Spelling, clean, column_key
+
+
+def read_transactions(
+    transactions: Any,
+    *,
+    attributes: str | Iterable[str] | None = None,
+    categorical: str | Iterable[str] | None = None,
+    column: Roles | None = None,
+    no_purchase: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Choices:
+    """Read what customers were offered and what they chose, to fit several models to it.
+
+    Parameters
+    ----------
+    transactions : path, DataFrame or dict of columns
+        In long form, a row for each product offered, with `transaction`, `product` and `chosen`.
+        In wide form, a row for each choice, with the product's name in `chosen`. `available`,
+        `respondent`, `count` and `weight` are optional.
+    attributes : list of str or str, optional
+        The columns that describe an offer, or their names with commas between.
+    categorical : list of str or str, optional
+        Attributes whose numbers are the names of levels.
+    column : dict or list of str, optional
+        Other headings for the roles, as `{"chosen": "pick"}` or `["chosen=pick"]`.
+    no_purchase : str, optional
+        The product name that means buying nothing.
+    encoding, decimal : str, optional
+        The code page and the decimal mark, where the file leaves them open.
+
+    Returns
+    -------
+    Choices
+        For `fit`.
+
+    Raises
+    ------
+    InputError
+        If a column or a value is missing, or a transaction contradicts itself.
+    """
+    spelling, levels = Spelling(encoding, decimal, column), attribute_names(categorical)
+    names = attribute_names(attributes)
+    names += [name for name in levels if column_key(name) not in map(column_key, names)]
+    if not isinstance(no_purchase, str | int | np.integer | None):
+        raise InputError(f"no_purchase must be a name, not {described(no_purchase)}")
+    request = Request(names, levels, None if no_purchase is None else clean(str(no_purchase)))
+    wanted = ["transaction", "product", "chosen", "count", *names]
+    table = read_table(_as_table(transactions), "transactions", wanted, spelling)
+    table.refuse_stray_cells()
+    key = _key(table)
+    form = _layout(table, request, key)(table, request, key)
+    choices = form.read()
+    spelling.refuse_unused_roles()
+    if not (choices.amounts[choices.outcomes.offer >= 0] > 0).any():
+        raise table.error("no product is ever chosen, so there is nothing to fit")
+    constant = choices.attributes.get(CONSTANT, np.ones(1))
+    if isinstance(constant, Levels) or (constant != 1).any():
+        raise table.error(f"{CONSTANT!r} stands for a column of ones; rename the one that is not")
+    return choices
+
+
+def attribute_names(given: Any) -> list[str]:
+    names = [clean(name) for name in comma_list(given, "the attributes")]
+    keys = list(map(column_key, names))
+    if repeated := [name for place, name in enumerate(names) if keys[place] in keys[:place]]:
+        raise InputError(f"the attribute {repeated[0]!r} is given twice")
+    return [key if key in (PRODUCT, CONSTANT) else n for n, key in zip(names, keys, strict=True)]
+
+
+def _as_table(source: Any) -> Any:
+    if not isinstance(source, Mapping) and not getattr(getattr(source, "dtype", 0), "names", None):
+        return source
+    import pandas as pd
+
+    try:
+        return pd.DataFrame(source)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the transactions are not columns of one length: {error}") from None
+
+
+def _key(table: Table) -> list[int]:
+    given = table.given("transaction")
+    if len(given) < len(table.spelling.headings("transaction")):
+        table.require_all(table.spelling.headings("transaction"))
+    return given or [column for column in [table.find("transaction")] if column is not None]
+
+
+def _layout(table: Table, request: Request, key: list[int]) -> type[LongForm] | type[WideForm]:
+    """A table is wide if no column names the rows' products and no two rows share a choice."""
+    has_products = table.role("product") is not None
+    if table.role("chosen") is None and request.role(table, "count") is not None:
+        if not (key or has_products):  # with products alone, it is one period's totals
+            table.require("transaction")
+        return LongForm
+    chosen = table.require("chosen")
+    if has_products:
+        table.require_key("transaction")
+        return LongForm
+    flags = all(
+        flag(cell) is not None for cell in table.labels(chosen, required=False).names if cell
+    )
+    return LongForm if key and flags and _repeats(table, request, key) else WideForm
+
+
+def _repeats(table: Table, request: Request, key: list[int]) -> bool:
+    respondent = request.role(table, "respondent")
+    columns = key if respondent is None or respondent in key else [*key, respondent]
+    sample = only(table, np.arange(min(len(table), 1000)))
+    return any(len(rows.labels(*columns).names) < len(rows) for rows in (sample, table))
