@@ -103,9 +103,9 @@ def allowed(products, offered, max_size=None, min_size=None, size=None, constrai
     checks += [(offered[:, names == name].sum(axis=1), 0, 0) for name in constraints.exclude]
     for limit in constraints.limits:
         if limit.sum:
-            rows = [products.columns[limit.sum]]
+            rows = [products.amounts(limit.sum)]
         elif limit.count_by:
-            groups = products.columns[limit.count_by]
+            groups = np.array(products.columns[limit.count_by])
             rows = [groups == group for group in set(groups)]
         else:
             rows = [np.isin(names, limit.products)]

@@ -3,9 +3,10 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from assortium.formats import FORMAT_VERSION as FORMAT_VERSION
+
 Status = Literal["optimal", "time_limit", "interrupted", "infeasible"]
 Objective = Literal["revenue", "reach"]
-FORMAT_VERSION = 1  # of every stored instance, model and result
 
 
 def relative_gap(value: float, bound: float) -> float:
@@ -15,7 +16,19 @@ def relative_gap(value: float, bound: float) -> float:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """How an assortment performs. Revenues are per customer and net of fixed costs."""
+    """How an assortment performs. Revenues are per customer and net of fixed costs.
+
+    Attributes
+    ----------
+    assortment : list of str
+        The products on offer.
+    revenue : float
+        What they earn together.
+    shares, revenues : dict of str to float
+        The share of customers who buy each product, and what each earns.
+    no_purchase_share : float
+        The share who buy nothing.
+    """
 
     assortment: list[str]
     revenue: float
@@ -29,14 +42,46 @@ class Evaluation:
         return sum(self.shares.values())
 
     def to_dict(self) -> dict[str, Any]:
+        """The evaluation as `evaluate --no-compare --json` prints it.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with `reach` and `format_version`.
+        """
         return {"format_version": FORMAT_VERSION, **asdict(self), "reach": self.reach}
 
 
 @dataclass(frozen=True)
 class Result:
-    """The best assortment found. `bound` and `gap` refer to the objective.
+    """The best assortment found, and what is proved about it.
 
     The numbers are None when there is no assortment, and `message` then says why.
+
+    Attributes
+    ----------
+    status : {"optimal", "time_limit", "interrupted", "infeasible"}
+        `optimal` means proved to within the gap that was asked for.
+    assortment : list of str
+        The products to offer.
+    revenue, reach : float or None
+        Revenue per customer, net of fixed costs, and the share of customers who buy.
+    bound : float or None
+        No assortment's objective is above this, whatever the status.
+    gap : float or None
+        The distance from the objective to `bound`, as a share of the larger in size.
+    seconds : float
+        The time taken, without compiling.
+    method : str
+        The method that ran.
+    objective : {"revenue", "reach"}
+        What was maximized.
+    backend, backend_version : str or None
+        The solver under the method, if it has one. Two are joined by `+`.
+    message : str
+        Why there is no assortment.
+    details : dict
+        The method's own counts and times, such as `nodes` or `phase1_cuts`.
     """
 
     status: Status
@@ -54,6 +99,12 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
 
     def summary(self) -> str:
+        """The result in one line.
+
+        Returns
+        -------
+        str
+        """
         if self.revenue is None:
             return f"{self.status}: {self.message}"
         return (
@@ -63,4 +114,11 @@ class Result:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The attributes by name, and `format_version`.
+        """
         return {"format_version": FORMAT_VERSION, **asdict(self)}

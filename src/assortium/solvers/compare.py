@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from assortium.problem.constraints import Constraints, compile_rules
+from assortium.problem.constraints import Constraints, ConstraintsLike, compile_rules
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.result import Evaluation, Result
-from assortium.solvers.solve import solve
+from assortium.solvers.solve import check_problem, solve
 
 
 @dataclass(frozen=True)
@@ -36,33 +37,38 @@ class Comparison:
     drop: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        """The current assortment's figures and the comparison, as `evaluate --json` prints them."""
+        """The current assortment's figures and the comparison, as `evaluate --json` prints them.
+
+        Returns
+        -------
+        dict
+        """
         fields = asdict(self)
         del fields["current"]
         return self.current.to_dict() | fields
 
 
 def compare_with_best(
-    instance: Instance,
+    instance: Instance | LogitMixture,
     assortment: Iterable[object] | Evaluation,
     *,
     max_size: int | None = None,
     min_size: int | None = None,
     size: int | None = None,
-    constraints: Constraints | None = None,
+    constraints: ConstraintsLike | None = None,
     **options: Any,
 ) -> Comparison:
     """Set an assortment beside the best one, and say what to change.
 
     Parameters
     ----------
-    instance : Instance
+    instance : Instance or LogitMixture
         The products and their customers.
     assortment : iterable of names, or Evaluation
         What is on offer now.
     max_size, min_size, size : int, optional
         Limits on the best assortment. With none, it may have no more products than `assortment`.
-    constraints : Constraints, optional
+    constraints : Constraints, dict or path, optional
         Business rules.
     **options
         Any other argument of `solve`, such as `objective` or `time_limit`.
@@ -78,6 +84,7 @@ def compare_with_best(
     SolverError
         As `solve` does.
     """
+    check_problem(instance)
     current = assortment if isinstance(assortment, Evaluation) else instance.evaluate(assortment)
     if max_size is None and min_size is None and size is None:
         max_size = len(current.assortment)
@@ -85,7 +92,7 @@ def compare_with_best(
         "max_size": max_size,
         "min_size": min_size,
         "size": size,
-        "constraints": constraints,
+        "constraints": Constraints.of(constraints),
     }
     best, products = solve(instance, **limits, **options), instance.products
     now, then = products.mask(current.assortment), products.mask(best.assortment)

@@ -34,6 +34,26 @@ def find_feasible(rules: Rules, settings: Settings) -> tuple[Status, Bools | Non
     return "optimal", values > 0.5
 
 
+def decided(rules: Rules) -> tuple[Bools, Bools]:
+    """The products that the rules force in, and those that they force out, one row at a time."""
+    entries = rules.matrix.tocoo()
+    row, column, term = entries.row, entries.col, entries.data
+    lower, upper = rules.widened()
+    inside, outside = np.zeros((2, rules.matrix.shape[1]), dtype=bool)
+    while True:
+        free = ~(inside | outside)[column]
+        fixed = rules.matrix @ inside.astype(np.float64)
+        least = fixed + np.bincount(row, np.minimum(term, 0) * free, len(lower))
+        most = fixed + np.bincount(row, np.maximum(term, 0) * free, len(lower))
+        size = np.abs(term) * (1 - 1e-12)
+        raises_too_far = free & (size > (upper - least)[row])
+        lowers_too_far = free & (size > (most - lower)[row])
+        if not (raises_too_far | lowers_too_far).any():
+            return inside, outside
+        outside[column[np.where(term > 0, raises_too_far, lowers_too_far)]] = True
+        inside[column[np.where(term > 0, lowers_too_far, raises_too_far)]] = True
+
+
 def blame(rules: Rules, settings: Settings) -> str:
     """Name a rule that cannot hold or, failing that, a set of rules with none to spare."""
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from assortium.solvers.task import Outcome, Task
@@ -68,6 +68,8 @@ class Method:
         Its function from `Scaled` data to the `Size` of its formulation.
     warm_up : str or None
         A function of a tiny `Task` that loads every kernel, if solving that task would not.
+    mixture_code, mixture_warm_up : str or None
+        The same two for a `LogitMixture`, if it takes one. That warm-up has no argument.
     memory : callable
         The bytes that it needs for an instance of a given `Shape`, erring on the high side.
     """
@@ -81,6 +83,8 @@ class Method:
     relaxation: str | None = None
     size: str | None = None
     warm_up: str | None = None
+    mixture_code: str | None = None
+    mixture_warm_up: str | None = None
     memory: Callable[[Shape], float] = _dense_cuts
 
     @property
@@ -147,10 +151,16 @@ BACKEND_TABLE = {
 METHODS, BACKENDS = tuple(METHOD_TABLE), tuple(BACKEND_TABLE)  # the names alone
 
 
-@cache
-def load_method(method: str, backend: str = "auto") -> Callable[[Task], Outcome]:
+def load_method(
+    method: str, backend: str = "auto", mixture: bool = False
+) -> Callable[[Task[Any]], Outcome]:
     """Import `method`, and compile or load its kernels, so that no solve is charged for that."""
     entry = METHOD_TABLE[method]
+    return _load(entry, backend if entry.needs_backend else "auto", mixture)
+
+
+@cache
+def _load(entry: Method, backend: str, mixture: bool) -> Callable[[Task[Any]], Outcome]:
     notice = threading.Timer(
         PATIENCE_SECONDS,
         logger.info,
@@ -159,6 +169,10 @@ def load_method(method: str, backend: str = "auto") -> Callable[[Task], Outcome]
     notice.daemon = True
     notice.start()
     try:
+        if mixture:
+            if entry.mixture_warm_up:
+                resolve_name(entry.mixture_warm_up)()
+            return resolve_name(str(entry.mixture_code))
         resolve_name(entry.warm_up or entry.code)(_tiny_task(backend))
         return resolve_name(entry.code)
     finally:

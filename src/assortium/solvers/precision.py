@@ -18,7 +18,7 @@ from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.rankings import Rankings
-from assortium.solvers.feasibility import find_feasible
+from assortium.solvers.feasibility import decided, find_feasible
 from assortium.solvers.formulations.base import Scaled
 from assortium.solvers.methods import Method
 from assortium.solvers.task import Outcome, Task
@@ -72,29 +72,9 @@ def _amounts(instance: Instance) -> Floats:
     return np.asarray(demand * np.abs(products.revenue) + np.abs(products.fixed_cost), np.float64)
 
 
-def _decided(rules: Rules) -> tuple[Bools, Bools]:
-    """The products that the rules force in, and those that they force out, one row at a time."""
-    entries = rules.matrix.tocoo()
-    row, column, term = entries.row, entries.col, entries.data
-    lower, upper = rules.widened()
-    inside, outside = np.zeros((2, rules.matrix.shape[1]), dtype=bool)
-    while True:
-        free = ~(inside | outside)[column]
-        fixed = rules.matrix @ inside.astype(np.float64)
-        least = fixed + np.bincount(row, np.minimum(term, 0) * free, len(lower))
-        most = fixed + np.bincount(row, np.maximum(term, 0) * free, len(lower))
-        size = np.abs(term) * (1 - 1e-12)
-        raises_too_far = free & (size > (upper - least)[row])
-        lowers_too_far = free & (size > (most - lower)[row])
-        if not (raises_too_far | lowers_too_far).any():
-            return inside, outside
-        outside[column[np.where(term > 0, raises_too_far, lowers_too_far)]] = True
-        inside[column[np.where(term > 0, lowers_too_far, raises_too_far)]] = True
-
-
 def _presolved(task: Task) -> Task:
     """The task without the amounts that its rules put out of play. No allowed value changes."""
-    instance, (inside, outside) = task.instance, _decided(task.rules)
+    instance, (inside, outside) = task.instance, decided(task.rules)
     (starts, items), owners = instance.rankings, instance.rankings.owners
     passed = np.append(0, np.cumsum(inside[items]))  # nobody looks beyond a product that is in
     kept = ~outside[items] & (passed[:-1] == passed[starts[owners]])
@@ -153,7 +133,7 @@ class _Proof:
         bound = whole.bound
         settings = replace(self.task.settings, gap=self.task.settings.gap / 4)
         while latest.status == "optimal" and not self._proves(bound):
-            amounts = _amounts(rest.instance) * ~_decided(rest.rules)[0]
+            amounts = _amounts(rest.instance) * ~decided(rest.rules)[0]
             if not (amounts.any() and self._proves(self.set_aside)):
                 raise self._failure(bound)
             large = amounts >= LARGE * amounts.max()

@@ -4,29 +4,38 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from pkgutil import resolve_name
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
-from assortium.errors import InputError, SolverError, suggestion
-from assortium.problem.constraints import Constraints, Rules, compile_rules
+from assortium.errors import InputError, SolverError, described, suggestion
+from assortium.formats.values import real_number
+from assortium.problem.constraints import ConstraintsLike, Rules, compile_rules
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.result import Objective, Result, relative_gap
 from assortium.solvers.feasibility import blame, find_feasible
-from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS, load_method
+from assortium.solvers.methods import (
+    BACKENDS,
+    DEFAULT_METHOD,
+    METHOD_TABLE,
+    METHODS,
+    Method,
+    load_method,
+)
 from assortium.solvers.precision import FINEST_GAP, blur, noise, on_its_own_scale, run_precisely
 from assortium.solvers.task import Outcome, Progress, Settings, Task
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | LogitMixture,
     *,
     max_size: int | None = None,
     min_size: int | None = None,
     size: int | None = None,
-    constraints: Constraints | None = None,
+    constraints: ConstraintsLike | None = None,
     objective: Objective = "revenue",
     method: str = "auto",
     backend: str = "auto",
@@ -39,13 +48,54 @@ def solve(
     """The assortment of highest revenue (or reach), proved to within the relative `gap`.
 
     At `time_limit` seconds, or on Ctrl-C, it returns the best assortment so far with a true bound.
-    `threads` defaults to the cores available. `bnb` calls `progress` as it goes.
+
+    Parameters
+    ----------
+    instance : Instance or LogitMixture
+        The products and their customers.
+    max_size, min_size, size : int, optional
+        Limits on the number of products; `size` is exact.
+    constraints : Constraints, dict or path, optional
+        Business rules.
+    objective : {"revenue", "reach"}
+        What to maximize. Revenue is per customer and net of fixed costs.
+    method : {"auto", "bnb", "xset", "mip", "abd", "bd", "bd0"}
+        `auto` is `bnb`, the only one that takes a logit mixture.
+    backend : {"auto", "gurobi", "highs", "scip"}
+        The solver under the methods other than `bnb`.
+    time_limit : float, optional
+        In seconds. Compiling does not count.
+    gap : float
+        How close to the bound, relatively, counts as optimal.
+    threads : int, optional
+        By default, the cores available.
+    seed : int
+        For the solver's own random choices.
+    progress : callable, optional
+        `bnb` calls it as it goes, with a named tuple of `seconds`, `value`, `bound` and `nodes`.
+
+    Returns
+    -------
+    Result
+        Rules that cannot hold give the status `infeasible` and a message that names them.
+
+    Raises
+    ------
+    InputError
+        If a setting or a rule is wrong, or the method does not take this instance.
+    SolverError
+        If a back end cannot run, or the answer cannot be proved at the method's precision.
     """
-    check_choice("method", method, ("auto", *METHODS))
+    entry = choose_method(method)
+    check_problem(instance)
+    method, is_mixture = entry.name, isinstance(instance, LogitMixture)
+    if is_mixture and entry.mixture_code is None:
+        raise InputError(f"{method} needs rankings; logit choice is solved by {DEFAULT_METHOD}")
     check_choice("objective", objective, get_args(Objective))
-    method = DEFAULT_METHOD if method == "auto" else method
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function, not {described(progress)}")
     settings = make_settings(backend, time_limit, gap, threads, seed)
-    run = load_method(method, backend)
+    run = load_method(method, backend, is_mixture)
     settings = settings.restarted(progress)
     rules = compile_rules(
         instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
@@ -57,11 +107,11 @@ def solve(
             message = blame(rules, settings)
         nothing = Result(status, [], None, None, None, None, settings.elapsed, method, objective)
         return replace(nothing, message=message)
-    task = Task(
+    task: Task[Any] = Task(
         instance.for_reach() if objective == "reach" else instance, rules, feasible, settings
     )
     try:
-        outcome = run_precisely(METHOD_TABLE[method], run, task)
+        outcome = run(task) if is_mixture else run_precisely(entry, run, task)
     except KeyboardInterrupt:  # while the model was being built
         outcome = Outcome("interrupted", None, np.inf)
     return _verified(outcome, task, instance, method, objective)
@@ -74,13 +124,38 @@ def linear_relaxation(
     max_size: int | None = None,
     min_size: int | None = None,
     size: int | None = None,
-    constraints: Constraints | None = None,
+    constraints: ConstraintsLike | None = None,
     objective: Objective = "revenue",
     backend: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> float | None:
-    """The value of `xset` or `mip` without integrality; None if it is not reached in time."""
+    """The optimal value of a formulation when products may be offered in part.
+
+    Parameters
+    ----------
+    instance : Instance
+        The products and their customers' rankings.
+    method : {"xset", "mip"}
+        The formulation.
+    max_size, min_size, size, constraints, objective, backend, time_limit, threads
+        As for `solve`.
+
+    Returns
+    -------
+    float or None
+        None if it is not reached in time.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, or no assortment obeys the rules.
+    SolverError
+        If the back end cannot run, or cannot find the value to six digits.
+    """
+    check_problem(instance)
+    if isinstance(instance, LogitMixture):
+        raise InputError("only rankings have a linear relaxation, and logit choice has none")
     relaxations = {name: each.relaxation for name, each in METHOD_TABLE.items() if each.relaxation}
     check_choice("method for a relaxation", method, tuple(relaxations))
     rules = compile_rules(
@@ -106,28 +181,43 @@ def linear_relaxation(
     return outcome.bound
 
 
+def check_problem(instance: object) -> None:
+    if not isinstance(instance, Instance | LogitMixture):
+        raise InputError(
+            f"expected an Instance or a LogitMixture, not {described(instance)}; "
+            "assortium.read makes one from tables, and optimize takes a choice model"
+        )
+
+
+def choose_method(name: str) -> Method:
+    check_choice("method", name, ("auto", *METHODS))
+    return METHOD_TABLE[DEFAULT_METHOD if name == "auto" else name]
+
+
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        hint = suggestion(str(value), choices)
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}{hint}")
+    if not isinstance(value, str) or value not in choices:
+        hint = suggestion(value, choices) if isinstance(value, str) else ""
+        raise InputError(
+            f"{name} must be one of {', '.join(choices)}, not {described(value)}{hint}"
+        )
 
 
 def make_settings(
     backend: str, time_limit: float | None, gap: float, threads: int | None, seed: int
 ) -> Settings:
     check_choice("backend", backend, ("auto", *BACKENDS))
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be at least 0 seconds, not {time_limit!r}")
-    if not (isinstance(gap, Real) and 0 <= gap < 1):
-        raise InputError(f"gap must be at least 0 and below 1, not {gap!r}")
+    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+    limit = math.inf if unlimited else real_number(time_limit, "the time limit")
+    if limit < 0:
+        raise InputError(f"the time limit must be at least 0 seconds, not {limit:g}")
+    if not 0 <= (gap := real_number(gap, "gap")) < 1:
+        raise InputError(f"gap must be at least 0 and below 1, not {gap:g}")
     if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= 1024):
-        raise InputError(f"threads must be a whole number from 1 to 1024, not {threads!r}")
+        raise InputError(f"threads must be a whole number from 1 to 1024, not {described(threads)}")
     if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed must be a whole number of at least 0, not {seed!r}")
-    limit = math.inf if time_limit is None else float(time_limit)
-    return Settings(
-        float(gap), int(threads or available_cores()), int(seed) % 2_000_000_000, limit, backend
-    )
+        raise InputError(f"seed must be a whole number of at least 0, not {described(seed)}")
+    cores = int(threads or available_cores())
+    return Settings(gap, cores, int(seed) % 2_000_000_000, limit, backend)
 
 
 def available_cores() -> int:
@@ -144,7 +234,11 @@ def _check_claims(outcome: Outcome, rules: Rules, method: str) -> None:
 
 
 def _verified(
-    outcome: Outcome, task: Task, instance: Instance, method: str, objective: Objective
+    outcome: Outcome,
+    task: Task[Any],
+    instance: Instance | LogitMixture,
+    method: str,
+    objective: Objective,
 ) -> Result:
     _check_claims(outcome, task.rules, method)
     target, offered = task.instance, outcome.offered

@@ -3,12 +3,20 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from assortium.arrays import Bools
 from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.result import Status
+
+if TYPE_CHECKING:  # a plain `Task` is one on rankings; `typing` has defaults only from Python 3.13
+    import typing_extensions
+
+    Problem = typing_extensions.TypeVar("Problem", bound=Instance | LogitMixture, default=Instance)
+else:
+    Problem = TypeVar("Problem")
 
 
 def now() -> float:
@@ -17,6 +25,8 @@ def now() -> float:
 
 
 class Progress(NamedTuple):
+    """How a search stands: its time, the best value found, its bound and the nodes visited."""
+
     seconds: float
     value: float
     bound: float
@@ -46,8 +56,8 @@ class Settings:
         return max(0.0, self.time_limit - self.elapsed)
 
 
-class Task(NamedTuple):
-    instance: Instance
+class Task(NamedTuple, Generic[Problem]):
+    instance: Problem
     rules: Rules
     feasible: Bools  # some assortment that obeys the rules
     settings: Settings

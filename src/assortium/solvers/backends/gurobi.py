@@ -1,6 +1,5 @@
 """Gurobi, with lazy cuts through a callback."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -10,7 +9,7 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from assortium.errors import SolverError
+from assortium.errors import SolverError, warn
 from assortium.problem.result import Status
 from assortium.solvers.backends.program import (
     Backend,
@@ -67,10 +66,9 @@ def licence_is_unrestricted() -> bool:
             model.optimize()
     except gurobipy.GurobiError as error:
         if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
-            warnings.warn(
+            warn(
                 f"Gurobi's licence does not work ({error}), so HiGHS and SCIP run in its place. "
-                "Repair the licence, or choose the back end highs or scip.",
-                stacklevel=2,
+                "Repair the licence, or choose the back end highs or scip."
             )
         return False
     return True
