@@ -2,17 +2,16 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.choice.model import ChoiceModel, UtilityFunction
+from assortium.choice.model import ChoiceModel, UtilityFunction, products_for
 from assortium.errors import InputError, suggestion
+from assortium.formats.values import whole_number
 from assortium.limits import MAX_CUSTOMERS, MAX_ENTRIES, check_limit
 from assortium.problem.instance import Instance
-from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings, chunk_sizes
 
 Model = ChoiceModel | Callable[[np.random.Generator, int], Any]
@@ -24,19 +23,15 @@ def stream(seed: int, *names: object) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence([seed, int.from_bytes(digest[:16])]))
 
 
-def check_count(name: str, value: object, least: int) -> None:
-    if not (isinstance(value, Integral) and int(value) >= least):
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-
-
 class Sampler:
     """A model matched to the products that can be offered."""
 
     def __init__(self, products: Any, model: Model) -> None:
-        self.products = Products.of(products)
+        self.products = products_for(products, model)
         if not isinstance(model, ChoiceModel) and not callable(model):
             raise InputError(f"expected a choice model or a function, not {type(model).__name__}")
-        self.model = model if isinstance(model, ChoiceModel) else UtilityFunction(model)
+        model = model if isinstance(model, ChoiceModel) else UtilityFunction(model)
+        self.model = model.for_products(self.products)
         names = self.model.names or self.products.names
         if missing := set(self.products.names).difference(names):
             hint = suggestion(min(missing), names)
@@ -88,7 +83,28 @@ class Sampler:
 
 
 def sample(products: Any, model: Model, samples: int, *, seed: int = 0) -> Instance:
-    """An instance of `samples` customers drawn from `model`."""
-    check_count("samples", samples, 1)
-    check_count("seed", seed, 0)
+    """Draw customers from a choice model.
+
+    Parameters
+    ----------
+    products : dict, DataFrame, list or Products
+        `{name: revenue}`, a table laid out like a products file, or a list of revenues.
+    model : ChoiceModel or callable
+        How customers choose. A function `(rng, count)` returns what `ChoiceModel.draw` does.
+    samples : int
+        How many customers.
+    seed : int
+        The same seed gives the same customers.
+
+    Returns
+    -------
+    Instance
+        Their rankings, for `solve` and `evaluate`.
+
+    Raises
+    ------
+    InputError
+        If the model does not fit the products, or the sample would be too large.
+    """
+    samples, seed = whole_number(samples, "samples", 1), whole_number(seed, "seed", 0)
     return Sampler(products, model).instance(stream(seed, "sample"), samples)
