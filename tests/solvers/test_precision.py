@@ -22,7 +22,10 @@ from assortium import (
     linear_relaxation,
     solve,
 )
-from assortium.solvers.methods import BACKENDS, METHODS
+from assortium.problem.constraints import compile_rules
+from assortium.solvers.methods import BACKENDS, METHOD_TABLE, METHODS, load_method
+from assortium.solvers.precision import run_precisely
+from assortium.solvers.task import Settings, Task
 
 RUNS = [("bnb", "auto"), *((method, backend) for method in METHODS[1:] for backend in BACKENDS)]
 every_run = pytest.mark.parametrize(("method", "backend"), RUNS)
@@ -66,6 +69,23 @@ def test_the_relaxation_is_scaled_after_presolve(backend):
     assert value == pytest.approx(1)
 
 
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_a_cheap_product_in_an_ordinary_instance_costs_no_second_solve(method):
+    rng = np.random.default_rng(0)
+    revenue = np.append(rng.integers(100, 10_000, 11), 1)
+    instance = Instance.from_rankings(revenue, [rng.permutation(12)[:3] for _ in range(80)])
+    rules, solves = compile_rules(instance.products, max_size=1), []
+
+    def run(task):
+        solves.append(task)
+        return load_method(method)(task)
+
+    task = Task(instance, rules, np.zeros(12, bool), Settings())
+    outcome = run_precisely(METHOD_TABLE[method], run, task)
+    assert outcome.bound == pytest.approx(enumerate_best(instance, max_size=1))
+    assert len(solves) == 1 and solves[0] is task
+
+
 def test_what_cannot_be_proved_is_not_called_optimal():
     instance = Instance.from_rankings(
         table(revenue=[0.5, 1e9], fixed_cost=[0, 1e9 - 1]), [["a", "z"]]
@@ -74,23 +94,24 @@ def test_what_cannot_be_proved_is_not_called_optimal():
         solve(instance, method="xset", backend="highs")
 
 
-@every_run
-def test_revenues_from_a_millionth_to_a_billion(method, backend):
-    count, unproved = seeds(8), 0
+@pytest.mark.parametrize("method", METHODS)
+def test_revenues_from_a_millionth_to_a_billion(method):
+    count, unproved = seeds(15), []
     for seed in range(count):
         rng = np.random.default_rng([12, seed])
         instance = random_instance(rng, ["spread"], 8, 12, seed % 3 == 0, uneven=seed % 4 == 1)
         limits = random_sizes(rng, len(instance.products))
         limits["constraints"] = random_constraints(rng, instance.products.names)
+        backend = BACKENDS[rng.integers(3)]
         try:
             result = solve(instance, method=method, backend=backend, threads=1, **limits)
         except SolverError as error:
             assert "cannot prove" in str(error)
-            unproved += 1
+            unproved.append(seed)
         else:
             assert_proved(result, instance, limits)
-    print(f"{method} on {backend} could not prove {unproved} of {count}")
-    assert unproved <= 1 + count // 20
+    print(f"{method} could not prove {len(unproved)} of {count}: seeds {unproved}")
+    assert len(unproved) <= 1 + count // 20
 
 
 @every_run

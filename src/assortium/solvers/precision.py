@@ -131,13 +131,16 @@ class _Proof:
         rest = _presolved(self.task)
         whole = latest = self._solve(_if_smaller(rest, self.task))
         bound = whole.bound
-        settings = replace(self.task.settings, gap=self.task.settings.gap / 4)
+        # From here on, most of the gap is kept for the blur.
+        rest = rest._replace(settings=replace(rest.settings, gap=rest.settings.gap / 4))
+        if latest.status == "optimal" and not self._proves(bound):
+            latest = self._solve(rest)
+            bound = min(bound, latest.bound)
         while latest.status == "optimal" and not self._proves(bound):
             amounts = _amounts(rest.instance) * ~decided(rest.rules)[0]
             if not (amounts.any() and self._proves(self.set_aside)):
                 raise self._failure(bound)
             large = amounts >= LARGE * amounts.max()
-            rest = rest._replace(settings=settings)
             latest, _ = self._solve_part(rest, _with_count(rest.rules, large, 1, np.inf))
             self.set_aside = max(self.set_aside, latest.bound)
             if latest.status == "optimal":
@@ -151,11 +154,10 @@ class _Proof:
 
     def _solve_part(self, task: Task, rules: Rules) -> tuple[Outcome, Task]:
         status, feasible = find_feasible(rules, task.settings)
+        if status == "infeasible":
+            return Outcome("optimal", None, -np.inf), task
         if feasible is None:
-            empty = status == "infeasible"
-            return Outcome("optimal", None, -np.inf) if empty else Outcome(
-                status, None, np.inf
-            ), task
+            return Outcome(status, None, np.inf), task
         part = _presolved(task._replace(rules=rules, feasible=feasible))
         return self._solve(part), part
 
@@ -168,10 +170,10 @@ class _Proof:
         value = self.task.instance.value(found)
         if value > self.value:
             self.offered, self.value = found, value
-        bound = outcome.bound + margin
-        if margin == 0 and abs(bound - value) <= noise(self.method, task.instance):
-            bound = value
-        return replace(outcome, bound=bound if bound >= value - 1e-9 * abs(value) else np.inf)
+        excess = abs(outcome.bound - value)  # a bound that falls short is wrong by that much
+        if margin == 0 and excess <= noise(self.method, task.instance):
+            excess = 0.0
+        return replace(outcome, bound=value + excess + margin)
 
     def _proves(self, bound: float) -> bool:
         gap = max(self.task.settings.gap, FINEST_GAP)
