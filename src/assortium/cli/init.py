@@ -1,9 +1,11 @@
-"""`assortium init`."""
+"""`assortium init` and `assortium examples`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+import assortium
 
 
 def init(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path()) -> None:
@@ -15,3 +17,9 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to put it.")] = Path
         f"The pipeline is in {folder.resolve()}. Edit config.yaml there, "
         "and run: snakemake --cores all"
     )
+
+
+def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")] = Path()) -> None:
+    """Copy small, made-up example files into a folder."""
+    for path in assortium.copy_examples(folder):
+        print(path)

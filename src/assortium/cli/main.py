@@ -12,7 +12,7 @@ import assortium
 from assortium.cli.evaluate import evaluate
 from assortium.cli.fit import fit
 from assortium.cli.groups import with_groups
-from assortium.cli.init import init
+from assortium.cli.init import examples, init
 from assortium.cli.optimize import optimize
 from assortium.cli.solve import solve
 from assortium.cli.sweep import sweep
@@ -24,7 +24,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (solve, evaluate, sweep, optimize, fit, init):
+for _command in (solve, evaluate, sweep, optimize, fit, examples, init):
     app.command()(with_groups(_command))
 
 

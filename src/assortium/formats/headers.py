@@ -145,16 +145,17 @@ def _is_import_ids(row: list[str]) -> bool:
 
 def _is_second_row(upper: list[str], lower: list[str]) -> bool:
     """Whether `lower` holds the questions for the codes above it, or the items of its questions."""
-    if _filled(upper) < 2 or _filled(lower) < 2:
+    is_ranking = any(column_key(cell) == "rank1" for cell in upper)  # its rows are words too
+    if is_ranking or _filled(upper) < 2 or _filled(lower) < 2:
         return False
     pairs = list(zip_longest(upper, lower, fillvalue=""))
-    if upper[0] and not lower[0] and any(low and not up for up, low in pairs):  # SurveyMonkey
-        return _is_wordy(lower)
+    item = next((at for at, (up, low) in enumerate(pairs) if low and not up), None)
+    if item and upper[0] and not lower[0]:  # SurveyMonkey, where items may be numbered
+        return _is_wordy(lower) or (" " in pairs[item - 1][0] and len({*lower} - {""}) == _filled(lower))
     questions = Counter(split[0] for cell in lower if (split := clear_ending(cell)))
     coded = all(re.search(r"[_.]\d+$", up) for up, low in pairs if clear_ending(low))
     whole = all(up and low for up, low in pairs if up or low)
-    ranked = any(column_key(up) == "rank1" for up in upper)  # then `lower` is a ranking
-    return whole and coded and not ranked and _is_wordy(lower) and max([0, *questions.values()]) > 1
+    return whole and coded and _is_wordy(lower) and max([0, *questions.values()]) > 1
 
 
 def _stacked(upper: list[str], lower: list[str], end: int) -> Header:
