@@ -11,7 +11,7 @@ import numpy as np
 
 from assortium.arrays import Ints
 from assortium.errors import InputError
-from assortium.formats.grid import HEAD_ROWS, Cell, Grid, Sheet, Vocabulary, factorize
+from assortium.formats.grid import HEAD_ROWS, Cell, Grid, RowLimit, Sheet, Vocabulary, factorize
 from assortium.formats.numbers import spell
 from assortium.formats.values import is_missing
 from assortium.limits import MAX_ENTRIES, check_limit
@@ -45,8 +45,8 @@ def frame_sheet(frame: Any, kind: str) -> Sheet:
     if not len(filled):
         raise InputError(f"{source}: it is empty")
 
-    def load(check_rows: Callable[[int], None]) -> Grid:
-        check_rows(len(filled))
+    def load(limit: RowLimit) -> Grid:
+        limit.check(len(filled))
         return grid
 
     rows = [grid.row(row) for row in filled[:HEAD_ROWS]]

@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assortium.arrays import Floats, Ints
+from assortium.errors import InputError
 from assortium.formats.numbers import spell
 from assortium.formats.text import clean
 from assortium.limits import MAX_ENTRIES, check_limit
 
-BLOCK_CELLS = 2**16  # cells held as Python objects at one time while a file is read
+BLOCK_CELLS = 2**14  # cells held as Python objects at one time while a file is read
 UNCOMPUTED = "\0formula"  # a formula with no stored value; no text file holds a NUL
 Cell = str | float  # a float is a cell that a workbook or a DataFrame knows to be a number
 
@@ -102,7 +103,9 @@ class Vocabulary:
     """Hands out the codes of a grid that is being built."""
 
     def __init__(self) -> None:
-        self._texts, self._numbers, self._number_count = [""], [np.zeros(1)], 1
+        # Arrays, as the garbage collector would walk through a long list again and again.
+        self._texts, self._numbers = [np.array([""], dtype=object)], [np.zeros(1)]
+        self._text_count = self._number_count = 1
 
     def add_numbers(self, numbers: Floats) -> Ints:
         """NaN is an empty cell."""
@@ -112,10 +115,10 @@ class Vocabulary:
 
     def add_texts(self, texts: Sequence[str]) -> Ints:
         tidy: Callable[[str], str] = str.strip if "".join(texts).isascii() else clean
-        first, tidied = len(self._texts), list(map(tidy, texts))
-        self._texts += tidied
-        filled = np.fromiter(map(bool, tidied), dtype=bool, count=len(tidied))
-        return np.arange(first, len(self._texts), dtype=np.int32) * filled
+        tidied = np.fromiter(map(tidy, texts), dtype=object, count=len(texts))
+        first, self._text_count = self._text_count, self._text_count + len(texts)
+        self._texts.append(tidied)
+        return np.arange(first, self._text_count, dtype=np.int32) * tidied.astype(bool)
 
     def add(self, cells: Sequence[Any]) -> Ints:
         if float not in set(map(type, cells)):
@@ -127,15 +130,25 @@ class Vocabulary:
         return codes
 
     def grid(self, codes: Ints, starts: Ints, row_numbers: Ints) -> Grid:
-        texts = np.array(self._texts, dtype=object)
-        return Grid(codes, starts, texts, np.concatenate(self._numbers), row_numbers)
+        texts, numbers = np.concatenate(self._texts), np.concatenate(self._numbers)
+        return Grid(codes, starts, texts, numbers, row_numbers)
 
 
-def build_grid(blocks: Iterator[Block], check_rows: Callable[[int], None]) -> Grid:
-    """Blank lines are dropped, but a row of several empty cells is kept.
+class RowLimit(NamedTuple):
+    source: str
+    most: int
+    header_rows: int = 0
 
-    `check_rows` hears how many filled rows there are so far.
-    """
+    def allows(self, filled_rows: int) -> bool:
+        return filled_rows - self.header_rows <= self.most
+
+    def check(self, filled_rows: int) -> None:
+        if not self.allows(filled_rows):
+            raise InputError(f"{self.source}: it has more rows than the limit of {self.most:,}")
+
+
+def build_grid(blocks: Iterator[Block], limit: RowLimit) -> Grid:
+    """Blank lines are dropped, but a row of several empty cells is kept."""
     vocabulary, cells, filled_rows = Vocabulary(), 0, 0
     parts: list[tuple[Ints, Ints, Ints]] = []
     for rows, row_numbers in blocks:
@@ -147,7 +160,7 @@ def build_grid(blocks: Iterator[Block], check_rows: Callable[[int], None]) -> Gr
         kept_numbers = np.asarray(row_numbers, dtype=np.int32)[keep]
         parts.append((codes[np.repeat(keep, lengths)], lengths[keep], kept_numbers))
         check_limit("cells", cells := cells + len(codes), MAX_ENTRIES)
-        check_rows(filled_rows := filled_rows + int(filled.sum()))
+        limit.check(filled_rows := filled_rows + int(filled.sum()))
     codes, lengths, numbers = map(np.concatenate, zip(*parts, strict=True))
     return vocabulary.grid(codes, np.append(0, np.cumsum(lengths)), numbers)
 
@@ -157,7 +170,7 @@ class Sheet(NamedTuple):
 
     source: str  # how errors refer to it
     head: list[list[str]]  # its first rows that have a filled cell, with their empty cells
-    load: Callable[[Callable[[int], None]], Grid]
+    load: Callable[[RowLimit], Grid]
     delimiter: str | None = None
     title: str | None = None
     row_labels: Any = None  # a DataFrame's index

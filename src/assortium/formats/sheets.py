@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import accumulate, chain, islice
 from os import PathLike
@@ -11,7 +12,7 @@ from typing import Any
 
 from assortium.errors import InputError, described
 from assortium.formats.frames import frame_sheet
-from assortium.formats.grid import BLOCK_CELLS, Block, Grid, Sheet, build_grid, head_of
+from assortium.formats.grid import BLOCK_CELLS, Block, Grid, RowLimit, Sheet, build_grid, head_of
 from assortium.formats.text import ZIP_MARK, Spelling, decode, read_unpacked
 from assortium.formats.values import is_frame
 
@@ -46,28 +47,36 @@ def _delimited(data: bytes, path: str) -> list[Sheet]:
     if hint := re.match(rb'"?sep=([ -~\t])"?[^\S\r\n]*(?=[\r\n])', data):  # Excel's own first line
         data, delimiters = data[hint.end() :], hint.group(1).decode()
     for delimiter in delimiters:
-        blocks, head = partial(_blocks, data, delimiter, path), list[list[str]]()
+        head: list[list[str]] = []
         try:
-            head_of(blocks(0), head)
+            head_of(_blocks(data, delimiter, path, 0), head)
         except InputError as error:  # perhaps only because this is the wrong delimiter
             fault = error
         if head:
-            sheets.append(Sheet(path, head, partial(_load, blocks), delimiter))
+            sheets.append(Sheet(path, head, partial(_load, data, delimiter, path), delimiter))
     if fault and not sheets:
         raise fault
     return sheets
 
 
-def _load(blocks: Callable[[int], Iterator[Block]], check_rows: Callable[[int], None]) -> Grid:
-    return build_grid(blocks(BLOCK_CELLS), check_rows)
+def _load(data: bytes, delimiter: str, path: str, limit: RowLimit) -> Grid:
+    if not limit.allows(max(data.count(b"\n"), data.count(b"\r")) + 1):
+        filled = -1  # for the last line of our own
+        with suppress(csv.Error):  # counting alone is several times quicker than reading
+            filled += sum(map(any, _reader(data, delimiter)))
+        limit.check(filled)
+    return build_grid(_blocks(data, delimiter, path, BLOCK_CELLS), limit)
+
+
+def _reader(data: bytes, delimiter: str) -> Any:
+    # A last line of our own shows whether an unclosed quote has swallowed the rest of the file.
+    lines = chain(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), ["\0"])
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _blocks(data: bytes, delimiter: str, path: str, cells: int) -> Iterator[Block]:
     """The rows, about `cells` cells at a time."""
-    # A last line of our own shows whether an unclosed quote has swallowed the rest of the file.
-    lines = chain(io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), ["\0"])
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    size, ended = 1, False
+    reader, size, ended = _reader(data, delimiter), 1, False
     while not ended:
         first, rows = reader.line_num + 1, list[list[str]]()
         try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, listed, suggestion, warn
-from assortium.formats.grid import HEAD_ROWS, UNCOMPUTED, Grid, Labels, Sheet
+from assortium.formats.grid import HEAD_ROWS, UNCOMPUTED, Grid, Labels, RowLimit, Sheet
 from assortium.formats.headers import Header, find_header, guess_header
 from assortium.formats.numbers import currency, evident_marks, is_ambiguous, is_number, parse_number
 from assortium.formats.sheets import open_sheets
@@ -434,7 +434,7 @@ def read_table(
     sheet, header = (
         find_header(sheets, kind, wanted, in_questions) if wanted else guess_header(sheets, kind)
     )
-    grid = sheet.load(_row_limit(sheet, most_rows, header.end))
+    grid = sheet.load(RowLimit(sheet.source, most_rows, header.end))
     filled = np.flatnonzero(grid.widths)
     last, rows = filled[header.end - 1], filled[header.end :]
     repeated = _copies(grid, last, rows)
@@ -447,14 +447,6 @@ def read_table(
         raise table.error("there are no rows under the header")
     table.refuse_total_row()
     return table
-
-
-def _row_limit(sheet: Sheet, most: int, header_rows: int) -> Callable[[int], None]:
-    def check(rows: int) -> None:
-        if rows - header_rows > most:
-            raise InputError(f"{sheet.source}: it has more rows than the limit of {most:,}")
-
-    return check
 
 
 def _copies(grid: Grid, header_row: int, rows: Ints) -> Bools:
@@ -475,6 +467,6 @@ def read_headless(path: Any, spelling: Spelling = GUESS) -> Table:
     sheet = max(
         sheets, key=lambda each: (sum(map(is_number, each.head[0][:50])), len(each.head[0]))
     )
-    grid = sheet.load(_row_limit(sheet, MAX_CUSTOMERS, 0))
+    grid = sheet.load(RowLimit(sheet.source, MAX_CUSTOMERS))
     rows = np.flatnonzero(grid.widths)
     return Table(sheet, Header([], [], 0), grid, rows, spelling, rows[:0])

@@ -19,7 +19,7 @@ from assortium.formats.grid import (
     Block,
     Cell,
     Grid,
-    Sheet,
+    RowLimit, Sheet,
     build_grid,
     head_of,
 )
@@ -87,8 +87,8 @@ class _Book:
     def formulas(self) -> Any:
         return self._open(data_only=False)
 
-    def load(self, title: str, check_rows: Callable[[int], None]) -> Grid:
-        return build_grid(self.blocks(title, BLOCK_CELLS), check_rows)
+    def load(self, title: str, limit: RowLimit) -> Grid:
+        return build_grid(self.blocks(title, BLOCK_CELLS), limit)
 
     def blocks(self, title: str, size: int) -> Iterator[Block]:
         """The rows, about `size` cells at a time. Empty rows count only between filled ones."""

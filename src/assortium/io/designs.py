@@ -64,6 +64,8 @@ class _Reader:
     def __init__(self, source: FilePath | Mapping[str, Any], spelling: Spelling) -> None:
         self.document = open_document(source, "design", spelling)
         self.parsed = self.document.parse(_Design)
+        with self.document.at("attributes"):
+            check_design_size(list(map(len, self.parsed.attributes.values())), respondents=1)
         own = {name: self._levels(name) for name in self.parsed.attributes}
         uses = Counter(level.name for levels in own.values() for level, _ in levels)
         self.attributes: dict[str, list[Level]] = {name: [] for name in own}
@@ -79,10 +81,7 @@ class _Reader:
 
     def design(self) -> Design:
         rivals = [self._competitor(number) for number in range(len(self.parsed.competitors))]
-        design = Design(self.attributes, rivals, self.parsed.no_purchase, self.parsed.base_revenue)
-        with self.document.at("attributes"):
-            check_design_size(design.sizes, respondents=1)
-        return design
+        return Design(self.attributes, rivals, self.parsed.no_purchase, self.parsed.base_revenue)
 
     def _levels(self, attribute: str) -> list[tuple[Level, bool]]:
         """Each level, and whether its name is also its column."""

@@ -191,7 +191,7 @@ class Instance:
         -------
         ndarray
         """
-        offered = _checked_mask(offered, len(self.products), "product")
+        offered = checked_mask(offered, len(self.products), "product")
         return np.append(self.products.revenue, 0.0)[self.rankings.choices(offered)]
 
     def value(self, offered: Bools) -> float:
@@ -240,7 +240,7 @@ class Instance:
         -------
         Evaluation
         """
-        offered = _checked_mask(offered, len(self.products), "product")
+        offered = checked_mask(offered, len(self.products), "product")
         shares = np.bincount(self.rankings.choices(offered) + 1, self.weights, len(offered) + 1)
         names = self.products.named(offered)
         earned = shares[1:] * self.products.revenue - self.products.fixed_cost
@@ -269,7 +269,7 @@ class Instance:
         InputError
             If no customer of any weight stays.
         """
-        keep = _checked_mask(keep, len(self.weights), "customer")
+        keep = checked_mask(keep, len(self.weights), "customer")
         return Instance.build(self.products, self.rankings.select(keep), self.weights[keep])
 
     def buyers(self) -> tuple[Rankings, Floats]:
@@ -339,7 +339,7 @@ def _checked_cutoff(cutoff: object) -> int | None:
     return None if cutoff is None else whole_number(cutoff, "cutoff", 1)
 
 
-def _checked_mask(mask: Any, count: int, each: str) -> Bools:
+def checked_mask(mask: Any, count: int, each: str) -> Bools:
     array = np.asarray(mask) if hasattr(mask, "dtype") else np.array(mask, dtype=object)
     flags = array.dtype == bool or all(isinstance(item, bool | np.bool_) for item in array.flat)
     if array.shape != (count,) or not flags:
