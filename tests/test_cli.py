@@ -1,3 +1,5 @@
+import csv
+import inspect
 import json
 import os
 import subprocess
@@ -6,7 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from assortium.cli.main import main
+from typer.main import get_command
+
+import assortium
+from assortium.cli.main import app, main
+from assortium.io.files import Files
 
 FILES = "--products products.csv --rankings rankings.csv"
 
@@ -95,6 +101,42 @@ def test_fit_writes_a_model_that_optimize_reads(run, model):
         result["revenue_interval"][0] < 1.4 < result["revenue_interval"][1] < result["upper_bound"]
     )
     assert "With 95% confidence" in run(line)[1]
+
+
+def test_what_was_understood_goes_to_standard_error(run):
+    Path("ratings.csv").write_text("who,fig,plum\n7,5,1\n9,2,4\n11,3,3\n12,4,4\n")
+    line = "solve --utilities ratings.csv --column customer=who --objective reach --size 1 --json"
+    code, out, error = run(f"{line} --threshold 4")
+    assert (code, json.loads(out)["reach"]) == (0, 0.5)
+    assert error == "4 customers, 2 products, 25% buy nothing; every product earns 1\n"
+    code, _, error = run(line)
+    assert code == 0 and error.startswith("warning: ratings.csv: every customer would buy")
+
+
+def test_no_input_is_overwritten(run):
+    files = {"revenues_mat.csv": "1,2", "lambda_mat.csv": "1", "orderings_mat.csv": "1,2,3"}
+    for name, text in (files | {"rules.svg": "include: [1]"}).items():
+        Path(name).write_text(text)
+    for output in [*(f"--output {name}" for name in files), "--plot rules.svg"]:
+        code, _, error = run(f"sweep --pld . --constraints rules.svg {output}")
+        assert code == 2 and "this is also an input" in error
+    assert {name: Path(name).read_text() for name in files} == files
+
+
+def test_a_sweeps_table_keeps_names_apart(run, shop):
+    for path in shop.glob("*.csv"):
+        path.write_text(path.read_text().replace("tea", '"tea; 5"" pot"'))
+    run(f"sweep {FILES} --sizes 2 --output sweep.csv")
+    (row,) = csv.DictReader(Path("sweep.csv").read_text().splitlines())
+    names = next(csv.reader([row["assortment"]], delimiter=";", skipinitialspace=True))
+    assert names == ['tea; 5" pot', "juice"]
+
+
+def test_commands_read_and_the_config_take_the_same_options():
+    names = set(inspect.signature(assortium.read).parameters)
+    assert names == set(Files.model_fields) >= {"ranks", "cutoff", "column", "choice", "scale"}
+    for command in ("solve", "evaluate", "sweep"):
+        assert names <= {option.name for option in get_command(app).commands[command].params}
 
 
 def test_init_sets_up_the_pipeline_and_overwrites_nothing(run):

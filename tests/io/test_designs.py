@@ -99,7 +99,10 @@ def test_a_design_may_be_a_dict_and_gives_candidates_by_itself():
     ("design", "message"),
     [
         (SHARED + "competitors: [[yes, no, red]]", "'yes' is a level of several.*gps=yes"),
-        (LINEAR + "competitors: [[a, small, price]]", "'price' is a column; name one of its levels"),
+        (
+            LINEAR + "competitors: [[a, small, price]]",
+            "'price' is a column; name one of its levels",
+        ),
         (LINEAR + "competitors: [[a, p10, p20]]", "one level of each attribute"),
         ("attributes: {x: [{name: a, times: 2}]}", r"x\[1\].times: there is no 'column'"),
         ("attributes: {x: [{column: a}]}", r"x\[1\].name: this key is required"),

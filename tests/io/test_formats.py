@@ -9,6 +9,8 @@ from support import DATA, needs_data
 import assortium
 from assortium import InputError, read_constraints, solve
 from assortium.io import store, writing
+from assortium.io.files import Files
+from assortium.io.kinds.pld import PLD_FILES
 
 WORTHS = "id,red,blue,low,high,none\n1,0.1,0.3,0.2,0,-1\n2,2,0,0,-1,0.5\n"
 ATTRIBUTES = "attributes:\n  colour: [red, blue]\n  price: {low: 10, high: 20}\n"
@@ -25,6 +27,7 @@ def ranked(instance):
     return [[instance.products.names[i] for i in row] for row in np.split(items, starts[1:-1])]
 
 
+@pytest.mark.filterwarnings("ignore:.*not using the numeric columns")
 def test_the_outside_option_is_the_best_of_no_purchase_and_competitors(shop):
     alone = conjoint(ATTRIBUTES + "no_purchase: none")
     assert alone.products.revenue.tolist() == [10, 20, 10, 20]
@@ -68,6 +71,7 @@ def test_faults_in_designs(design, message, shop):
 
 
 @needs_data
+@pytest.mark.filterwarnings("ignore:.*not using the numeric columns")
 def test_the_real_respondents():
     instance = assortium.read(
         partworths=DATA / "cbc/partworths.csv", design=DATA / "cbc/design-small.yaml"
@@ -87,6 +91,21 @@ def test_pld_folder(shop):
     Path("orderings_mat.csv").write_text("1,2,3\n1,1,3\n")
     with pytest.raises(InputError, match=r"orderings_mat\.csv, row 2: an ordering must list"):
         assortium.read(pld=".")
+
+
+def test_a_configs_files(shop):
+    Path("own.csv").write_text("wgt,tea,coffee,juice\n3,1,2,\n1,,2,1\n")
+    keys = {"products": "products.csv", "ranks": "own.csv", "column": {"weight": "wgt"}}
+    files = Files(**keys, cutoff="1")
+    assert len({files, Files.model_validate_json(files.model_dump_json())}) == 1
+    assert files.paths() == ["products.csv", "own.csv"]
+    assert files.read().evaluate(["tea", "coffee"]).revenue == 1.5
+    assert Files(pld=".").paths() == list(PLD_FILES)
+    with pytest.raises(InputError, match="give one instance"):
+        Files(products="products.csv").check()
+    for fault in ({"ranks": "absent.csv"}, {"cutoff": 0}, {"choice": "probit"}, {"column": "x"}):
+        with pytest.raises(ValueError, match=next(iter(fault))):
+            Files(**keys | fault)
 
 
 def test_names_in_yaml_stay_text(shop):

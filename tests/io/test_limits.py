@@ -84,7 +84,9 @@ def test_a_compressed_file_counts_at_its_unpacked_size(monkeypatch):
 
 def test_numbers_too_large_to_sum():
     Path("huge.csv").write_text("product,revenue\ntea,1.7e308\n")
-    with pytest.raises(InputError, match=r"row 2, column 'revenue': '1\.7e308' is beyond the limit"):
+    with pytest.raises(
+        InputError, match=r"row 2, column 'revenue': '1\.7e308' is beyond the limit"
+    ):
         read_products("huge.csv")
     with pytest.raises(InputError, match="beyond the limit"):
         assortium.Instance.from_rankings({"tea": 1.7e308}, [["tea"]])

@@ -29,6 +29,7 @@ MONKEY = """Respondent ID,Collector ID,Which would you buy?,,,Age
 12,7,,coffee,,Over 30
 13,7,,,,Over 30
 """
+OFTEN = MONKEY.replace("7,,coffee", "7,,often")
 
 
 def read(kind, text, name="file.csv", **options):
@@ -74,7 +75,7 @@ def ranked(instance):
         ("utilities", "Poll\nid;orchid;fig\n1;0,5;1,5\n2;1,5;0\n", {"products": None}, ["fig orchid", "orchid"]),
         ("utilities", MONKEY, {}, ["tea juice", "coffee", ""]),
     ],
-)  # fmt: skip
+)
 def test_ordinary_files_are_read_without_a_word(kind, text, options, expected):
     assert ranked(read(kind, text, **options)) == expected
 
@@ -94,10 +95,12 @@ def test_ordinary_files_are_read_without_a_word(kind, text, options, expected):
         ("utilities", "tea,coffee,juice\n5,4,4\n", {}, ["tea coffee juice"], "give --threshold"),
         ("utilities", "tea,coffee,juice\n-1,0,-2\n", {}, [""], "no customer would buy any"),
         ("utilities", "tea,coffee,juice\n5,,4\n", {"threshold": 0}, ["tea juice"], "1 of 3 answers"),
+        ("utilities", "tea,coffee,juice\n1,0,NA\n", {}, ["tea"], "1 of 3 answers are missing"),
+        ("utilities", OFTEN, {"products": None}, ["tea juice", "", ""], "not using 'coffee'"),
         ("utilities", "age,a,b\n41,1,0\n", {"products": None}, ["age a"], "taking 'age' as products"),
         ("utilities", "Face ID,a\n1,1\n1,0\n", {"products": None}, ["a", ""], "column 'Face ID'"),
     ],
-)  # fmt: skip
+)
 def test_what_may_be_misread_is_said(kind, text, options, expected, advice):
     with pytest.warns(InputWarning, match=f"file.csv: .*{advice}") as caught:
         assert ranked(read(kind, text, **options)) == expected
@@ -122,6 +125,9 @@ def test_what_may_be_misread_is_said(kind, text, options, expected, advice):
         ("ranks", "rank_1,rank_2,rank_3\ntea,juice,coffee\ntea,,\n", {}, "give it as --rankings"),
         ("ranks", "customer,product,rank\n1,tea,1\n2,tea,1\n", {}, "give it as --rankings"),
         ("ranks", "tea,coffee,juice\n1,0,1\n", {}, "row 2, column 'coffee': '0' is not a rank.*--utilities"),
+        ("ranks", "id,tea,coffee,juice\n1,1,,\nEnd\n", {}, "row 3: this row has no answers"),
+        ("rankings", "id,rank_1\nR_1,tea\nAs of last March\n", {}, "row 3: this row has no answers"),
+        ("utilities", "id,tea,coffee,juice\n,-,-,-\n1,1,0,0\n", {}, "row 2: this row has no answers"),
         ("ranks", "tea,coffee\n1,2\n", {}, "there is no column 'juice'"),
         ("ranks", QUALTRICS, {}, "'Q1', 'Q10'; choose with --column question="),
         ("utilities", "tea,coffee,juice\n1,,2\n", {}, "row 2, column 'coffee'.*as --ranks"),
@@ -132,7 +138,7 @@ def test_what_may_be_misread_is_said(kind, text, options, expected, advice):
         ("utilities", "a,b\n1,0\n", {"scale": 2}, "add --choice logit"),
         ("utilities", "a,b\n1,0\n", {"choice": "logit", "cutoff": 1}, "are for first choices"),
     ],
-)  # fmt: skip
+)
 def test_a_refusal_says_what_would_read_the_file(kind, text, options, message):
     with pytest.raises(InputError, match=message):
         read(kind, text, **options)
@@ -179,7 +185,9 @@ def test_compressed_tables():
         archive.writestr("export/rankings.csv", data)
     for name in ("a.csv.gz", "a.zip"):
         instance = assortium.read(products="products.csv", rankings=name)
-        assert summary(instance) == "4 customers, 3 products, 20% buy nothing; customers are weighted"
+        assert (
+            summary(instance) == "4 customers, 3 products, 20% buy nothing; customers are weighted"
+        )
     Path("a.csv.gz").write_bytes(gzip.compress(data)[:-9])
     with pytest.raises(InputError, match=r"a\.csv\.gz: the compressed file is damaged"):
         assortium.read(products="products.csv", rankings="a.csv.gz")

@@ -39,6 +39,7 @@ def written(text, name="file.csv"):
     return name
 
 
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_files_as_people_save_them(name, shop):
     assert revenues(written(SPELLINGS[name])) == EXPECTED

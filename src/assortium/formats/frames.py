@@ -1,7 +1,6 @@
 """A DataFrame as the grid that its CSV file would give."""
 
 import re
-from collections.abc import Callable
 from datetime import datetime, time
 from decimal import Decimal
 from numbers import Integral, Real

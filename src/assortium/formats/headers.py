@@ -151,9 +151,11 @@ def _is_second_row(upper: list[str], lower: list[str]) -> bool:
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     item = next((at for at, (up, low) in enumerate(pairs) if low and not up), None)
     if item and upper[0] and not lower[0]:  # SurveyMonkey, where items may be numbered
-        return _is_wordy(lower) or (" " in pairs[item - 1][0] and len({*lower} - {""}) == _filled(lower))
+        return _is_wordy(lower) or (
+            " " in pairs[item - 1][0] and len({*lower} - {""}) == _filled(lower)
+        )
     questions = Counter(split[0] for cell in lower if (split := clear_ending(cell)))
-    coded = all(re.search(r"[_.]\d+$", up) for up, low in pairs if clear_ending(low))
+    coded = all(re.search(r"[_. -]\d+$", up) for up, low in pairs if clear_ending(low))
     whole = all(up and low for up, low in pairs if up or low)
     return whole and coded and _is_wordy(lower) and max([0, *questions.values()]) > 1
 

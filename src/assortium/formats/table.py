@@ -1,7 +1,7 @@
 """The one table reader: columns found by heading or by role, and typed when a caller asks."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -74,7 +74,7 @@ class Table:
     def warn(self, message: str) -> None:
         warn(f"{self.source}: {message}")
 
-    def only(self, rows: slice) -> "Table":
+    def only(self, rows: slice | Bools) -> "Table":
         return replace(self, rows=self.rows[rows])
 
     def with_empty_rows(self) -> "Table":

@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, time
 from functools import cached_property, partial
 from itertools import repeat
@@ -19,7 +19,8 @@ from assortium.formats.grid import (
     Block,
     Cell,
     Grid,
-    RowLimit, Sheet,
+    RowLimit,
+    Sheet,
     build_grid,
     head_of,
 )

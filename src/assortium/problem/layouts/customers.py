@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
+from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import warn
+from assortium.formats.numbers import is_number
+from assortium.formats.table import Table
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
@@ -31,6 +33,29 @@ def finish(
             f"everybody; {if_everybody}"
         )
     return instance
+
+
+def refuse_notes(table: Table, answered: Bools) -> None:
+    """A footnote or a row of units would pass for a customer who buys nothing.
+
+    It shows by its first cell, which is unlike the ids of the customers who answered.
+    """
+    if answered.all() or not answered.any():
+        return
+    ids = table.only(answered).sample(0)
+    if not ids or not table.filled(0)[answered].all():
+        return
+    numbered, spaced = all(map(is_number, ids)), max(cell.count(" ") for cell in ids)
+    others = table.only(~answered)
+    labels = others.labels(0, required=False)
+    for code, cell in enumerate(labels.names):
+        wordless = not any(map(str.isalnum, cell))
+        if wordless or (numbered and not is_number(cell)) or cell.count(" ") > 2 * spaced + 1:
+            cause = (
+                f"this row has no answers, and {cell[:60]!r} is unlike the other rows' ids; "
+                "delete it if it is a note, or give it an id like theirs"
+            )
+            raise others.error(cause, labels.first_row(code))
 
 
 def from_entries(source: str, count: int, owners: Ints, items: Ints, ranks: Floats) -> Rankings:

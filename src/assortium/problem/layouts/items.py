@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Floats
+from assortium.arrays import Bools, Floats
 from assortium.errors import listed
 from assortium.formats.headers import clear_ending, endings
 from assortium.formats.table import FLAGS, Table, read_table
 from assortium.formats.text import Spelling, column_key
+from assortium.problem.layouts.customers import refuse_notes
 from assortium.problem.products import Products
 
 _WEIGHT_LIKE = re.compile(r"wg?ts?|wght|w|count|n|freq|frequency|.*weights?")
+_FREE_TEXT = re.compile(r" - Text$|\(please specify\)$")
 Question = tuple[str, str]  # a survey's code for it, and its wording; both empty in a plain table
 
 
@@ -24,6 +26,10 @@ class Items(NamedTuple):
     columns: list[int]  # one for each product
     weight: int | None
     none: int | None
+
+    def refuse_notes(self, answered: Bools) -> None:
+        if 0 not in (*self.columns, self.none, self.weight):
+            refuse_notes(self.table, answered)
 
     def with_skipped_rows(self) -> "Items":
         """Where nothing but answers fills a row, a customer who gave none leaves an empty row."""
@@ -83,7 +89,7 @@ def _refuse_rankings(table: Table, products: set[str]) -> None:
 
 def _code(table: Table, column: int) -> str:
     """The question's code: Q1 for the column Q1_3."""
-    return re.sub(r"[_.]\d+$", "", table.heading.above[column]) if table.heading.is_survey else ""
+    return re.sub(r"[_. -]\d+$", "", table.heading.above[column]) if table.heading.is_survey else ""
 
 
 def _asked_for(table: Table, kind: str) -> list[int]:
@@ -182,22 +188,28 @@ def _answer_columns(table: Table, allowed: list[int]) -> tuple[Table, list[int]]
 def _survey_items(table: Table, allowed: list[int]) -> dict[int, str]:
     """The items of the one question that has several, by column."""
     questions: dict[Question, dict[int, str]] = {}
+    worded: dict[int, Question] = {}  # columns of free text
     for column in allowed:
         wording, name = clear_ending(table.header[column]) or ("", table.header[column])
         name = name.removeprefix("Selected Choice - ")  # Qualtrics
-        is_answer = table.is_numeric(column) or is_ticked_in_words(table, column, name)
         question = _code(table, column), wording
-        wanted = any(question) and not name.startswith("Display Order")
-        if wanted and (is_answer or not (table.sample(column) or name.endswith("Text"))):
+        if not any(question) or name.startswith("Display Order") or _FREE_TEXT.search(name):
+            continue
+        is_answer = table.is_numeric(column) or is_ticked_in_words(table, column, name)
+        if is_answer or not table.sample(column):
             questions.setdefault(question, {})[column] = name
+        else:
+            worded[column] = question
     several = {
         question: items
         for question, items in questions.items()
         if len(items) > 1 and any(map(table.sample, items))
     }
-    if len(several) > 1 and len(table.spelling.headings("question")) > 1:
-        return {column: name for items in several.values() for column, name in items.items()}
-    return _only_question(table, several) if several else {}
+    if several and len(table.spelling.headings("question")) < 2:
+        _only_question(table, several)
+    if lost := [table.header[column] for column, question in worded.items() if question in several]:
+        table.warn(f"not using {listed(lost)}; if they are products, write them as numbers")
+    return {column: name for items in several.values() for column, name in items.items()}
 
 
 def _is_id(table: Table, column: int) -> bool:

@@ -12,7 +12,7 @@ from assortium.formats.headers import endings
 from assortium.formats.table import NO_ANSWER, Table, read_table
 from assortium.formats.text import GUESS, Spelling, column_key
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish, from_entries
+from assortium.problem.layouts.customers import finish, from_entries, refuse_notes
 from assortium.problem.layouts.ranks import checked_ranks
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
@@ -126,7 +126,10 @@ def _wide(table: Table, products: Products, columns: list[int]) -> tuple[Ranking
             place, cause = _fault(items[row].tolist(), [names[c] for c in codes[row]], products)
             raise table.error(cause, start + row, columns[place])
         parts.append(Rankings.from_lengths(ranked.sum(axis=1), items[ranked]))
-    return Rankings.join(parts), table.weights(weight_column)
+    rankings = Rankings.join(parts)
+    if 0 not in (*columns, weight_column):
+        refuse_notes(table, rankings.lengths > 0)
+    return rankings, table.weights(weight_column)
 
 
 def _fault(items: list[int], names: list[str], products: Products) -> tuple[int, str]:
@@ -161,6 +164,8 @@ def _long(table: Table, products: Products) -> tuple[Rankings, Floats | None]:
         cause = products.unknown(name) if name else "the value is missing"
         raise table.error(cause, row, product_column)
     _refuse_repeats(table, customers, items, product_column)
+    if 0 in key:
+        refuse_notes(table, items != _EMPTY)
     kept, count = ranks > 0, len(customers.names)
     rankings = from_entries(table.source, count, customers.codes[kept], items[kept], ranks[kept])
     return rankings, _customer_weights(table, customers, weight_column)

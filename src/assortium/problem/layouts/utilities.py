@@ -63,9 +63,11 @@ def utilities_from(
     if products is None:
         note_odd_columns(items, values)
     missing, ranks = np.isnan(values), _look_like_ranks(values, len(table.header))
-    if missing.any() and not np.isin(values[~missing], (0, 1)).all():  # a box may be left empty
-        if threshold is None:
-            raise _missing(items, values, ranks)
+    items.refuse_notes(~missing.all(axis=1))
+    ticks = missing.any() and np.isin(values[~missing], (0, 1)).all()
+    if missing.any() and not ticks and threshold is None:
+        raise _missing(items, values, ranks)
+    if missing.any() and not (ticks and values[~missing].all()):  # else empty is how it says no
         table.warn(
             f"{missing.sum():,} of {missing.size:,} answers are missing, and count as 'would not "
             "buy'; delete the rows of any customers who never saw the question"
@@ -77,9 +79,9 @@ def utilities_from(
         )
     none = None
     if items.none is not None and is_ticked_in_words(table, items.none):
-        none = _ticks(table, items.none)
+        none = np.nan_to_num(_ticks(table, items.none))
     elif items.none is not None:  # beside boxes left empty, so is the box for none of them
-        none = table.numbers(items.none, blank=0.0 if missing.any() and threshold is None else None)
+        none = table.numbers(items.none, blank=0.0 if ticks else None)
     return Utilities(table.source, items.products, values, none, table.weights(items.weight))
 
 
@@ -104,7 +106,7 @@ def _ticks(table: Table, column: int) -> Floats:
         if ticked is None and cell.lower() not in NO_ANSWER:
             cause = f"the table holds ticks, but {cell!r} is neither yes nor no"
             raise table.error(cause, labels.first_row(code), column)
-        ticks.append(bool(ticked))
+        ticks.append(np.nan if ticked is None else ticked)
     return np.array(ticks, dtype=np.float64)[labels.codes]
 
 
