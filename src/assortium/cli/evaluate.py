@@ -1,6 +1,6 @@
 """`assortium evaluate`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -24,7 +24,7 @@ def evaluate(
 ) -> None:
     """Show what an assortment earns, and how far that is from the best."""
     settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
-    problem: Any = files.read()
+    problem = files.read()
     comparison = None
     current = problem.evaluate(parse_names(assortment, problem.products.index))
     show.problem_read(problem)

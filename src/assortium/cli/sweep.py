@@ -1,7 +1,7 @@
 """`assortium sweep`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -26,7 +26,7 @@ def sweep(
 
     settings, wanted = solver.keywords(files.spelling().encoding), parse_sizes(sizes)
     size_sweep.check_outputs(output, plot, [*files.paths(), solver.constraints])
-    problem: Any = files.read()
+    problem = files.read()
     show.problem_read(problem)
     with show.live_progress() as progress:
         results = assortium.sweep(problem, wanted, exact=exact, progress=progress, **settings)

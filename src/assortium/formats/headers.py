@@ -93,7 +93,7 @@ def _best_row(sheet: Sheet, score: Callable[[list[str]], int], most: int) -> tup
     best, best_score, widest = 0, 0, 0
     for row, cells in enumerate(sheet.head):
         # Products may be called 1, 2, 3, and so may a customer's ranks.
-        could_be_data = _filled(cells) <= widest
+        could_be_data = _filled(cells) <= widest and not _is_second_row(sheet.head[row - 1], cells)
         found = score([cell for cell in cells if not (could_be_data and is_number(cell))])
         if (found, _width(cells) > 1) > (best_score, _width(sheet.head[best]) > 1):
             best, best_score = row, found

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats
+from assortium.arrays import Floats
 from assortium.errors import listed
 from assortium.formats.headers import clear_ending, endings
 from assortium.formats.table import FLAGS, Table, read_table
@@ -27,9 +27,9 @@ class Items(NamedTuple):
     weight: int | None
     none: int | None
 
-    def refuse_notes(self, answered: Bools) -> None:
-        if 0 not in (*self.columns, self.none, self.weight):
-            refuse_notes(self.table, answered)
+    def refuse_notes(self, answers: Floats) -> None:
+        if self.weight is None and 0 not in (*self.columns, self.none):  # a note has no weight
+            refuse_notes(self.table, (~np.isnan(answers)).sum(axis=1) > 0)
 
     def with_skipped_rows(self) -> "Items":
         """Where nothing but answers fills a row, a customer who gave none leaves an empty row."""

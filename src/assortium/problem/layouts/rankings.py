@@ -127,7 +127,7 @@ def _wide(table: Table, products: Products, columns: list[int]) -> tuple[Ranking
             raise table.error(cause, start + row, columns[place])
         parts.append(Rankings.from_lengths(ranked.sum(axis=1), items[ranked]))
     rankings = Rankings.join(parts)
-    if 0 not in (*columns, weight_column):
+    if weight_column is None and 0 not in columns:
         refuse_notes(table, rankings.lengths > 0)
     return rankings, table.weights(weight_column)
 
@@ -164,7 +164,7 @@ def _long(table: Table, products: Products) -> tuple[Rankings, Floats | None]:
         cause = products.unknown(name) if name else "the value is missing"
         raise table.error(cause, row, product_column)
     _refuse_repeats(table, customers, items, product_column)
-    if 0 in key:
+    if weight_column is None and 0 in key:
         refuse_notes(table, items != _EMPTY)
     kept, count = ranks > 0, len(customers.names)
     rankings = from_entries(table.source, count, customers.codes[kept], items[kept], ranks[kept])

@@ -19,11 +19,10 @@ def ranks_from(
     items = read_items(source, "ranks", products, spelling).with_skipped_rows()
     table = items.table
     ranks = checked_ranks(table, items.columns)
-    answered = (ranks > 0).any(axis=1)
-    items.refuse_notes(answered)
+    items.refuse_notes(ranks)
     if products is None:
         note_odd_columns(items, np.maximum(np.nan_to_num(ranks), len(items.columns)))
-    if skipped := int((~answered).sum()):
+    if skipped := int(np.isnan(ranks).all(axis=1).sum()):
         table.warn(
             f"{skipped:,} of {len(table):,} customers rank no product, and count as buying "
             "nothing; delete the rows of any who never saw the question"

@@ -63,7 +63,7 @@ def utilities_from(
     if products is None:
         note_odd_columns(items, values)
     missing, ranks = np.isnan(values), _look_like_ranks(values, len(table.header))
-    items.refuse_notes(~missing.all(axis=1))
+    items.refuse_notes(values)
     ticks = missing.any() and np.isin(values[~missing], (0, 1)).all()
     if missing.any() and not ticks and threshold is None:
         raise _missing(items, values, ranks)
