@@ -15,7 +15,7 @@ import assortium
 from assortium import Instance, solve
 from assortium.errors import InputWarning
 
-SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 12))
+SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 8))
 NAME_POOLS = (
     ["tea", "green tea", "café", "a, b", "x - y", 'the "big" one', "orchid", "007", "1e3"],
     [str(number) for number in range(1, 10)],

@@ -1,6 +1,6 @@
 """`assortium solve`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -24,7 +24,7 @@ def solve(
 ) -> None:
     """Find the best assortment for known customers, and prove it."""
     settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
-    problem = files.read()
+    problem: Any = files.read()
     extra = {}
     show.problem_read(problem)
     with show.live_progress() as progress:
