@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Bools, Floats
-from assortium.errors import InputError
+from assortium.errors import InputError, described
+from assortium.formats.values import is_frame
 from assortium.limits import check_limit
 from assortium.problem.instance import reach_products
-from assortium.problem.products import Products, finite_array
+from assortium.problem.products import Products, finite_array, is_ordered
 from assortium.problem.result import Evaluation
 
 MAX_UTILITIES = 200_000_000  # classes times products, which are held densely
@@ -45,9 +46,10 @@ class LogitMixture:
         ----------
         products : dict, DataFrame, list or Products
             `{name: revenue}`, a table laid out like a products file, or a list of revenues.
-        utilities : array_like
+        utilities : array_like or DataFrame
             A row for each class and a column for each product, in the order of `products`,
             relative to buying nothing. They may be of any size, or `-inf` for "never buys it".
+            A DataFrame is read like a utilities file, by its headings.
         weights : array_like, optional
             The size of each class, in any unit. The classes are equal by default.
 
@@ -61,6 +63,15 @@ class LogitMixture:
             If a shape does not fit, a number is missing, or the weights are negative or all zero.
         """
         products = Products.of(products)
+        if is_frame(utilities):
+            from assortium.problem.layouts.utilities import utilities_from
+
+            mixture = utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
+            return mixture if weights is None else cls.build(products, mixture.utilities, weights)
+        if not (is_ordered(utilities) and hasattr(utilities, "__len__")):
+            raise InputError(
+                f"utilities must have a row for each class, not {described(utilities)}"
+            )
         count = len(utilities)
         if count == 0:
             raise InputError("there are no classes of customers")

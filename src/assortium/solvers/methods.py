@@ -103,6 +103,8 @@ METHOD_TABLE = {
             needs_backend=False,
             compiled=True,
             warm_up="assortium.solvers.bnb.search:load_kernels",
+            mixture_code="assortium.solvers.logit.search:solve_logit",
+            mixture_warm_up="assortium.solvers.logit.search:load_kernels",
             memory=_per_entry(400),
         ),
         Method(

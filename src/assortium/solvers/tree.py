@@ -7,16 +7,18 @@ number of threads visits the same nodes and returns the same assortment, even wh
 This module knows limits, threads, interruption and incumbents. A solver adds bounds and branching.
 """
 
+import threading
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from assortium.arrays import Ints
+from assortium.arrays import Bools, Ints
 from assortium.problem.result import Status
 from assortium.solvers.task import Outcome, Progress, Settings
 
@@ -113,6 +115,12 @@ class TreeSearch(ABC, Generic[Subproblem]):
     def trim(self, stack: list[Subproblem]) -> None:
         """Called on a dive's stack between runs, for a solver that must bound its memory."""
 
+    def offered(self, assortment: Incumbent) -> Bools:
+        """The assortment as a mask over the task's products."""
+        mask = np.zeros(self.count, dtype=bool)
+        mask[assortment.products] = True
+        return mask
+
     def run(self) -> Outcome:
         with ThreadPoolExecutor(self.settings.threads) as self.pool:
             try:
@@ -124,9 +132,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
                 self.stop[0] = 1
         if self.status != "optimal":
             self._collect()
-        offered = np.zeros(self.count, dtype=bool)
-        offered[self.best.products] = True
-        return Outcome(self.status, offered, self._bound(), details={"nodes": self.nodes})
+        details = {"nodes": self.nodes}
+        return Outcome(self.status, self.offered(self.best), self._bound(), details=details)
 
     def _merge_all(self) -> None:
         try:
@@ -215,3 +222,16 @@ class TreeSearch(ABC, Generic[Subproblem]):
             steps = np.floor((bound - self.best.value) / self.grid + 0.005)
             bound = self.best.value + self.grid * steps
         return float(bound * self.scale)
+
+
+@contextmanager
+def stop_in_time(settings: Settings) -> Iterator[Ints]:
+    """A `stop` flag that is set at the time limit, for a kernel that runs outside a search."""
+    stop = np.full(1, settings.remaining == 0, dtype=np.int8)
+    alarm = threading.Timer(min(settings.remaining, threading.TIMEOUT_MAX), stop.fill, [1])
+    alarm.start()
+    try:
+        yield stop
+    finally:
+        alarm.cancel()
+        alarm.join()

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
@@ -221,3 +221,6 @@ def _scatter(add: bool) -> Any:
 
 scatter = _scatter(add=False)  # table[index] = lanes
 scatter_add = _scatter(add=True)  # table[index] += lanes, once for each lane even if indices repeat
+
+if config.DISABLE_JIT:  # intrinsics exist only inside compiled code
+    from assortium.solvers.bnb.plain_lanes import *  # noqa: F403

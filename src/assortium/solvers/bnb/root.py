@@ -8,6 +8,7 @@ import numpy as np
 from assortium.arrays import Bools, Floats
 from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
+from assortium.problem.products import Products
 from assortium.solvers.bnb.node import Node, Rows, tile_rankings
 
 WARM_PRODUCTS = 200  # up to this many, x starts evenly spread; beyond, pricing builds it from zero
@@ -21,8 +22,7 @@ class Root(NamedTuple):
 
 def build_root(instance: Instance, rules: Rules) -> Root:
     products, count = instance.products, len(instance.products)
-    largest = max(np.abs(products.revenue).max(), np.abs(products.fixed_cost).max())
-    scale = math.ldexp(1.0, math.frexp(largest)[1])
+    scale = money_scale(products)
     rankings, weights = instance.rankings, instance.weights
     lengths = np.where(weights > 0, rankings.lengths, 0)
     lengths = lengths.astype(np.min_scalar_type(count))  # numpy sorts 16-bit keys in linear time
@@ -30,7 +30,7 @@ def build_root(instance: Instance, rules: Rules) -> Root:
     share = min(0.5, rules.upper[0] / count) if count <= WARM_PRODUCTS else 0.0
     node = Node(
         tiles=tile_rankings(rankings.starts, rankings.items, weights, order, count),
-        rows=_dense_rows(rules),
+        rows=dense_rows(rules),
         product=np.arange(count, dtype=np.int32),
         revenue=np.append(products.revenue / scale, 0.0),
         linear=np.append(-products.fixed_cost / scale, 0.0),
@@ -39,10 +39,19 @@ def build_root(instance: Instance, rules: Rules) -> Root:
         settled=0.0,
     )
     grid = 0.0 if products.fixed_cost.any() else _value_grid(products.revenue, weights[order])
-    return Root(node, scale, grid / scale if grid > 1e-9 * largest else 0.0)
+    return Root(node, scale, grid / scale if grid > 1e-9 * _largest_amount(products) else 0.0)
 
 
-def _dense_rows(rules: Rules) -> Rows:
+def _largest_amount(products: Products) -> float:
+    return max(np.abs(products.revenue).max(), np.abs(products.fixed_cost).max())
+
+
+def money_scale(products: Products) -> float:
+    """The power of two that brings every revenue and fixed cost below 1 in size."""
+    return math.ldexp(1.0, math.frexp(_largest_amount(products))[1])
+
+
+def dense_rows(rules: Rules) -> Rows:
     matrix = rules.matrix.toarray()
     lower, upper = rules.widened()
     scale = np.ldexp(1.0, np.frexp(np.abs(matrix).max(axis=1))[1] - 1)

@@ -1,6 +1,5 @@
 """The tree search for first-choice revenue: its root, its restarts and its memory."""
 
-import threading
 from functools import partial
 
 import numpy as np
@@ -15,7 +14,7 @@ from assortium.solvers.bnb.restrict import restrict
 from assortium.solvers.bnb.root import build_root
 from assortium.solvers.bnb.rows import propagate, size_range
 from assortium.solvers.task import Outcome, Task
-from assortium.solvers.tree import Incumbent, Restart, TreeSearch
+from assortium.solvers.tree import Incumbent, Restart, TreeSearch, stop_in_time
 
 KEPT_ENTRIES = 1_000_000  # a dive keeps ready-made nodes up to this, or up to the root's size
 
@@ -80,11 +79,7 @@ def local_optimum(task: Task) -> Bools:
     It proves nothing.
     """
     root = build_root(task.instance, task.rules).node
-    offered, stop = task.feasible.copy(), np.zeros(1, dtype=np.int8)
-    alarm = threading.Timer(min(task.settings.remaining, threading.TIMEOUT_MAX), stop.fill, [1])
-    alarm.start()
-    try:
+    offered = task.feasible.copy()
+    with stop_in_time(task.settings) as stop:
         polish(root, offered, stop)
-    finally:
-        alarm.cancel()
     return offered
