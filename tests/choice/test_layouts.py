@@ -1,6 +1,7 @@
 """Choice data in the layouts that people keep it in."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,10 @@ import pytest
 
 from assortium import InputError
 from assortium.choice.estimation import fit
+from assortium.choice.fitting import bulk
+from assortium.choice.fitting.columns import Request
 from assortium.choice.fitting.reading import read_transactions
+from assortium.formats.text import Spelling
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -200,3 +204,47 @@ def test_choices_that_are_read_once_serve_several_fits():
     assert list(fit(choices, attributes="price,constant").coefficients) == ["price", "constant"]
     with pytest.raises(InputError, match="read without the attribute 'cup'"):
         fit(choices, attributes="cup")
+
+
+def outcome(source, **options):
+    with warnings.catch_warnings(record=True, action="always") as said:
+        try:
+            fitted = fit(source, attributes="price,cup,product", **options)
+            found = np.round([*fitted.coefficients.values(), fitted.log_likelihood], 9).tolist()
+        except InputError as error:
+            found = str(error)
+    return found, [str(each.message) for each in said]
+
+
+EDITS = {
+    "plain": lambda text: text,
+    "windows": lambda text: text.replace("\n", "\r\n").rstrip(),
+    "padded ids": lambda text: text.replace("\n7,", "\n06,"),
+    "second choice": lambda text: text + "119,cola,1,big,1,1\n119,milk,1,big,1,1\n",
+    "blank line": lambda text: text + "\n119,cola,1,big,1,1\n119,milk,1,big,1,1\n",
+    "missing": lambda text: text + "120,tea,,big,1,1\n",
+    "nan": lambda text: text + "120,tea,nan,big,1,1\n",
+    "infinite": lambda text: text + "120,tea,inf,big,1,1\n",
+    "word": lambda text: text + "120,tea,True,big,1,1\n",
+    "currency": lambda text: text + "120,tea,$2,big,1,1\n",
+    "price alone": lambda text: text + ",,2,,,\n",
+    "stray cell": lambda text: text + "120,tea,2,5,big,1,1\n120,juice,2,big,1\n",
+    "all rows longer": lambda text: text.replace(",chosen", "", 1).replace("available", "chosen"),
+    "title": lambda text: "Sales,,,,,\n" + text,
+    "repeated header": lambda text: text + text.partition("\n")[0] + "\n",
+    "repeated heading": lambda text: text.replace("available", "price"),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_the_short_cut_for_large_tables_changes_nothing(edit, tmp_path, monkeypatch):
+    (path := tmp_path / "sales.csv").write_bytes(
+        EDITS[edit](visits(5).to_csv(index=False)).encode()
+    )
+    sources = [path, visits(5).sample(frac=1, random_state=0), blanked(visits(5))]
+    sources = sources if edit == "plain" else sources[:1]
+    expected = list(map(outcome, sources))
+    monkeypatch.setattr(bulk, "LEAST_ROWS", 10)
+    assert list(map(outcome, sources)) == expected
+    if edit in ("plain", "windows", "second choice"):
+        assert bulk.read_in_bulk(path, ["chosen"], Request(["price"], [], None), Spelling())

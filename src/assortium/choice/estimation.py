@@ -136,7 +136,24 @@ def fit(
     return fitted
 
 
-fit_mnl = fit
+def fit_mnl(transactions: Any, *, no_purchase: str | None = None, **options: Any) -> Fit:
+    """Fit a multinomial logit. It is `fit` under an older name.
+
+    Parameters
+    ----------
+    transactions, no_purchase, **options
+        As for `fit`.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        As `fit` does.
+    """
+    return fit(transactions, no_purchase=no_purchase, **options)
 
 
 def class_counts(classes: Any) -> list[int]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.choice.transactions import Transactions
+from assortium.problem.summary import counted
 
 
 class Levels(NamedTuple):
@@ -22,7 +23,7 @@ class Levels(NamedTuple):
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.names)) > 0
         names = [name for name, kept in zip(self.names, used, strict=True) if kept]
-        return Levels((np.cumsum(used) - 1)[codes], names)
+        return Levels((np.cumsum(used, dtype=np.int32) - 1)[codes], names)
 
 
 class Outcomes(NamedTuple):
@@ -108,13 +109,13 @@ class Choices:
     def summary(self) -> str:
         """One line on what the data holds."""
         total = self.outcomes.count.sum()
-        parts = [f"{total:,.0f} choices"]
+        parts = [counted(round(total), "choice")]
         if total != len(self):
-            parts[0] += f" in {len(self):,} transactions"
+            parts[0] += f" in {counted(len(self), 'transaction')}"
         if self.respondent is not None:
-            parts[0] += f" by {len(self.respondent.names):,} respondents"
+            parts[0] += f" by {counted(len(self.respondent.names), 'respondent')}"
         if self.product is not None:
-            parts.append(f"{len(self.product.names):,} products")
+            parts.append(counted(len(self.product.names), "product"))
         least, most = self.sizes.min(), self.sizes.max()
         parts.append(f"{least:,}{f' to {most:,}' if most > least else ''} on offer at a time")
         share = 100 * self.no_purchases / total

@@ -111,7 +111,10 @@ def _table(choices: Choices, terms: Terms, data: Contrasts, found: Maximum) -> l
     """A row for each parameter, in their order, and with several classes each one's share."""
     covariance = found.inverse_information * choices.mean_weight
     if inference.kind_of_errors(choices) != "classical":
-        covariance = inference.sandwich(found.inverse_information, found.point.unit_scores, data)
+        if (scores := found.point.unit_scores) is None:
+            chances = data.predict(found.point.parameters).chances
+            scores = data.unit_derivatives(chances, data.frequency)[0]
+        covariance = inference.sandwich(found.inverse_information, scores, data)
     shares, coefficients = found.point.shares, found.point.coefficients
     unsettled = (found.runaway != 0) | found.flat
     variances = np.where(unsettled, np.nan, np.diag(covariance))[: coefficients.size]

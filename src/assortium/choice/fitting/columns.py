@@ -50,15 +50,24 @@ def only(table: Table, rows: Bools | Ints) -> Table:
 def identifiers(table: Table, column: int, what: str) -> Levels:
     """A column of ids. `#N/A` and its like would join rows that do not belong together."""
     codes, names = table.labels(column)
-    if table.is_typed(column):
+    if (joined := "".join(names)).isascii() and joined.isdigit():
         return Levels(codes, names)
     for code, name in enumerate(names):
         if _LOST.fullmatch(name):
             cause = f"{name!r} stands for a lost value, not a {what}"
             raise table.error(cause, int(np.argmax(codes == code)), column)
-    if "".join(names).isascii():
+    if joined.isascii():
         return Levels(codes, names)
     return merged([Levels(codes, [unicodedata.normalize("NFKC", name) for name in names])])
+
+
+def id_codes(table: Table, column: int) -> Ints:
+    """As `identifiers`, without spelling out numbers that only rise."""
+    if table.is_typed(column):
+        values = table.numbers(column)
+        if (values[1:] >= values[:-1]).all():
+            return np.cumsum(np.r_[False, values[1:] > values[:-1]], dtype=np.int32)
+    return identifiers(table, column, "transaction").codes
 
 
 def merged(parts: Sequence[Levels]) -> Levels:
@@ -71,11 +80,11 @@ def merged(parts: Sequence[Levels]) -> Levels:
     return Levels(np.concatenate(codes), list(known))
 
 
-def key_codes(parts: Sequence[Levels]) -> Ints:
+def key_codes(parts: Sequence[Ints]) -> Ints:
     """A number for each combination of the parts' cells, in order of first appearance."""
-    codes = parts[0].codes
+    codes = parts[0]
     for part in parts[1:]:
-        pairs = codes.astype(np.int64) * len(part.names) + part.codes
+        pairs = codes.astype(np.int64) * (int(part.max()) + 1) + part
         _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
         codes = np.argsort(np.argsort(first))[inverse]
     return codes

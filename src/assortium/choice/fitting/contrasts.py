@@ -44,20 +44,16 @@ class Contrasts:
     """
 
     def __init__(self, choices: Choices, terms: Terms) -> None:
-        self.sizes, offers = choices.sizes, np.arange(choices.starts[-1])
+        self.sizes, offers = choices.sizes, np.arange(choices.starts[-1], dtype=np.int32)
         bases = None
         if not choices.no_purchases:
-            bases = np.repeat(choices.starts[:-1], self.sizes)
+            bases = np.repeat(choices.starts[:-1].astype(np.int32), self.sizes)
             offers, bases = offers[offers != bases], bases[offers != bases]
             self.sizes = np.maximum(self.sizes - 1, 0)
-        self.starts = np.r_[0, np.cumsum(self.sizes)]
-        self.transaction = np.repeat(np.arange(len(choices)), self.sizes)
+        self.starts = np.r_[0, np.cumsum(self.sizes)].astype(np.int32)
+        self._form_units(choices, offers)
         self.matrix = terms.matrix(offers, bases)
         self._standardize()
-        row_of_offer = np.full(choices.starts[-1] + 1, -1)
-        row_of_offer[offers] = np.arange(len(offers))
-        self._form_units(choices, row_of_offer[choices.outcomes.offer])
-        self._chosen_terms = self.picks @ self.matrix
 
     def _standardize(self) -> None:
         ends = (dense(end(axis=0)).ravel() for end in (self.matrix.min, self.matrix.max))
@@ -79,13 +75,16 @@ class Contrasts:
         else:
             self.matrix /= divisors
 
-    def _form_units(self, choices: Choices, rows: Ints) -> None:
+    def _form_units(self, choices: Choices, offers: Ints) -> None:
         """`picks` counts each unit's choices of each row, and `visits` its transactions."""
-        transaction, _, count = choices.outcomes
+        transaction, offer, count = choices.outcomes
+        transaction, rows = transaction.astype(np.int32), np.searchsorted(offers, offer)
+        taken = np.append(offers, -2)[rows] == offer  # else the base was chosen
         if choices.respondent is None:
-            units, times = np.arange(len(count)), np.ones(len(count))
+            units: Ints = np.arange(len(count), dtype=np.int32)
+            times = np.ones(len(count))
             self.frequency, self.weight = count, choices.amounts / count
-            self.group = transaction  # outcomes that are held out together
+            self.group: Ints = transaction  # outcomes that are held out together
         else:
             units = choices.respondent.codes[transaction]
             self.group = np.arange(len(choices.respondent.names))
@@ -95,9 +94,9 @@ class Contrasts:
             )
             self.weight = weighted / np.where(plain > 0, plain, 1.0)
             times = choices.amounts / np.where(weighted > 0, self.weight, 1.0)[units]
-        taken = rows >= 0
         self.picks = sparse.csr_array(
-            (times[taken], (units[taken], rows[taken])), (len(self.group), self.matrix.shape[0])
+            (times[taken], (units[taken], rows[taken].astype(np.int32))),
+            (len(self.group), len(offers)),
         )
         self.visits = sparse.csr_array(
             (times, (units, transaction)), (len(self.group), len(choices))
@@ -105,26 +104,53 @@ class Contrasts:
 
     def totals(self, values: Floats) -> Floats:
         """The sum over each transaction's rows."""
-        return np.asarray(np.bincount(self.transaction, values, len(self.sizes)), np.float64)
+        return self._by_transaction(np.add, values)
+
+    def highest(self, values: Floats) -> Floats:
+        """The highest of each transaction's rows, and 0."""
+        return np.maximum(self._by_transaction(np.maximum, values), 0)
+
+    def _by_transaction(self, operation: np.ufunc, values: Floats) -> Floats:
+        reduced, filled = np.zeros(len(self.sizes)), self.sizes > 0
+        reduced[filled] = operation.reduceat(values, self.starts[:-1][filled])
+        return reduced
+
+    def on_rows(self, values: Floats) -> Floats:
+        """Each transaction's value, on each of its rows."""
+        return np.repeat(values, self.sizes)
 
     def predict(self, coefficients: Floats) -> Prediction:
         utilities = self.matrix @ coefficients
         chosen, highest = self.picks @ utilities, np.zeros(len(self.sizes))
         if utilities.max(initial=0) > SAFE_EXPONENT:
-            np.maximum.at(highest, self.transaction, utilities)
-            utilities -= highest[self.transaction]
+            highest = self.highest(utilities)
+            utilities -= self.on_rows(highest)
         chances, base = np.exp(utilities, out=utilities), np.exp(-highest)
         totals = base + self.totals(chances)
-        chances /= totals[self.transaction]
+        chances /= self.on_rows(totals)
         return Prediction(chances, base / totals, chosen - self.visits @ (highest + np.log(totals)))
 
-    def derivatives(self, chances: Floats, weights: Floats) -> tuple[Matrix, Floats]:
-        """Each unit's score, and the information of all units, counted by `weights`."""
-        index = self.picks.indices.dtype
-        averaging = sparse.csr_array(
-            (chances, np.arange(len(chances), dtype=index), self.starts.astype(index)),
-            (len(self.sizes), len(chances)),
-        )
-        means, load = averaging @ self.matrix, self.visits.T @ weights
-        information = gram(self.matrix, chances * load[self.transaction]) - gram(means, load)
-        return self._chosen_terms - self.visits @ means, information
+    def _means(self, chances: Floats) -> Matrix:
+        """Each transaction's expected terms."""
+        columns = np.arange(len(chances), dtype=self.starts.dtype)
+        shape = len(self.sizes), len(chances)
+        return sparse.csr_array((chances, columns, self.starts), shape) @ self.matrix
+
+    def _information(self, means: Matrix, chances: Floats, weights: Floats) -> Floats:
+        load = self.visits.T @ weights
+        row_weights = self.on_rows(load)
+        row_weights *= chances
+        return gram(self.matrix, row_weights) - gram(means, load)
+
+    def derivatives(self, chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The score and the information of all units together, counted by `weights`."""
+        means = self._means(chances)
+        score = self.matrix.T @ (self.picks.T @ weights) - means.T @ (self.visits.T @ weights)
+        return score, self._information(means, chances, weights)
+
+    def unit_derivatives(self, chances: Floats, weights: Floats) -> tuple[Matrix, Floats]:
+        """As `derivatives`, but with a row of scores for each unit."""
+        means = self._means(chances)
+        scores = self.picks @ self.matrix
+        scores -= self.visits @ means
+        return scores, self._information(means, chances, weights)

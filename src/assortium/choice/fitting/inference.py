@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from assortium.arrays import Floats
 from assortium.choice.fitting.choices import Choices
@@ -60,16 +60,18 @@ def held_out_fit(
     count = min(max(1, round(share * len(groups))), len(groups) - 1)
     held = np.isin(data.group, np.random.default_rng(seed).permutation(groups)[:count])
     coefficients, shares = refit(weights * ~held)
-    chances, base, joint = np.zeros(len(data.transaction)), np.zeros(len(data.sizes)), []
+    chances, base = np.zeros(data.starts[-1]), np.zeros(len(data.sizes))
+    joint = np.full(len(weights), -np.inf)
     for row, size in zip(coefficients, shares, strict=True):
         prediction = data.predict(row)
         chances += size * prediction.chances
         base += size * prediction.base_chances
-        joint.append(np.log(max(size, 1e-300)) + prediction.log_likelihoods)
+        joint = np.logaddexp(joint, np.log(max(size, 1e-300)) + prediction.log_likelihoods)
+    del prediction
     weights = weights * held
     load, options = data.visits.T @ weights, data.sizes + 1
     sums = (
-        weights @ logsumexp(joint, axis=0),
+        weights @ joint,
         -load @ np.log(options),
         weights @ _hits(data, chances, base),
         load @ (1 / options),
@@ -83,11 +85,11 @@ def held_out_fit(
 
 def _hits(data: Contrasts, chances: Floats, base_chances: Floats) -> Floats:
     """How many of each unit's choices were the likeliest option. Tied options share a hit."""
-    best = base_chances.copy()
-    np.maximum.at(best, data.transaction, chances)
-    best *= 1 - 1e-9
-    on_top, base_on_top = chances >= best[data.transaction], base_chances >= best
+    best = np.maximum(base_chances, data.highest(chances)) * (1 - 1e-9)
+    on_top, base_on_top = chances >= data.on_rows(best), base_chances >= best
     ties = data.totals(on_top.astype(np.float64)) + base_on_top
     base_credit = base_on_top / ties
-    credit = on_top / ties[data.transaction] - base_credit[data.transaction]
+    credit = data.on_rows(1 / ties)
+    credit *= on_top
+    credit -= data.on_rows(base_credit)
     return data.picks @ credit + data.visits @ base_credit

@@ -9,7 +9,6 @@ from statsmodels.base.model import LikelihoodModel
 
 from assortium.arrays import Bools, Floats
 from assortium.choice.fitting.contrasts import Contrasts, dense, gram
-from assortium.choice.fitting.terms import Matrix
 from assortium.limits import check_limit
 
 MOST_ITERATIONS, NEWTON_STEPS = 300, 3
@@ -27,7 +26,7 @@ class Point(NamedTuple):
     log_likelihood: float
     score: Floats
     information: Floats
-    unit_scores: Matrix
+    unit_scores: Floats | None  # of a mixture, where they come for free
     posterior: Floats  # units by classes
 
     @property
@@ -84,10 +83,10 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
 
     def _one_class(self, parameters: Floats) -> Point:
         weights, prediction = self.endog, self.contrasts.predict(parameters)
-        scores, information = self.contrasts.derivatives(prediction.chances, weights)
+        score, information = self.contrasts.derivatives(prediction.chances, weights)
         value = float(weights @ prediction.log_likelihoods)
-        posterior = np.ones((len(weights), 1))
-        return Point(parameters, value, scores.T @ weights, information, scores, posterior)
+        posterior = np.broadcast_to(1.0, (len(weights), 1))
+        return Point(parameters, value, score, information, None, posterior)
 
     def _mixture(self, parameters: Floats) -> Point:
         """Louis's identity: the information if classes were known, less what not knowing costs."""
@@ -104,7 +103,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
         information = np.zeros((len(parameters),) * 2)
         for k, prediction in enumerate(predictions):
             own, members = np.arange(k * terms, (k + 1) * terms), weights * posterior[k]
-            slopes, curvature = self.contrasts.derivatives(prediction.chances, members)
+            slopes, curvature = self.contrasts.unit_derivatives(prediction.chances, members)
             share_slopes = (np.arange(1, self.classes) == k) - shares[1:]
             if_known = np.c_[dense(slopes), np.tile(share_slopes, (len(weights), 1))]
             involved = np.r_[own, odds]

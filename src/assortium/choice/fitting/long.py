@@ -1,5 +1,6 @@
 """Choices in long form: a row for each product offered."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -16,18 +17,23 @@ _KEY_ADVICE = "; if several columns name a transaction, give --column transactio
 
 
 class LongForm:
-    """`transaction` numbers the rows' transactions, and `used` collects the columns read."""
+    """`transaction` numbers the rows' transactions, and `used` collects the columns read.
 
-    def __init__(self, table: Table, request: Request, key: list[int]) -> None:
-        self.table, self.request, self.key = table, request, key
+    `numbers` holds attributes that were read beside the table, with a value for each of its rows.
+    """
+
+    def __init__(
+        self, table: Table, request: Request, key: list[int], numbers: Mapping[str, Floats]
+    ) -> None:
+        self.table, self.request, self.key, self.numbers = table, request, key, numbers
         self.used: list[int | None] = list(key)
         self.product_column = self._role("product")
-        parts = [columns.identifiers(table, column, "transaction") for column in key]
+        parts = [columns.id_codes(table, column) for column in key]
         self.respondent = None
         if (column := self._role("respondent")) is not None:
             # Surveys number each respondent's tasks from 1.
             self.respondent = columns.identifiers(table, column, "respondent")
-            parts.append(self.respondent)
+            parts.append(self.respondent.codes)
         self.transaction = columns.key_codes(parts) if parts else np.zeros(len(table), np.int32)
         # Codes rise with first appearance, so each new highest one marks a first row.
         self.first_rows = np.flatnonzero(
@@ -50,7 +56,8 @@ class LongForm:
     def read(self) -> Choices:
         taken, leavers = self._taken()
         offers = self._offers(taken)
-        leavers += np.bincount(self.transaction, taken * self.is_nothing, len(leavers))
+        nothing = self.is_nothing
+        leavers += np.bincount(self.transaction[nothing], taken[nothing], len(leavers))
         sold, left = np.flatnonzero(taken[offers]), np.flatnonzero(leavers)
         outcomes = Outcomes(
             np.r_[self.transaction[offers[sold]], left],
@@ -62,7 +69,7 @@ class LongForm:
             np.r_[0, np.cumsum(np.bincount(self.transaction[offers], minlength=len(leavers)))],
             outcomes,
             product,
-            self._attributes(only(self.table, offers), product),
+            self._attributes(offers, product),
             None if self.respondent is None else self.respondent.take(self.first_rows),
             self._weights(),
             self.table.source,
@@ -182,7 +189,9 @@ class LongForm:
             for name in self.request.attributes
         }
 
-    def _attributes(self, offers: Table, product: Levels | None) -> dict[str, Floats | Levels]:
+    def _attributes(self, rows: Ints, product: Levels | None) -> dict[str, Floats | Levels]:
+        as_they_are = len(rows) == len(self.table) and (rows[1:] > rows[:-1]).all()
+        offers = self.table if as_they_are else only(self.table, rows)
         if product is None and not self.request.attributes:
             raise offers.error(
                 "there is no column 'product'; name it with --column product=HEADING, or give the "
@@ -192,6 +201,9 @@ class LongForm:
         for given, name in self._attribute_names.items():
             if name == PRODUCT:
                 found[name] = product or Levels(*offers.labels(offers.require(PRODUCT)))
+            elif name in self.numbers:
+                values = self.numbers[name] if as_they_are else self.numbers[name][rows]
+                found[name] = np.asarray(values, dtype=np.float64)
             elif name == CONSTANT and offers.find(name) is None:
                 found[name] = np.ones(len(offers))
             else:

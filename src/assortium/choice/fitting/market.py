@@ -12,14 +12,12 @@ def full_range_log_odds(choices: Choices, utilities: Floats) -> float:
     `utilities` are those of the offers. A missing product comes in at its average attraction.
     Without product names, transactions count as they were.
     """
-    transaction = np.repeat(np.arange(len(choices)), choices.sizes)
-    load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))
-    highest = utilities.max()
-    attraction = np.exp(utilities - highest)
-    totals = np.bincount(transaction, attraction, len(choices))
+    filled, highest = choices.sizes > 0, utilities.max()
+    load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))[filled]
+    starts, attraction = choices.starts[:-1][filled], np.exp(utilities - highest)
+    totals = np.add.reduceat(attraction, starts)
     if choices.product is not None:
         codes = choices.product.codes
         usual = np.bincount(codes, attraction) / np.bincount(codes)
-        totals += np.maximum(usual.sum() - np.bincount(transaction, usual[codes], len(choices)), 0)
-    seen = (load > 0) & (choices.sizes > 0)
-    return float(highest + np.average(np.log(np.maximum(totals[seen], 1e-300)), weights=load[seen]))
+        totals += np.maximum(usual.sum() - np.add.reduceat(usual[codes], starts), 0)
+    return float(highest + np.average(np.log(np.maximum(totals, 1e-300)), weights=load))

@@ -77,7 +77,7 @@ def _assess(
     data = Contrasts(choices, terms)
     if not classical:
         chances = data.predict(found.utilities[order] * data.scale).chances
-        scores = data.derivatives(chances, data.frequency)[0]
+        scores = data.unit_derivatives(chances, data.frequency)[0]
         inverse = found.inverse_information[np.ix_(order, order)]
         scales = np.outer(data.scale, data.scale)
         covariance[np.ix_(order, order)] = (

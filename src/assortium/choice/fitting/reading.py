@@ -7,6 +7,7 @@ import numpy as np
 
 from assortium.choice.arguments import comma_list
 from assortium.choice.attributes import CONSTANT, PRODUCT
+from assortium.choice.fitting.bulk import read_in_bulk
 from assortium.choice.fitting.choices import Choices, Levels
 from assortium.choice.fitting.columns import Request, only
 from assortium.choice.fitting.long import LongForm
@@ -62,11 +63,8 @@ def read_transactions(
         raise InputError(f"no_purchase must be a name, not {described(no_purchase)}")
     request = Request(names, levels, None if no_purchase is None else clean(str(no_purchase)))
     wanted = ["transaction", "product", "chosen", "count", *names]
-    table = read_table(_as_table(transactions), "transactions", wanted, spelling)
-    table.refuse_stray_cells()
-    key = _key(table)
-    form = _layout(table, request, key)(table, request, key)
-    choices = form.read()
+    form = _form(_as_table(transactions), wanted, request, spelling)
+    table, choices = form.table, form.read()
     spelling.refuse_unused_roles()
     if not (choices.amounts[choices.outcomes.offer >= 0] > 0).any():
         raise table.error("no product is ever chosen, so there is nothing to fit")
@@ -74,6 +72,21 @@ def read_transactions(
     if isinstance(constant, Levels) or (constant != 1).any():
         raise table.error(f"{CONSTANT!r} stands for a column of ones; rename the one that is not")
     return choices
+
+
+def _form(
+    source: Any, wanted: list[str], request: Request, spelling: Spelling
+) -> LongForm | WideForm:
+    if (bulk := read_in_bulk(source, wanted, request, spelling)) is not None:
+        table, numbers = bulk
+        table.refuse_stray_cells()
+        if _is_long(table, request, key := _key(table)):
+            return LongForm(table, request, key, numbers)
+    table = read_table(source, "transactions", wanted, spelling)
+    table.refuse_stray_cells()
+    if _is_long(table, request, key := _key(table)):
+        return LongForm(table, request, key, {})
+    return WideForm(table, request, key)
 
 
 def attribute_names(given: Any) -> list[str]:
@@ -102,21 +115,21 @@ def _key(table: Table) -> list[int]:
     return given or [column for column in [table.find("transaction")] if column is not None]
 
 
-def _layout(table: Table, request: Request, key: list[int]) -> type[LongForm] | type[WideForm]:
+def _is_long(table: Table, request: Request, key: list[int]) -> bool:
     """A table is wide if no column names the rows' products and no two rows share a choice."""
     has_products = table.role("product") is not None
     if table.role("chosen") is None and request.role(table, "count") is not None:
         if not (key or has_products):  # with products alone, it is one period's totals
             table.require("transaction")
-        return LongForm
+        return True
     chosen = table.require("chosen")
     if has_products:
         table.require_key("transaction")
-        return LongForm
+        return True
     flags = all(
         flag(cell) is not None for cell in table.labels(chosen, required=False).names if cell
     )
-    return LongForm if key and flags and _repeats(table, request, key) else WideForm
+    return bool(key) and flags and _repeats(table, request, key)
 
 
 def _repeats(table: Table, request: Request, key: list[int]) -> bool:

@@ -12,6 +12,7 @@ from assortium.choice.fitting.choices import Levels
 from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
 
 Matrix = Any  # a dense array, or a sparse one where most terms are levels
+BLOCK_ROWS = 2**14  # filled at a time, to stay in the processor's cache
 DENSE_TERMS = 6  # for each attribute; beyond this, a sparse matrix is faster
 
 
@@ -81,10 +82,12 @@ class Terms:
             matrix = sparse.csr_array((values, (rows, terms)), shape=shape)
             return matrix if less is None else matrix - self.matrix(less)
         matrix = np.zeros(shape)
-        for rows, terms, values in self._cells(offers):
-            matrix[rows, terms] = values
-        for rows, terms, values in () if less is None else self._cells(less):
-            matrix[rows, terms] -= values
+        for start in range(0, len(offers), BLOCK_ROWS):
+            block = slice(start, start + BLOCK_ROWS)
+            for rows, terms, values in self._cells(offers[block]):
+                matrix[block][rows, terms] = values
+            for rows, terms, values in () if less is None else self._cells(less[block]):
+                matrix[block][rows, terms] -= values
         return matrix
 
     def utilities(self, coefficients: Floats) -> Floats:
