@@ -1,5 +1,6 @@
 """`assortium optimize`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,23 +9,38 @@ import typer
 import assortium
 from assortium.cli import show
 from assortium.cli.options import Json, Reading, Sizes, Solver
+from assortium.errors import InputError
 
 if TYPE_CHECKING:
-    from assortium.saa.optimize import Certificate
+    from assortium.choice.model import ChoiceModel
+    from assortium.problem.products import Products
+    from assortium.saa.certificate import Certificate
+    from assortium.saa.market_shares import ShareResult
 
 _FOR_A_MINUTE = Solver(time_limit=60.0)
 
 
 def optimize(
     *,
-    products: Annotated[Path, typer.Option(help="Table of product and revenue.")],
+    products: Annotated[
+        Path | None, typer.Option(help="Table of product, revenue and the model's attributes.")
+    ] = None,
+    design: Annotated[
+        Path | None, typer.Option(help="YAML file of attributes and levels, in its place.")
+    ] = None,
     model: Annotated[Path, typer.Option(help="YAML or JSON file of the choice model.")],
+    market_shares: Annotated[
+        str | None,
+        typer.Option(help="For a model of sales records: shares to compare, as 0.1,0.3; or none."),
+    ] = None,
     samples: Annotated[
         int | None, typer.Option(help="Customers in each sample; by default grown to a 1% gap.")
     ] = None,
-    replications: Annotated[int, typer.Option(help="Independent samples to solve.")] = 10,
+    replications: Annotated[
+        int | None, typer.Option(help="Independent samples to solve; 10 by default.")
+    ] = None,
     test_samples: Annotated[
-        int | None, typer.Option(help="Customers to choose on, and again to score on.")
+        int | None, typer.Option(help="Customers to score on, if time allows.")
     ] = None,
     target_gap: Annotated[
         float | None, typer.Option(help="Grow the samples until this gap is certified; 0.01 is 1%.")
@@ -37,50 +53,119 @@ def optimize(
     reading: Reading,
     json: Json = False,
 ) -> None:
-    """Find the best assortment for a choice model, with a statistical certificate."""
-    catalogue = assortium.read_products(
-        products, encoding=reading.encoding, decimal=reading.decimal, column=reading.column
-    )
+    """Find the best assortment for a choice model: exactly for logits, or else by sampling."""
+    from assortium.saa.market_shares import shares_to_compare, sweep_market_share
+
+    catalogue, customers = _read(products, design, model, reading)
+    shares = shares_to_compare(customers, _parse_shares(market_shares))
+    show.understood(_summary(catalogue, customers))
     settings = {**sizes.keywords(), **solver.keywords(reading.encoding)}
-    del settings["gap"]
+    if solver.gap == _FOR_A_MINUTE.gap:  # left alone, it gives way to --target-gap
+        del settings["gap"]
+    settings |= {"samples": samples, "replications": replications, "test_samples": test_samples}
+    settings |= {"target_gap": target_gap, "confidence": confidence}
     with show.live_progress():
-        certificate = assortium.optimize(
-            catalogue,
-            assortium.read_model(model, encoding=reading.encoding),
-            samples=samples,
-            replications=replications,
-            test_samples=test_samples,
-            target_gap=target_gap,
-            confidence=confidence,
-            **settings,
-        )
-    _show(certificate, json)
-    show.exit_if_empty_handed(certificate)
+        found, others = assortium.optimize(catalogue, customers, **settings), []
+        if shares and found.revenue is not None and found.status != "interrupted":
+            if solver.time_limit is not None:  # together they get the time that is left
+                settings["time_limit"] = max(0, solver.time_limit - found.seconds) / len(shares)
+            others = sweep_market_share(
+                catalogue, customers, shares, assortment=found.assortment, **settings
+            )
+    if json:
+        compared = {"market_shares": [each.to_dict() for each in others]} if others else {}
+        show.print_json(found.to_dict() | compared)
+    elif found.revenue is not None:
+        _show(found)
+        _show_shares(found, others)
+    show.exit_if_empty_handed(found)
 
 
-def _show(found: "Certificate", as_json: bool) -> None:
-    if as_json:
-        show.print_json(found.to_dict())
-    elif found.revenue_interval and found.reach_interval:
-        rows = [[name, f"{share:.2%}"] for name, share in found.shares.items()]
-        show.table(
-            ["Product", "Share"], [*rows, ["(no purchase)", f"{1 - (found.reach or 0):.2%}"]]
+def _read(
+    products: Path | None, design: Path | None, model: Path, reading: Reading
+) -> tuple["Products", "ChoiceModel"]:
+    from assortium.io.candidates import apply_design
+    from assortium.problem.layouts.products import VARY
+
+    if products is not None and design is None:
+        customers = assortium.read_model(model, encoding=reading.encoding)
+        vary = customers.attributes or VARY
+        return assortium.read_products(products, vary=vary, **asdict(reading)), customers
+    if design is None or products is not None:
+        raise InputError("give either --products or --design")
+    reading.spelling().refuse_unused_roles()
+    customers = assortium.read_model(model, encoding=reading.encoding)
+    return apply_design(design, customers, encoding=reading.encoding)
+
+
+def _parse_shares(text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        return [] if text.lower() == "none" else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"--market-shares: expected such as 0.1,0.2,0.4, not {text!r}") from None
+
+
+def _summary(products: "Products", model: "ChoiceModel") -> str:
+    from assortium.problem.summary import counted
+
+    parts = [counted(len(products), "product")]
+    if products.variants:
+        versions = sum(map(len, products.variants.values()))
+        parts[0] += f" ({versions:,} are versions of {len(products.variants):,}, one each at most)"
+    inner = model.model if isinstance(model, assortium.RankCutoff) else model
+    classes = len(getattr(inner, "shares", [1]))
+    parts.append(f"customers from {model.source}" + f" in {classes:,} classes" * (classes > 1))
+    if model.sales_only is not None and model.sales_only.market_share is not None:
+        parts.append(f"a market share of {100 * model.sales_only.market_share:g}%")
+    return ", ".join(parts)
+
+
+def _show(found: "Certificate") -> None:
+    assert found.revenue_interval and found.reach_interval
+    rows = [[name, f"{share:.2%}"] for name, share in found.shares.items()]
+    show.table(["Product", "Share"], [*rows, ["(no purchase)", f"{1 - (found.reach or 0):.2%}"]])
+    bound = f"{show.number(found.upper_bound)} (gap {found.gap:.{2 if found.samples else 4}%})"
+    if found.approach == "exact":
+        ending = show.ENDINGS["optimal" if found.status == "complete" else found.status]
+        show.say(f"Revenue per customer: {show.number(found.revenue)}   Reach: {found.reach:.2%}")
+        show.say(
+            f"{ending} for this model after {found.seconds:.2f} s. "
+            f"Bound on {found.objective}: {bound}."
         )
+    else:
         show.say(f"With {100 * found.confidence:g}% confidence:")
         low, high = map(show.number, found.revenue_interval)
         show.say(f"  revenue per customer is {show.number(found.revenue)} ({low} to {high})")
         if found.objective == "reach":
-            show.say(
-                "  reach is {:.2%} ({:.2%} to {:.2%})".format(
-                    found.reach or 0, *found.reach_interval
-                )
-            )
-        show.say(
-            f"  no assortment's {found.objective} is above "
-            f"{show.number(found.upper_bound)} (gap {found.gap:.2%})"
-        )
+            least, most = found.reach_interval
+            show.say(f"  reach is {found.reach:.2%} ({least:.2%} to {most:.2%})")
+        show.say(f"  no assortment's {found.objective} is above {bound}")
         show.say(
             f"{show.ENDINGS[found.status]} after {found.seconds:.1f} s: "
             f"{found.solved_replications} of {found.replications} samples of {found.samples:,} "
             f"solved, scored on {found.test_samples:,} more."
         )
+    if found.message:
+        show.say(f"But {found.message}.")
+
+
+def _show_shares(found: "Certificate", others: "list[ShareResult]") -> None:
+    if not others:
+        return
+    rows = []
+    for each in others:
+        best, same = each.best, each.best.assortment == found.assortment
+        products = "the same" if same else ", ".join(best.assortment) or "none"
+        rows.append(
+            [
+                f"{100 * each.market_share:g}%",
+                show.number(each.kept),
+                show.number(getattr(best, best.objective)),
+                products if best.status == "complete" else f"{products} ({best.status})",
+            ]
+        )
+    show.table(
+        ["If the market share is", "This assortment", "The best", "Its products"], rows, (3,)
+    )

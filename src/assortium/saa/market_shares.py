@@ -41,8 +41,16 @@ class ShareResult:
         return {"market_share": self.market_share, **self.best.to_dict(), "kept": self.kept}
 
 
-def shares_around(market_share: float | None) -> list[float]:
-    if market_share is None:
+def shares_to_compare(model: ChoiceModel, given: Iterable[float] | None) -> list[float]:
+    """Those given, once checked, or else some around the model's own if it rests on one."""
+    if given is not None:
+        checked = items_of(given, "the market shares")
+        for share in checked:
+            model.with_market_share(share)
+        return list(map(float, checked))
+    if model.sales_only is None:
+        return []
+    if (market_share := model.sales_only.market_share) is None:
         return list(WIDE_RANGE)
     shares = set()
     for factor in ODDS_FACTORS:
@@ -87,18 +95,16 @@ def sweep_market_share(
     """
     if not isinstance(model, ChoiceModel):
         raise InputError(f"expected a choice model, not {described(model)}")
-    if market_shares is None:
-        market_shares = shares_around(model.sales_only.market_share if model.sales_only else None)
-    shares = items_of(market_shares, "the market shares")
-    models = [model.with_market_share(share) for share in shares]
+    shares = shares_to_compare(model, market_shares if model.sales_only else WIDE_RANGE)
     products = products_for(products, model)
     offered = None if assortment is None else products.mask(assortment)
     results = []
-    for share, placed in zip(shares, models, strict=True):
+    for share in shares:
+        placed = model.with_market_share(share)
         best, kept = optimize(products, placed, **options), None
         if offered is not None and (mixture := placed.mixture(products)) is not None:
             kept = (mixture.for_reach() if best.objective == "reach" else mixture).value(offered)
-        results.append(ShareResult(float(share), best, kept))
+        results.append(ShareResult(share, best, kept))
         if best.status == "interrupted":
             break
     return results
