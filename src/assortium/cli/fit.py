@@ -97,7 +97,8 @@ def _show_classes(fitted: "Fit") -> None:
     ]
     show.table(["Classes", "Parameters", "Log-likelihood", "BIC", "Starts that agree"], rows)
     kept = len(fitted.shares)
-    show.say(f"Kept {kept} class{'es' * (kept > 1)}, which has the lowest BIC.")
+    edge = " More may do better still." * (kept == fitted.class_counts[-1].classes)
+    show.say(f"Kept {kept} class{'es' * (kept > 1)}, for the lowest BIC.{edge}")
 
 
 def _show_coefficients(fitted: "Fit") -> None:

@@ -13,7 +13,7 @@ from assortium.choice.fitting.terms import Terms
 from assortium.errors import InputError, listed
 
 DEPENDENT = 1e-10  # the share of a term's variance that the terms before it leave unexplained
-FEW_CLUSTERS = 20
+FEW_CLUSTERS, FEW_LEAVERS = 20, 0.01
 _PRICE_WORDS = {"price", "prices", "cost", "costs", "fare", "fee", "preis", "prix", "precio"}
 
 NO_CONVERGENCE = (
@@ -109,6 +109,12 @@ def not_compared(names: Sequence[str]) -> str:
 
 def data_warnings(choices: Choices) -> list[str]:
     found = []
+    if 0 < choices.no_purchases < FEW_LEAVERS * (total := choices.outcomes.count.sum()):
+        found.append(
+            f"only {choices.no_purchases:,.0f} of {total:,.0f} customers bought nothing, so the "
+            "model has nearly everybody buy at any price; if those are skipped questions or gaps "
+            "in sales records, drop them and give --market-share"
+        )
     if choices.respondent is not None and 1 < len(choices.respondent.names) < FEW_CLUSTERS:
         found.append(
             f"standard errors clustered on only {len(choices.respondent.names)} respondents are "
