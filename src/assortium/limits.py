@@ -9,6 +9,7 @@ MAX_RULE_CELLS = 100_000_000  # constraint rows times products; bnb holds them d
 MAX_NONZEROS = 200_000_000  # in the mip formulation, which grows with the square of ranking length
 MAX_FITTED_PRODUCTS = 10_000  # a fit inverts a dense matrix of this order
 MAX_FILE_BYTES = 1_000_000_000  # unpacked
+MAX_LINE_BYTES = 100_000_000
 MAX_SHEET_ROWS = 1_048_576  # the most that the xlsx format allows
 MAX_DESIGN_CELLS = 100_000_000  # combinations times attributes; each is part of a name
 MAX_MAGNITUDE = 1e100  # of any number read, so that sums of squares cannot overflow

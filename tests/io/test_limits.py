@@ -82,6 +82,13 @@ def test_a_compressed_file_counts_at_its_unpacked_size(monkeypatch):
             read_products(name)
 
 
+def test_an_endless_line_is_not_parsed(monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_LINE_BYTES", 100)
+    Path("long.csv").write_text("product,revenue\ntea,2" + "," * 130)
+    with pytest.raises(InputError, match="a line is longer than the limit"):
+        read_products("long.csv")
+
+
 def test_numbers_too_large_to_sum():
     Path("huge.csv").write_text("product,revenue\ntea,1.7e308\n")
     with pytest.raises(

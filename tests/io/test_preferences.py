@@ -12,7 +12,7 @@ import pytest
 import assortium
 from assortium import InputError, Instance, solve
 from assortium.errors import InputWarning
-from assortium.problem.summary import summary
+from assortium.problem.summary import summarize
 
 pytestmark = [pytest.mark.usefixtures("shop"), pytest.mark.filterwarnings("error")]
 
@@ -51,6 +51,7 @@ def ranked(instance):
         ("ranks", "tea,coffee,juice,none\n1,4,2,3\n1,,2,\n", {}, ["tea juice"] * 2),
         ("ranks", "Order [tea],Order [juice],Order [coffee]\n2,1,\n", {}, ["juice tea"]),
         ("ranks", "q1_tea,q1_juice,q1_coffee,id\n2,1,,9\n", {}, ["juice tea"]),
+        ("ranks", "Put in order [fig],Put in order [plum]\n,1\n", {"products": None}, ["plum"]),
         ("ranks", "id,fig,plum\n1,2,1\n2,1,\n", {"products": None}, ["plum fig", "fig"]),
         (
             "ranks",
@@ -163,6 +164,7 @@ def test_what_may_be_misread_is_said(kind, text, options, expected, advice):
     [
         ("rankings", "id,tea,coffee,juice\n1,1,2,3\n", {}, "give it as --ranks"),
         ("rankings", QUALTRICS, {}, "give it as --ranks"),
+        ("rankings", "customer,a,b\n1,1,1\n1,2,2\n", {"column": "rank=b"}, "--column product="),
         ("rankings", "a,b\ntea,juice\n", {}, "--column rank=HEADING"),
         ("rankings", "who,product,rank\n1,tea,1\n", {}, "--column customer=HEADING"),
         (
@@ -272,7 +274,8 @@ def test_compressed_tables():
     for name in ("a.csv.gz", "a.zip"):
         instance = assortium.read(products="products.csv", rankings=name)
         assert (
-            summary(instance) == "4 customers, 3 products, 20% buy nothing; customers are weighted"
+            summarize(instance)
+            == "4 customers, 3 products, 20% buy nothing; customers are weighted"
         )
     Path("a.csv.gz").write_bytes(gzip.compress(data)[:-9])
     with pytest.raises(InputError, match=r"a\.csv\.gz: the compressed file is damaged"):

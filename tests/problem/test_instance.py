@@ -36,6 +36,7 @@ def test_lists_arrays_and_frames_give_one_instance():
         Instance.from_rankings(
             [2, 3, 5], pd.DataFrame([[0, None], [1, 2], [2, 0], [None, None]]), WEIGHTS
         ),
+        Instance.from_rankings(PRODUCTS, table.set_axis([0, 1, "weight"], axis=1)),
         Instance.from_utilities(PRODUCTS, utilities, WEIGHTS),
         Instance.from_utilities(frame, shifted.iloc[:, ::-1]),
     ):

@@ -71,9 +71,9 @@ def understood(line: str) -> None:
 
 
 def problem_read(problem: "Instance | LogitMixture") -> None:
-    from assortium.problem.summary import summary
+    from assortium.problem.summary import summarize
 
-    understood(summary(problem))
+    understood(summarize(problem))
 
 
 def exit_if_empty_handed(result: Any) -> None:

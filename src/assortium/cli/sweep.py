@@ -31,6 +31,6 @@ def sweep(
     with show.live_progress() as progress:
         results = assortium.sweep(problem, wanted, exact=exact, progress=progress, **settings)
     show.sweep(results, json)
-    size_sweep.save(results, output, plot)
+    size_sweep.save_sweep(results, output=output, plot=plot)
     if all(result.revenue is None for result in results.values()):
         show.exit_if_empty_handed(next(iter(results.values())))

@@ -63,7 +63,7 @@ def _encode(column: Any, vocabulary: Vocabulary) -> Ints:
     if column.dtype.kind == "f":
         return vocabulary.add_numbers(column.to_numpy(dtype=np.float64, na_value=np.nan))
     if column.dtype == object:  # it may mix 1 with True, which are equal, or hold lists
-        local, cells = factorize(cell if type(cell) is str else _cell(cell) for cell in column)
+        local, cells = factorize(map(_cell, column))
         return vocabulary.add(cells)[local]
     local, values = column.factorize()  # a missing value is -1
     if (
@@ -72,11 +72,13 @@ def _encode(column: Any, vocabulary: Vocabulary) -> Ints:
     ):
         codes = vocabulary.add_numbers(whole)
     else:
-        codes = vocabulary.add([_cell(value) for value in values])
+        codes = vocabulary.add(list(map(_cell, values.to_numpy(dtype=object))))
     return np.append(codes, 0)[local]
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) is str:  # the usual case, and the checks below are slow
+        return value
     if is_missing(value):
         return ""
     if isinstance(value, datetime) and value.time() == time():

@@ -15,6 +15,7 @@ from assortium.formats.frames import frame_sheet
 from assortium.formats.grid import BLOCK_CELLS, Block, Grid, RowLimit, Sheet, build_grid, head_of
 from assortium.formats.text import ZIP_MARK, Spelling, decode, read_unpacked
 from assortium.formats.values import is_frame
+from assortium.limits import MAX_CUSTOMERS, MAX_LINE_BYTES, check_limit
 
 DELIMITERS = ",;\t|"
 _LINE_END = re.compile(r"\r\n?|\n")
@@ -43,6 +44,7 @@ def open_sheets(source: Any, kind: str, spelling: Spelling) -> list[Sheet]:
 
 
 def _delimited(data: bytes, path: str) -> list[Sheet]:
+    _check_lines(data, path)
     delimiters, sheets, fault = DELIMITERS, [], None
     if hint := re.match(rb'"?sep=([ -~\t])"?[^\S\r\n]*(?=[\r\n])', data):  # Excel's own first line
         data, delimiters = data[hint.end() :], hint.group(1).decode()
@@ -59,8 +61,20 @@ def _delimited(data: bytes, path: str) -> list[Sheet]:
     return sheets
 
 
+def _check_lines(data: bytes, path: str) -> None:
+    """A line is parsed whole, and even a blank one takes time."""
+    check_limit(f"lines in {path}", _line_count(data), 2 * MAX_CUSTOMERS)
+    for start in range(0, len(data) - MAX_LINE_BYTES, MAX_LINE_BYTES // 4):
+        if all(data.find(end, start, start + MAX_LINE_BYTES) < 0 for end in (b"\n", b"\r")):
+            raise InputError(f"{path}: a line is longer than the limit of {MAX_LINE_BYTES:,} bytes")
+
+
+def _line_count(data: bytes) -> int:
+    return max(data.count(b"\n"), data.count(b"\r")) + 1
+
+
 def _load(data: bytes, delimiter: str, path: str, limit: RowLimit) -> Grid:
-    if not limit.allows(max(data.count(b"\n"), data.count(b"\r")) + 1):
+    if not limit.allows(_line_count(data)):
         filled = -1  # for the last line of our own
         with suppress(csv.Error):  # counting alone is several times quicker than reading
             filled += sum(map(any, _reader(data, delimiter)))

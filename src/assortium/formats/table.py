@@ -1,31 +1,26 @@
-"""The one table reader: columns found by heading or by role, and typed when a caller asks."""
+"""The one table reader: columns found by heading or by role, under a header found among titles."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats, Ints
-from assortium.errors import InputError, listed, suggestion, warn
-from assortium.formats.grid import HEAD_ROWS, UNCOMPUTED, Grid, Labels, RowLimit, Sheet
+from assortium.arrays import Bools, Ints
+from assortium.errors import InputError, listed, suggestion
+from assortium.formats.cells import FLAGS, NO_ANSWER, Cells, flag
+from assortium.formats.grid import UNCOMPUTED, Grid, RowLimit
 from assortium.formats.headers import Header, find_header, guess_header
-from assortium.formats.numbers import currency, evident_marks, is_ambiguous, is_number, parse_number
+from assortium.formats.numbers import is_number
 from assortium.formats.sheets import open_sheets
 from assortium.formats.text import GUESS, Spelling, column_key
-from assortium.limits import MAX_CUSTOMERS, MAX_MAGNITUDE
+from assortium.limits import MAX_CUSTOMERS
 
-BLOCK_CELLS = 2**20  # converted at one time
-FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "x", "✓", "✔", "checked", "selected"), True),
-    **dict.fromkeys(("false", "no", "n", "unchecked", "not selected"), False),
-}
-NO_ANSWER = frozenset(("", "na", "n/a", "#n/a", "<na>", "nan", "null", "#null!", "-", "–", "."))
+__all__ = ["FLAGS", "NO_ANSWER", "Table", "flag", "read_headless", "read_table"]
+
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|summe?:?|gesamt:?", re.IGNORECASE)
-_PLAIN = re.compile(r"[-+.\deE ]*", re.ASCII)
 _ID = re.compile(r"(.*[\W_])?(?i:id)|(?i:id)[\W_].*|.*[a-z]I[Dd]")
 _LABEL = re.compile(
     r"(customer|respondent|resp|response|participant|person|subject|user|case|record|row|obs)"
@@ -36,52 +31,8 @@ _LABEL = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows and columns count from 0; errors give them as the user sees them."""
-
-    sheet: Sheet
-    heading: Header
-    grid: Grid
-    rows: Ints  # those of the grid that hold data
-    spelling: Spelling
-    empty_rows: Ints  # those under the header whose cells are all empty
-    repeats_header: bool = False
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    @property
-    def source(self) -> str:
-        return self.sheet.source
-
-    @property
-    def header(self) -> list[str]:
-        return self.heading.names
-
-    def place(self, row: int) -> str:
-        number = int(self.grid.row_numbers[self.rows[row]])
-        labels = self.sheet.row_labels
-        return f"row {number}" if labels is None else f"index {labels[number]}"
-
-    def error(self, cause: str, row: int | None = None, column: int | None = None) -> InputError:
-        place = [self.source] if row is None else [self.source, self.place(row)]
-        if column is not None:
-            name = self.header[column] if column < len(self.header) else ""
-            place.append(f"column {name!r}" if name else f"column {column + 1}")
-        return InputError(f"{', '.join(place)}: {cause}")
-
-    def warn(self, message: str) -> None:
-        warn(f"{self.source}: {message}")
-
-    def only(self, rows: slice | Bools) -> "Table":
-        return replace(self, rows=self.rows[rows])
-
-    def with_empty_rows(self) -> "Table":
-        rows = np.sort(np.append(self.rows, self.empty_rows))
-        return replace(self, rows=rows, empty_rows=self.empty_rows[:0])
-
-    # Finding columns.
+class Table(Cells):
+    """Cells, and the ways to find their columns."""
 
     @cached_property
     def _columns(self) -> dict[str, list[int]]:
@@ -193,188 +144,6 @@ class Table:
             advice = advice or "if one of them has a role, name it with --column ROLE=HEADING"
             self.warn(f"not using the numeric columns {listed(unused)}; {advice}")
 
-    # Reading cells.
-
-    def cell(self, row: int, column: int) -> str:
-        return self.grid.text(int(self.grid.column(column, self.rows[row : row + 1])[0]))
-
-    def row(self, row: int) -> list[str]:
-        return self.grid.row(self.rows[row])
-
-    @property
-    def widths(self) -> Ints:
-        """How far each row runs, up to its last filled cell."""
-        return self.grid.widths[self.rows]
-
-    def filled(self, column: int) -> Bools:
-        return self.grid.column(column, self.rows) != 0
-
-    def is_typed(self, column: int) -> bool:
-        """Whether a workbook or a DataFrame holds every cell of the column as a number."""
-        return bool((self.grid.column(column, self.rows) < 0).all())
-
-    def labels(self, *columns: int, required: bool = True) -> Labels:
-        """The column as names. Several columns make one key, and their cells are joined."""
-        key = self._labels(columns[0], required)
-        for column in columns[1:]:
-            part = self._labels(column, required)
-            pairs = key.codes.astype(np.int64) * len(part.names) + part.codes
-            _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
-            rows = np.sort(first)
-            halves = zip(key.codes[rows].tolist(), part.codes[rows].tolist(), strict=True)
-            names = [f"{key.names[left]}, {part.names[right]}" for left, right in halves]
-            key = Labels(np.searchsorted(rows, first).astype(np.int32)[inverse], names)
-        return key
-
-    def _labels(self, column: int, required: bool = False) -> Labels:
-        labels = self.grid.labels(self.grid.column(column, self.rows))
-        self._refuse(labels, column, UNCOMPUTED)
-        if required:
-            self._refuse(labels, column, "")
-        return labels
-
-    def _refuse(self, labels: Labels, column: int, cell: str) -> None:
-        if cell in labels.names:
-            cause = "the value is missing"
-            if cell == UNCOMPUTED:
-                cause = "this formula has no stored value; recalculate and save the workbook"
-            raise self.error(cause, labels.first_row(labels.names.index(cell)), column)
-
-    def label_blocks(self, columns: Sequence[int]) -> Iterator[tuple[int, Labels]]:
-        """The same for many columns, some rows at a time: the first row, and a code a cell."""
-        step = max(1, BLOCK_CELLS // len(columns))
-        for start in range(0, len(self), step):
-            cells = self.grid.block(columns, self.rows[start : start + step])
-            codes, names = self.grid.labels(cells.ravel())
-            if UNCOMPUTED in names:
-                self._labels(columns[codes.tolist().index(names.index(UNCOMPUTED)) % len(columns)])
-            yield start, Labels(codes.reshape(cells.shape), names)
-
-    def texts(self, column: int, required: bool = False) -> list[str]:
-        codes, names = self._labels(column, required)
-        return np.array(names, dtype=object)[codes].tolist()
-
-    def sample(self, column: int) -> list[str]:
-        """Some of the column's answers, enough to tell what it holds."""
-        codes = self.grid.column(column, self.rows)
-        filled = codes[codes != 0]
-        spread = np.unique(filled[:: max(1, len(filled) // 40)])
-        return [text for code in spread if (text := self.grid.text(code)).lower() not in NO_ANSWER]
-
-    def is_numeric(self, column: int) -> bool:
-        """Whether the column is meant to hold numbers, though a few cells may not."""
-        cells = self.sample(column)
-        return 2 * sum(is_number(cell) or cell == UNCOMPUTED for cell in cells) >= len(cells) > 0
-
-    def flags(self, column: int, blank: bool | None = None) -> Bools:
-        """The column as 0 and 1, or words for them. An empty cell is an error without `blank`."""
-        labels = self._labels(column, required=blank is None)
-        values = [flag(name) if name else blank for name in labels.names]
-        if None in values:
-            code = values.index(None)
-            cause = f"expected 0 or 1, not {labels.names[code]!r}"
-            raise self.error(cause, labels.first_row(code), column)
-        return np.array(values, dtype=bool)[labels.codes]
-
-    def numbers(self, column: int, blank: float | None = None) -> Floats:
-        """The column as finite numbers. An empty cell is an error, unless `blank` stands in.
-
-        A `blank` of NaN asks for answers that may be missing, which takes in `NA` and its like.
-        """
-        codes = self.grid.column(column, self.rows)
-        values = self._plain_numbers(codes, blank)
-        return self._spelled_numbers(codes, column, blank) if values is None else values
-
-    def matrix(self, columns: Sequence[int], blank: float | None = None) -> Floats:
-        """Several columns, each as `numbers` gives it."""
-        matrix, step = np.empty((len(self), len(columns))), max(1, BLOCK_CELLS // len(self))
-        for start in range(0, len(columns), step):
-            some = columns[start : start + step]
-            values = self._plain_numbers(self.grid.block(some, self.rows), blank)
-            if values is None:
-                values = np.column_stack([self.numbers(column, blank) for column in some])
-            matrix[:, start : start + step] = values
-        return matrix
-
-    def _plain_numbers(self, codes: Ints, blank: float | None) -> Floats | None:
-        """All at once, if every cell is a number as a program writes it."""
-        values, is_text = self.grid.numbers[np.maximum(-codes, 0)], codes > 0
-        if is_text.any():
-            distinct, inverse = np.unique(codes[is_text], return_inverse=True)
-            cells = self.grid.texts[distinct].tolist()
-            if not self._is_plain(cells):
-                return None
-            try:
-                values[is_text] = np.array(cells, dtype=np.float64)[inverse]
-            except ValueError:
-                return None
-        if not (np.abs(values) <= MAX_MAGNITUDE).all() or (blank is None and not codes.all()):
-            return None
-        values[codes == 0] = blank
-        return values
-
-    def _is_plain(self, cells: list[str]) -> bool:
-        joined = " ".join(cells)
-        if not _PLAIN.fullmatch(joined) or (self.spelling.decimal == "," and "." in joined):
-            return False
-        settled = "." not in joined or self.spelling.decimal or self.sheet.delimiter == ","
-        return bool(settled or "." in evident_marks(cells[:HEAD_ROWS]))
-
-    def _spelled_numbers(self, codes: Ints, column: int, blank: float | None) -> Floats:
-        labels = self.grid.labels(np.maximum(codes, 0))
-        self._refuse(labels, column, UNCOMPUTED)
-        if blank is None and not codes.all():
-            raise self.error("the value is missing", int(np.argmax(codes == 0)), column)
-        absent = NO_ANSWER if blank is not None and np.isnan(blank) else ("",)
-        mark, signs, values = self._decimal_mark(labels, column), set(), []
-        for code, cell in enumerate(labels.names):
-            value = (blank or 0.0) if cell.lower() in absent else parse_number(cell, mark)
-            signs.add(currency(cell))
-            if value is None or len(signs - {None}) > 1:
-                raise self.error(_fault(cell, mark), labels.first_row(code), column)
-            values.append(value)
-        typed = self.grid.numbers[np.maximum(-codes, 0)]
-        numbers = np.where(codes < 0, typed, np.array(values)[labels.codes])
-        if (huge := np.abs(numbers) > MAX_MAGNITUDE).any():
-            row = int(np.argmax(huge))
-            cause = f"{self.cell(row, column)!r} is beyond the limit of {MAX_MAGNITUDE:g}"
-            raise self.error(cause, row, column)
-        return numbers
-
-    def weights(self, column: int | None) -> Floats | None:
-        if column is None:
-            return None
-        weights = self.numbers(column)
-        if (weights < 0).any():
-            row = int(np.argmax(weights < 0))
-            raise self.error(f"the weight {self.cell(row, column)} is negative", row, column)
-        if not weights.any():
-            raise self.error("every weight is zero", column=column)
-        return weights
-
-    @cached_property
-    def _marks_anywhere(self) -> set[str]:
-        codes = np.unique(self.grid.codes[self.grid.starts[self.rows[0]] :])
-        return evident_marks(self.grid.texts[codes[codes > 0]])
-
-    def _decimal_mark(self, labels: Labels, column: int) -> str:
-        if self.spelling.decimal:
-            return self.spelling.decimal
-        usual = "," if self.sheet.delimiter == ";" else "."
-        if marks := evident_marks(labels.names):
-            return marks.pop() if len(marks) == 1 else usual
-        cell = next(filter(is_ambiguous, labels.names), None)
-        if cell is None:
-            return "."
-        if len(self._marks_anywhere) == 1:
-            return next(iter(self._marks_anywhere))
-        if usual in cell and not self._marks_anywhere:
-            return usual
-        cause = f"{cell!r} can be read in two ways; give --decimal . or --decimal ,"
-        raise self.error(cause, labels.first_row(labels.names.index(cell)), column)
-
-    # Rows that are not data.
-
     def refuse_stray_cells(self) -> None:
         if (stray := self.widths > len(self.header)).any():
             row = int(np.argmax(stray))
@@ -395,22 +164,6 @@ class Table:
                 continue
             if values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-3, atol=0):
                 raise self.error("this row totals the rows above; delete it", len(self) - 1)
-
-
-def flag(cell: str) -> bool | None:
-    """What a cell says, if it says yes or no."""
-    if cell.lower() in FLAGS:
-        return FLAGS[cell.lower()]
-    number = parse_number(cell, "," if "," in cell else ".")
-    return bool(number) if number in (0, 1) else None
-
-
-def _fault(cell: str, mark: str) -> str:
-    if parse_number(cell, mark) is not None:
-        return f"{cell!r} is in another currency than the rows above"
-    if parse_number(cell, "," if mark == "." else ".") is not None:
-        return f"{cell!r} does not fit the decimal mark {mark!r}"
-    return f"{cell!r} is not a finite number"
 
 
 def read_table(

@@ -100,8 +100,9 @@ class Instance:
         """
         products, cutoff = Products.of(products), _checked_cutoff(cutoff)
         weights = _aligned(weights, rankings)
-        if is_frame(rankings) and all(isinstance(label, int) for label in rankings.columns):
-            rankings = rankings.to_numpy(dtype=object)  # no headings, so it is only an array
+        if is_frame(rankings) and _has_no_headings(rankings):
+            weights = rankings.get("weight") if weights is None else weights
+            rankings = rankings.drop(columns="weight", errors="ignore").to_numpy(dtype=object)
         if _is_table(rankings):
             from assortium.problem.layouts.rankings import rankings_from
 
@@ -333,6 +334,12 @@ def rank_utilities(values: Floats, none: Floats | None, threshold: float | None)
 
 def _is_table(source: object) -> bool:
     return is_frame(source) or isinstance(source, str | PathLike)
+
+
+def _has_no_headings(frame: Any) -> bool:
+    """Whether it is only an array, whose columns pandas has numbered."""
+    labels = [label for label in frame.columns if str(label) != "weight"]
+    return all(isinstance(label, int) and label == place for place, label in enumerate(labels))
 
 
 def _checked_cutoff(cutoff: object) -> int | None:

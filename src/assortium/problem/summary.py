@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from assortium.errors import InputError, described
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 
@@ -10,11 +11,32 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def summary(problem: Instance | LogitMixture) -> str:
-    """Such as `330 customers, 3,584 products, 12% buy nothing`, with everything on offer."""
+def summarize(problem: Instance | LogitMixture) -> str:
+    """The line that the commands print to say what they understood.
+
+    Parameters
+    ----------
+    problem : Instance or LogitMixture
+
+    Returns
+    -------
+    str
+        Such as `330 customers, 3,584 products, 12% buy nothing`, with every product on offer.
+
+    Raises
+    ------
+    InputError
+        If `problem` is neither.
+    """
+    if isinstance(problem, Instance):
+        leaving = problem.weights[problem.rankings.lengths == 0].sum()
+    elif isinstance(problem, LogitMixture):
+        leaving = problem.evaluate_mask(np.ones(len(problem.products), bool)).no_purchase_share
+    else:
+        raise InputError(f"expected an Instance or a LogitMixture, not {described(problem)}")
     products, weights = problem.products, problem.weights
-    leaving = problem.evaluate_mask(np.ones(len(products), dtype=bool)).no_purchase_share
-    share = f"{leaving:.0%}" if 0.01 <= leaving <= 0.99 or leaving == 0 else f"{leaving:.2%}"
+    is_slight = 1e-9 < min(leaving, 1 - leaving) < 0.01  # so not to be rounded to none or all
+    share = f"{leaving:.2%}" if is_slight else f"{leaving:.0%}"
     parts = [
         counted(len(weights), "customer"),
         counted(len(products), "product"),

@@ -63,7 +63,7 @@ def read_items(
         table, columns = _answer_columns(table, [at for at in allowed if at not in labels])
         products = Products.counted(table.header[column] for column in columns)
         table.require_all(products.names)  # refuses a heading that is there twice
-        advice = "if they are products, list all the products in a --products file"
+        advice = "if they are products, give --products, or else --column ROLE=HEADING"
     else:
         table = _without_questions(table, set(map(column_key, names)), allowed)
         columns = table.require_all(names)
@@ -182,7 +182,16 @@ def _answer_columns(table: Table, allowed: list[int]) -> tuple[Table, list[int]]
     if not all(table.filled(column).all() for column in answers):
         answers |= {column for column in free if not table.sample(column)}  # chosen by nobody
     _refuse_numbers_as_header(table, sorted(answers))
-    return table, sorted(answers)
+    return _without_wording(table, sorted(answers)), sorted(answers)
+
+
+def _without_wording(table: Table, columns: list[int]) -> Table:
+    """A sentence that starts every heading is a question, and no part of the names."""
+    splits = [clear_ending(table.header[column]) or ("", "") for column in columns]
+    wording = splits[0][0]
+    if any(each != wording for each, _ in splits) or len(wording.split()) < 3:
+        return table
+    return _renamed(table, {at: name for at, (_, name) in zip(columns, splits, strict=True)}, set())
 
 
 def _survey_items(table: Table, allowed: list[int]) -> dict[int, str]:
@@ -230,7 +239,7 @@ def is_ticked_in_words(table: Table, column: int, name: str | None = None) -> bo
 def _refuse_numbers_as_header(table: Table, columns: list[int]) -> None:
     """Whole numbers can be products' names, but these look like a customer's answers."""
     names = [table.header[column] for column in columns]
-    if all(re.fullmatch(r"[-+]?[\d.,]+", name) for name in names):
+    if all(re.fullmatch(r"[-+]?[\d.,]+", name) for name in table.header):
         if len(set(names)) < len(names) or not all(map(str.isdigit, names)):
             raise table.error("found no header; the first row must name the products")
         table.warn(f"taking {listed(names)} as the products' names; if not, add a header row")

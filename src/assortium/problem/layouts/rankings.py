@@ -41,12 +41,22 @@ def rankings_from(
     """
     table = read_table(source, "rankings", _WANTED, spelling, keep_empty_rows=lenient)
     given = table.given("rank")
-    if len(given) < 2 and table.role("product") is not None and table.role("rank") is not None:
+    if len(given) < 2 and _is_long(table):
         rankings, weights = _long(table, products)
     else:
         columns = given or _numbered_columns(table) or _unnumbered(table, products, lenient)
         rankings, weights = _wide(table, products, columns)
     return finish(table.source, products, rankings, weights, cutoff)
+
+
+def _is_long(table: Table) -> bool:
+    """One column of ranks, beside products or customers who have several rows."""
+    if table.find("rank_1") is not None or table.role("rank") is None:
+        return False
+    if table.role("product") is not None:
+        return True
+    key = table.identifiers() or [at for at in [table.find("customer")] if at is not None]
+    return bool(key) and len(table.labels(*key, required=False).names) < len(table)
 
 
 def _numbered_columns(table: Table) -> list[int]:
@@ -87,8 +97,8 @@ def _unnumbered(table: Table, products: Products, lenient: bool) -> list[int]:
         return columns
     raise table.no_column(
         "rank_1",
-        "; name the columns in order with --column rank=HEADING, or for a row for each customer "
-        "and product, give --column for the roles customer, product and rank",
+        "; head the columns so, or name them in order with --column rank=HEADING; for a row for "
+        "each customer and product, give --column for the roles customer, product and rank",
     )
 
 
