@@ -1,6 +1,7 @@
 import csv
 import inspect
 import json
+import math
 import os
 import subprocess
 import sys
@@ -110,6 +111,18 @@ def test_what_was_understood_goes_to_standard_error(run):
     assert error == "4 customers, 2 products, 25% buy nothing; every product earns 1\n"
     code, _, error = run(line)
     assert code == 0 and error.startswith("warning: ratings.csv: every customer would buy")
+
+
+def test_logit_choice_in_each_command(run):
+    Path("u.csv").write_text("tea,coffee,juice\n1,0,-1\n")
+    line = "--products products.csv --utilities u.csv --choice logit --scale 2 --json"
+    tea, coffee = (price * pull / (1 + pull) for price, pull in ((2, math.exp(2)), (3, 1)))
+    assert json.loads(run(f"solve {line} --size 1")[1])["revenue"] == pytest.approx(tea)
+    assert json.loads(run(f"evaluate {line} --assortment coffee")[1])["gain"] == pytest.approx(
+        tea - coffee
+    )
+    (result,) = json.loads(run(f"sweep {line} --sizes 1")[1])["results"]
+    assert (result["status"], result["assortment"]) == ("optimal", ["tea"])
 
 
 def test_no_input_is_overwritten(run):
