@@ -4,7 +4,7 @@ BIN := .venv/bin
 RUN := PATH="$$PWD/$(BIN):$$PATH"
 WORKFLOW := Snakefile workflow/rules
 
-.PHONY: env report test lint format benchmark lock
+.PHONY: env report results test lint format benchmark lock
 
 env: .venv/.installed
 
@@ -19,8 +19,12 @@ report: env
 	$(BIN)/python -m snakemake --quiet rules reason --cores all --rerun-incomplete $(ARGS)
 	@echo "Reports:"; ls -t report/*/index.html
 
+results: env
+	$(MAKE) report ARGS="--configfile workflow/configs/reproduce.yaml $(ARGS)"
+	cp report/reproduce/results.md docs/results.md
+
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: env
 	$(BIN)/ruff check .

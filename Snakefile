@@ -1,31 +1,40 @@
 # Reproduces Khalid and Sturt (2025). Edit config.yaml, then run `snakemake --cores N`.
+#
+# The config expands to tables, and each table to the records that it is made from. From there,
+# every rule finds its inputs from the wildcards in its output's path.
 
 from pathlib import Path
 
 from snakemake.utils import min_version
 
-from assortium.experiments.startup import keep_interpreter_shell_safe, plan_or_exit
+from assortium.experiments.startup import keep_interpreter_shell_safe, study_or_exit
 
-min_version("9.10")
+min_version("9.13")
 keep_interpreter_shell_safe()
 
 # The library reads the config files, in Snakemake's order, so that its errors can name a line.
 HOME = Path(workflow.basedir)
-PLAN = plan_or_exit(
-    [HOME / "config.yaml", *workflow.config_settings.configfiles], workflow.config_settings.config
-)
+STUDY = study_or_exit(HOME, workflow.config_settings)
 config.clear()
-config.update(PLAN.config.as_written())
+config.update(STUDY.config.as_written())
+
+
+pathvars:
+    results=STUDY.results,
+    reports=STUDY.report,
+    logs=f"{STUDY.results}/logs",
+    benchmarks=f"{STUDY.results}/benchmarks",
 
 
 report: "workflow/captions/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/data.smk"
-include: "workflow/rules/sample.smk"
+include: "workflow/rules/synthetic.smk"
+include: "workflow/rules/conjoint.smk"
+include: "workflow/rules/own_data.smk"
 include: "workflow/rules/solve.smk"
-include: "workflow/rules/evaluate.smk"
+include: "workflow/rules/validate.smk"
 include: "workflow/rules/report.smk"
 
 
@@ -37,7 +46,11 @@ rule all:
 
 rule tables:
     input:
-        PLAN.paths("tables"),
+        TABLES,
+
+
+onstart:
+    prepare_run()
 
 
 onsuccess:

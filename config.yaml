@@ -11,6 +11,7 @@ threads: 1 # for each solve
 time_limit: 60 # seconds for each solve
 
 timed_alone: true # nothing else runs during a solve whose time is reported
+warm_start: true # short jobs are forked from one process that has the libraries loaded
 
 # The data of the `data: conjoint` experiments. With nothing set here, the simulated bags.
 conjoint:
@@ -18,7 +19,7 @@ conjoint:
   design: null # its design file; or
   pld: null # a folder in the optimalPLD layout, with
   instance: 1 # the instance to take from it; or
-  toubia: null # a folder that holds the Toubia data, or is to receive it
+  toubia: null # a folder that holds the Toubia orderings or part-worths, or is to receive them
 
 experiments:
   many_samples:
@@ -112,6 +113,7 @@ experiments:
     budget: [2, 3, 4, 5, 6, 7, 8]
     exact: true
     folds: 5
+    replications: 3 # shuffles
 
   product_line:
     title: Product lines

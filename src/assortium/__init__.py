@@ -5,50 +5,75 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from assortium.choice.additive import Exponomial, Probit
-    from assortium.choice.estimation import Fit, fit_mnl
+    from assortium.choice.attributes import ConditionalLogit
+    from assortium.choice.estimation import Fit, fit, fit_mnl
+    from assortium.choice.fitting.choices import Choices
+    from assortium.choice.fitting.reading import read_transactions
+    from assortium.choice.fitting.result import ClassCount, Coefficient, HeldOut
     from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
     from assortium.choice.model import ChoiceModel, RankCutoff, UtilityFunction
     from assortium.choice.orders import Mallows, MarkovChain
-    from assortium.errors import InputError, SolverError
+    from assortium.errors import InputError, InputWarning, SolverError
+    from assortium.examples import copy_examples
+    from assortium.experiments.scaffold import copy_pipeline
+    from assortium.io.candidates import apply_design
     from assortium.io.instances import read, read_products
     from assortium.io.models import read_model
     from assortium.io.rules import read_constraints
     from assortium.problem.constraints import Constraints, Limit
     from assortium.problem.instance import Instance
+    from assortium.problem.mixture import LogitMixture
     from assortium.problem.result import Evaluation, Result
-    from assortium.saa.optimize import Certificate, optimize
+    from assortium.saa.certificate import Certificate
+    from assortium.saa.market_shares import ShareResult, sweep_market_share
+    from assortium.saa.optimize import optimize
     from assortium.saa.sampling import sample
+    from assortium.solvers.compare import Comparison, compare_with_best
     from assortium.solvers.solve import linear_relaxation, solve
     from assortium.solvers.sweep import sweep
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "choice.additive": "Exponomial Probit",
-    "choice.estimation": "Fit fit_mnl",
+    "choice.attributes": "ConditionalLogit",
+    "choice.estimation": "Fit fit fit_mnl",
+    "choice.fitting.choices": "Choices",
+    "choice.fitting.reading": "read_transactions",
+    "choice.fitting.result": "ClassCount Coefficient HeldOut",
     "choice.logit": "MNL MixedMNL NestedLogit RandomCoefficients",
     "choice.model": "ChoiceModel RankCutoff UtilityFunction",
     "choice.orders": "Mallows MarkovChain",
-    "errors": "InputError SolverError",
+    "errors": "InputError InputWarning SolverError",
+    "examples": "copy_examples",
+    "experiments.scaffold": "copy_pipeline",
+    "io.candidates": "apply_design",
     "io.instances": "read read_products",
     "io.models": "read_model",
     "io.rules": "read_constraints",
     "problem.constraints": "Constraints Limit",
     "problem.instance": "Instance",
+    "problem.mixture": "LogitMixture",
     "problem.result": "Evaluation Result",
-    "saa.optimize": "Certificate optimize",
+    "saa.certificate": "Certificate",
+    "saa.market_shares": "ShareResult sweep_market_share",
+    "saa.optimize": "optimize",
     "saa.sampling": "sample",
+    "solvers.compare": "Comparison compare_with_best",
     "solvers.solve": "linear_relaxation solve",
     "solvers.sweep": "sweep",
 }
 
 __all__ = [
-    "MNL", "Certificate", "ChoiceModel", "Constraints", "Evaluation", "Exponomial", "Fit",
-    "InputError", "Instance", "Limit", "Mallows", "MarkovChain", "MixedMNL", "NestedLogit",
-    "Probit", "RandomCoefficients", "RankCutoff", "Result", "SolverError", "UtilityFunction",
-    "fit_mnl", "linear_relaxation", "optimize", "read", "read_constraints", "read_model",
-    "read_products", "sample", "solve", "sweep",
+    "MNL", "Certificate", "ChoiceModel", "Choices", "ClassCount", "Coefficient", "Comparison",
+    "ConditionalLogit", "Constraints", "Evaluation", "Exponomial", "Fit", "HeldOut", "InputError",
+    "InputWarning", "Instance", "Limit", "LogitMixture", "Mallows", "MarkovChain", "MixedMNL",
+    "NestedLogit", "Probit", "RandomCoefficients", "RankCutoff", "Result", "ShareResult",
+    "SolverError", "UtilityFunction", "apply_design", "compare_with_best", "copy_examples",
+    "copy_pipeline", "fit", "fit_mnl", "linear_relaxation", "optimize", "read", "read_constraints",
+    "read_model", "read_products", "read_transactions", "sample", "solve", "sweep",
+    "sweep_market_share",
 ]  # fmt: skip
 
 

@@ -1,9 +1,12 @@
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import assortium
 from assortium.experiments.scaffold import copy_pipeline
 
 
@@ -40,6 +43,22 @@ class Study:
             .split("\ntotal")[0]
         )
         return {line.split()[0]: int(line.split()[1]) for line in lines.splitlines()[3:]}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests that share the finished run take turns on one worker."""
+    for item in items:
+        if "tested_study" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("tested_study"))
+
+
+@pytest.fixture
+def library(tmp_path):
+    """A copy of the library to edit. Its parent goes on PYTHONPATH."""
+    copy = tmp_path / "library" / "assortium"
+    shutil.copytree(Path(assortium.__file__).parent, copy, ignore=shutil.ignore_patterns("*.pyc"))
+    return copy
 
 
 @pytest.fixture

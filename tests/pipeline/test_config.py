@@ -1,18 +1,29 @@
+import numpy as np
 import pytest
 from support import ROOT
 
-from assortium import InputError
+from assortium import InputError, Instance
+from assortium.experiments import resources
 from assortium.experiments.config import Config
-from assortium.experiments.startup import make_plan
-from assortium.io.documents import read_document
+from assortium.experiments.paths import Budget, Options
+from assortium.experiments.records import Solution
+from assortium.experiments.startup import load_study
+from assortium.formats.documents import read_document
+from assortium.io.store import save_instance
 from assortium.reporting.published import Published
 
 DEFAULT = ROOT / "config.yaml"
+PUBLISHED = sorted((ROOT / "results/published").glob("*.csv"))
 
 
-def plan_with(text, folder):
+def study_with(text, folder, *assignments):
     (folder / "mine.yaml").write_text(text)
-    return make_plan([DEFAULT, folder / "mine.yaml"])
+    return load_study([DEFAULT, folder / "mine.yaml"], assignments)
+
+
+def rows_of(name):
+    tables = load_study([DEFAULT, ROOT / f"workflow/configs/{name}.yaml"]).tables.values()
+    return [(table, row) for table in tables for row in table.rows]
 
 
 def test_the_default_config_shows_every_top_level_key():
@@ -20,43 +31,118 @@ def test_the_default_config_shows_every_top_level_key():
 
 
 def test_the_paper_config_covers_every_published_figure():
-    plan = make_plan([DEFAULT, ROOT / "workflow/configs/paper.yaml"])
-    rows = [
-        (job.spec["data"], row["setting"])
-        for job in plan.jobs["tables"].values()
-        for row in job.spec["rows"]
-    ]
-    files = sorted((ROOT / "results/published").glob("*.csv"))
-    assert len(files) == 13
-    for path in files:
+    rows = rows_of("paper")
+    assert len(PUBLISHED) == 13
+    for path in PUBLISHED:
         published = Published([str(path)])
-        matched = {str(published.values(data, setting)) for data, setting in rows} - {"{}"}
+        matched = {str(published.values(table.origin, row.setting)) for table, row in rows} - {"{}"}
         assert len(matched) == len(published.rows), path
+
+
+def test_reproduce_has_only_the_papers_settings_and_no_simulated_respondents():
+    rows, published = rows_of("reproduce"), Published(map(str, PUBLISHED))
+    assert "bags" not in {table.origin for table, _ in rows}
+    beyond = {table.kind for table, row in rows if not published.values(table.origin, row.setting)}
+    assert beyond <= {"product_line", "shortfall"}
+    for path in PUBLISHED:
+        assert any(Published([str(path)]).values(t.origin, row.setting) for t, row in rows), path
 
 
 def test_any_parameter_may_be_a_list_and_experiments_override_the_run(tmp_path):
     lists = "seed: [4, 5], backend: [highs, scip], budget: [2, null]"
     mine = f"{{tables: time, methods: mip, time_limit: 7, {lists}}}"
-    plan = plan_with(f"experiments: {{budgets: null, mine: {mine}}}", tmp_path)
-    rows = plan.job("tables", "mine-time").spec["rows"]
-    assert len({row["runs"][0]["mip"] for row in rows}) == 8
-    assert {row["setting"]["time_limit"] for row in rows} == {7}
-    assert "budgets-root_gap" not in plan.jobs["tables"]
+    study = study_with(f"experiments: {{budgets: null, mine: {mine}}}", tmp_path)
+    rows = study.table("mine-time").rows
+    assert len({row.runs[0].solution("mip").path for row in rows}) == 8
+    assert {row.setting["time_limit"] for row in rows} == {7}
+    assert "budgets-root_gap" not in study.tables
 
 
-def test_timed_solves_take_the_whole_machine_unless_told_otherwise(tmp_path):
-    for text, cores in (("timed_alone: true", {1, 8}), ("timed_alone: false", {1})):
-        assert {job.cores(8) for job in plan_with(text, tmp_path).jobs["solves"].values()} == cores
+def test_a_case_may_have_its_own_methods_and_replications(tmp_path):
+    cases = "[{budget: 2, methods: [abd, bnb], replications: 3}, {budget: 9}]"
+    study = study_with(f"experiments: {{mine: {{tables: [time, cuts], cases: {cases}}}}}", tmp_path)
+    small, large = study.table("mine-time").rows
+    assert [run.methods for run in small.runs + large.runs] == [("abd", "bnb")] * 3 + [("bnb",)]
+    assert [row.setting["budget"] for row in study.table("mine-cuts").rows] == [2]
 
 
-def test_resources_grow_with_the_instance(tmp_path):
-    plan = plan_with(
-        "experiments: "
-        "{mine: {tables: time, methods: mip, samples: [10, 900000], time_limit: 3600}}",
-        tmp_path,
+def test_paths_can_be_guessed():
+    solves = load_study([DEFAULT]).paths(Solution)
+    assert "results/default/synthetic/N500_M50/rep3/L15_K5000/atmost5/bnb.json" in solves
+    assert "results/default/bags/R100_F7/exactly3/abd_alone.json" in solves
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        Budget(),
+        Budget(12, True, "my_rules-2"),
+        Options(),
+        Options("scip", 2**62, 10, 0.1 + 0.2, 3, True),
+        Options(time_limit=1e-7),
+        Options(time_limit=1e22),
+    ],
+    ids=str,
+)
+def test_a_path_gives_back_what_was_put_in(part):
+    assert type(part).parse(str(part)) == part
+
+
+def test_constraints_files_of_one_name_get_paths_of_their_own(tmp_path):
+    files = [tmp_path / "a" / "my rules.yaml", tmp_path / "b" / "my rules.yaml"]
+    for path in files:
+        path.parent.mkdir()
+        path.write_text("exclude: []")
+    mine = f"{{tables: time, constraints: {list(map(str, files))}}}"
+    study = study_with(f"experiments: {{mine: {mine}}}", tmp_path)
+    found = [study.rules_file(str(run.budget)) for run in study.table("mine-time").runs]
+    assert found == [[str(path)] for path in files]
+
+
+@pytest.mark.parametrize(
+    ("entry", "key", "value"),
+    [
+        ("name=2025_01", "name", "2025_01"),
+        ("name=007", "name", "007"),
+        ("name=1e3", "name", "1e3"),
+        ("name=True", "name", "True"),
+        ("name=R&D: #1", "name", "R&D: #1"),
+        ("name='null'", "name", "null"),
+        ("seed=[3, 4]", "seed", [3, 4]),
+        ("timed_alone=false", "timed_alone", False),
+    ],
+)
+def test_a_value_on_the_command_line_keeps_its_meaning(entry, key, value):
+    assert getattr(load_study([DEFAULT], [entry]).config, key) == value
+
+
+def test_null_on_the_command_line_is_null(tmp_path):
+    study = study_with(
+        "conjoint: {toubia: x}", tmp_path, "conjoint={toubia: null}", "experiments={budgets: null}"
     )
-    small, large = (job.needs for key, job in plan.jobs["solves"].items() if "limit3600" in key)
-    assert large.mem_mb > 10 * small.mem_mb and small.minutes > 60
+    assert study.table("conjoint-cuts").origin == "bags" and "budgets" not in study.config.active
+
+
+def test_memory_grows_with_the_instance(tmp_path):
+    asked = []
+    for customers in (10, 300_000):
+        utilities = np.ones((customers, 5))
+        save_instance(tmp_path / "a.npz", Instance.from_utilities([1, 2, 3, 4, 5], utilities))
+        asked.append(resources.solving_mb("mip", str(tmp_path / "a.npz")))
+    assert asked[1] > 10 * asked[0]
+
+
+def test_run_times_cover_the_limit_and_are_ones_that_clusters_grant():
+    limit = str(Options(time_limit=36_000))
+    assert 600 < resources.solving_minutes("mip", "toubia", limit, 1, 1) < 24 * 60
+    assert resources.solving_minutes("abd", "toubia", limit, 5, 2) == 24 * 60
+    assert resources.solving_minutes("bnb", "toubia", limit, 5, 2) * 10 <= 24 * 60
+    assert resources.solving_minutes("bnb", "files/mine", limit, 1, 1) > 600
+
+
+def test_only_solves_that_may_use_gurobi_hold_a_licence():
+    asks = [("mip", ""), ("mip", "_gurobi"), ("mip", "_scip"), ("bnb", "")]
+    assert [resources.gurobi_licences(*each) for each in asks] == [1, 1, 0, 0]
 
 
 @pytest.mark.parametrize(
@@ -85,4 +171,4 @@ def test_resources_grow_with_the_instance(tmp_path):
 )
 def test_a_bad_config_is_refused_by_key(text, message, tmp_path):
     with pytest.raises(InputError, match=f"mine.yaml.*{message}"):
-        plan_with(text, tmp_path)
+        study_with(text, tmp_path)

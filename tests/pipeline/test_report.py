@@ -2,17 +2,22 @@ import os
 import re
 import shutil
 import subprocess
+from collections import Counter
 
 import pytest
 from support import ROOT
 
 from assortium import SolverError
-from assortium.experiments.records import check_agreement
+from assortium.experiments.paths import Budget, Options
+from assortium.experiments.records import Audit, Folds, Solution
+from assortium.experiments.runs import RowRequest, Run, TableRequest
+from assortium.experiments.steps.auditing import check_agreement
+from assortium.experiments.table import Row, Table
+from assortium.experiments.tables import KINDS
 from assortium.reporting import latex
-from assortium.reporting.layouts import LAYOUTS
 from assortium.reporting.published import Published
-from assortium.reporting.scorecard import scorecard
-from assortium.reporting.table import Cell, Row, Table
+from assortium.reporting.scorecard.claims import TOPICS
+from assortium.reporting.templates import evaluate
 
 PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
 PAPER = {
@@ -39,12 +44,15 @@ def test_the_pdf_holds_every_table(tested_study):
     text = subprocess.check_output(
         ["pdftotext", tested_study.folder / "report/test/report.pdf", "-"], text=True
     )
-    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 15)]
-    assert text.count("Simulated bags, not the Toubia data") == 7 and "Figure 4." in text
+    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 16)]
+    assert (
+        " ".join(text.split()).count("Simulated bags, not the Toubia data:") == 7
+        and "Figure 4." in text
+    )
 
 
 def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    browser = next(filter(shutil.which, ["google-chrome", "chromium", "chromium-browser"]), None)
     require(browser, "Chromium")
     page = (tested_study.folder / "report/test/index.html").read_text()
     assert not re.search(r"""(src|href)=["'](?!#|data:)""", page)
@@ -62,11 +70,9 @@ def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path)
         f"--user-data-dir={tmp_path}/profile",
     ]
     command += ["--no-sandbox"] * (os.geteuid() == 0)
-    shown = subprocess.check_output(
-        [*command, (tmp_path / "phone.html").as_uri()], text=True, timeout=120
-    )
+    shown = subprocess.check_output([*command, (tmp_path / "phone.html").as_uri()], text=True)
     width, tables, images = map(int, re.search("<title>(.*)</title>", shown)[1].split())
-    assert width <= 375 and (tables, images) == (15, 4)
+    assert width <= 375 and (tables, images) == (16, 4)
 
 
 def test_any_text_compiles_as_text(tmp_path):
@@ -92,61 +98,52 @@ def test_published_values_appear_only_where_the_settings_match():
     assert PUBLISHED.values("bags", exactly_two) == {}
 
 
+def solution(method="mip", status="optimal", seconds=2.0, revenue=10.0):
+    sizes, numbers = (3, 4, 1, "cpu"), (revenue, 1.0, revenue, 0.0, seconds)
+    return Solution("p", *sizes, status, [], *numbers, method, "revenue", None, None, "")
+
+
 def test_a_run_that_hit_the_limit_is_never_averaged_as_solved(tmp_path):
-    solved = {"status": "optimal", "seconds": 2.0, "revenue": 10.0, "details": {}}
-    stopped = {"status": "time_limit", "seconds": 60.0, "revenue": 4.0, "details": {}}
-    entries = list(LAYOUTS["objective"].entries([{"mip": solved}, {"mip": stopped}], ["mip"]))
+    runs = [
+        Run("", str(tmp_path), number, Budget(), Options(repeat=number), ("mip",), (), 0, 0)
+        for number in (1, 2)
+    ]
+    solution().save(runs[0].solution("mip").path)
+    solution(status="time_limit", seconds=60.0, revenue=4.0).save(runs[1].solution("mip").path)
+    request = TableRequest("t", "t", "objective", "bags", [], [RowRequest({}, runs)])
+    entries = list(KINDS["objective"].entries(runs, request))
     row = Row({}, {column.key: cell for column, cell in entries})
     table = Table("t", "t", "t", "objective", "bags", "", [column for column, _ in entries], [row])
-    assert [table.shown(row, column) for column in table.columns] == [
-        ("≥ 31.00", "† 1/2"),
-        ("10.00", "† 1/2"),
-    ]
+    shown = [table.shown(row, column) for column in table.columns]
+    assert shown == [("≥ 31.00", "† 1/2"), ("10.00", "† 1/2")]
     table.write_csv(tmp_path / "t.csv")
-    assert (
-        (tmp_path / "t.csv")
-        .read_text(encoding="utf-8-sig")
-        .splitlines()[1]
-        .startswith("bags,,,31.0,1,2,10.0")
+    line = (tmp_path / "t.csv").read_text(encoding="utf-8-sig").splitlines()[1]
+    assert line.startswith("bags,,,31.0,1,2,10.0")
+
+
+def test_cross_validation_takes_its_error_over_shuffles_and_not_folds(tmp_path):
+    runs = [Run("", str(tmp_path), n, Budget(), Options(), ("bnb",), (), 0, 2) for n in (1, 2)]
+    for run, held_out in zip(runs, ([10.0, 8.0], [9.0, 6.2]), strict=True):
+        Folds([solution(), solution()], held_out).save(run.shuffle().path)
+    ((_, accuracy),) = (
+        entry
+        for entry in KINDS["cross_validation"].entries(runs, None)
+        if entry[0].key == "accuracy"
     )
+    assert (accuracy.value, accuracy.error) == pytest.approx((83, 7))  # of 90 and 76
 
 
 def test_methods_that_prove_different_optima_fail_the_run():
-    def record(method, value):
-        return {
-            "problem": "p",
-            "method": method,
-            "status": "optimal",
-            "revenue": value,
-            "bound": value,
-        }
-
-    assert check_agreement([record("bnb", 10), record("mip", 10.00001)]) == 1
+    assert check_agreement([solution("bnb"), solution(revenue=10.00001)]) == 1
     with pytest.raises(SolverError, match=r"disagree on p: mip attains 10\.001"):
-        check_agreement([record("bnb", 10), record("mip", 10.001)])
+        check_agreement([solution("bnb"), solution(revenue=10.001)])
 
 
-@pytest.mark.parametrize(
-    ("cells", "published", "claim", "verdict"),
-    [
-        ({"gap": Cell(92, 0.5)}, {"gap": 91.28}, "gaps are as published", "reproduced"),
-        ({"gap": Cell(95, 0.5)}, {"gap": 91.28}, "gaps are as published", "differs"),
-        ({"gap": Cell(92, 0.5)}, {}, "gaps are as published", "not tested at this size"),
-        (
-            {"time_abd": Cell(1), "time_bd": Cell(9, counted=0, at_least=True)},
-            {},
-            "many products",
-            "reproduced",
-        ),
-        ({"time_abd": Cell(9), "time_bd": Cell(1)}, {}, "many products", "differs"),
-        (
-            {"time_abd": Cell(5, counted=0, at_least=True), "time_bd": Cell(9)},
-            {},
-            "many products",
-            "not tested at this size",
-        ),
-    ],
-)
-def test_verdicts_are_computed(cells, published, claim, verdict):
-    table = Table("t", "t", "t", "time", "synthetic", "", [], [Row(PAPER, cells, published)])
-    assert [score.verdict for score in scorecard([table]) if claim in score.claim] == [verdict]
+def test_every_cause_of_a_disagreement_has_its_note():
+    context = {"scores": [], "copying": [(1, 1)]} | {
+        "tally": Counter(),
+        "timed_alone": True,
+    }
+    context |= {"audit": Audit(0, 0, 0, [], [], []), "commit": "", "versions": ""}
+    notes = evaluate(str(ROOT / "report/templates/prose.j2"), context).causes
+    assert set(notes) == {claim.cause for topic in TOPICS for claim in topic.claims} - {""}

@@ -1,19 +1,16 @@
 """The pipeline, run for real."""
 
+import contextlib
 import json
 import os
-import shutil
+import re
 import signal
 import subprocess
-import time
-from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
-from support import DATA, needs_data
-
-import assortium
+from support import DATA, ROOT, needs_data
 
 TEST = ("--configfile", "workflow/configs/test.yaml")
 SMALL = """
@@ -42,8 +39,8 @@ def figures(study, name="small"):
 
 def test_test_config_gives_every_table_and_a_second_run_does_nothing(tested_study):
     folder = tested_study.folder
-    assert len(list(folder.glob("results/test/tables/*.csv"))) == 15
-    assert len(list(folder.glob("report/test/tables/*.tex"))) == 15
+    assert len(list(folder.glob("results/test/tables/*.csv"))) == 16
+    assert len(list(folder.glob("report/test/tables/*.tex"))) == 16
     assert json.loads((folder / "results/test/audit.json").read_text())["compared"] == 4
     assert "Nothing to be done" in tested_study.run(*TEST)
 
@@ -59,22 +56,52 @@ def test_editing_a_template_solves_nothing_again(tested_study):
     template.write_text(template.read_text().removesuffix("% edited\n"))
 
 
-def test_changing_solver_code_reruns_the_solves_but_not_the_samples(tested_study, tmp_path):
-    shutil.copytree(Path(assortium.__file__).parent, tmp_path / "assortium")
-    assert "solve" not in tested_study.pending(*TEST, PYTHONPATH=str(tmp_path))
-    with (tmp_path / "assortium/solvers/bnb/dive.py").open("a") as source:
-        source.write("CHANGED = True\n")
-    pending = tested_study.pending(*TEST, PYTHONPATH=str(tmp_path))
-    assert pending["solve"] == len(list(tested_study.folder.glob("results/test/solves/**/*.json")))
-    assert not {"generate", "fit", "sample"} & set(pending)
+def pending_after_edit(study, library, module):
+    with (library / module).open("a") as source:
+        source.write("# edited\n")
+    return study.pending(*TEST, PYTHONPATH=str(library.parent))
+
+
+def test_changing_solver_code_reruns_the_solves_but_not_the_samples(tested_study, library):
+    assert "solve" not in tested_study.pending(*TEST, PYTHONPATH=str(library.parent))
+    pending = pending_after_edit(tested_study, library, "solvers/bnb/dive.py")
+    solves = json.loads((tested_study.folder / "results/test/audit.json").read_text())["solves"]
+    assert pending["solve"] + 2 * pending["cross_validate"] == solves
+    assert not {"fit_mnl", "sample_rankings", "simulate_bags"} & set(pending)
+
+
+def test_an_edit_to_a_module_that_is_imported_at_one_remove_reruns_the_stage(tested_study, library):
+    assert "fit_mnl" in pending_after_edit(tested_study, library, "arrays.py")
 
 
 def test_snakemake_report_and_lint(tested_study):
     tested_study.run("--report", "snakemake.html", *TEST)
     assert "many_samples-time.csv" in (tested_study.folder / "snakemake.html").read_text()
-    findings = tested_study.run("--lint", *TEST, succeeds=False)
-    kinds = {line.strip() for line in findings.splitlines() if line.startswith("    * ")}
-    assert kinds == {"* Specify a conda environment or container for each rule.:"}  # see common.smk
+    assert "in a good condition" in tested_study.run("--lint", *TEST)
+
+
+def test_the_docs_show_the_rule_graph_as_it_is(tested_study):
+    graph = tested_study.run("--rulegraph", *TEST)
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+    edges = {f"{rules[a]} --> {rules[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", graph)}
+    page = (ROOT / "docs/workflow.md").read_text()
+    assert {edge for edge in edges if not edge.endswith("all")} == set(
+        re.findall(r"\w+ --> \w+", page)
+    )
+
+
+def test_one_solve_can_be_asked_for_by_its_path(study):
+    path = "results/2025_01/synthetic/N8_M3_T500/rep2/L4_K30/exactly2/mip_scip.json"
+    study.run(path, "--config", "name=2025_01", "warm_start=false")
+    solved = json.loads((study.folder / path).read_text())
+    assert (solved["method"], solved["backend"], solved["status"]) == ("mip", "scip", "optimal")
+    assert (solved["products"], solved["customers"], len(solved["assortment"])) == (8, 30, 2)
+
+
+@pytest.mark.parametrize(("alone", "threads"), [("_alone", 2), ("", 1)])
+def test_a_timed_solve_takes_the_whole_machine(study, alone, threads):
+    shown = study.run("--dry-run", f"results/default/bags/R9_F2/any/xset{alone}.json")
+    assert ("threads: 2" in shown) == (threads == 2)
 
 
 def test_sweeps_cores_and_damaged_results(study):
@@ -82,13 +109,13 @@ def test_sweeps_cores_and_damaged_results(study):
     study.run("results/small/tables/mine-gap.csv", cores=1)
     assert not (study.folder / "results/small/tables/mine-objective.csv").exists()
     study.run("tables", cores=1)
-    old = {path: path.read_bytes() for path in study.folder.glob("results/small/solves/**/*.json")}
+    old = {path: path.read_bytes() for path in study.folder.glob("results/small/**/atmost3/*.json")}
 
     configure(study, samples="[50, 70]")
     assert study.pending("tables") == {
-        "sample": 1,
+        "sample_rankings": 1,
         "solve": 3,
-        "evaluate": 1,
+        "validate": 1,
         "table": 2,
         "tables": 1,
     }
@@ -111,26 +138,35 @@ def test_sweeps_cores_and_damaged_results(study):
     assert figures(study) == one_core
 
 
-def test_a_run_killed_during_a_solve_resumes(study):
-    slow = "{tables: product_line, data: conjoint, budget: 6}"
-    (study.folder / "config.yaml").write_text(f"experiments: {{line: {slow}}}")
-    run = subprocess.Popen(
-        study.command("tables"),
-        cwd=study.folder,
-        start_new_session=True,
-        stderr=subprocess.PIPE,
-        text=True,
+HELD_MODEL = """
+import os
+
+def draw(rng, count):
+    if os.path.exists("gate"):
+        with open("gate") as gate:
+            gate.read()
+    return rng.normal(size=(count, 2))
+"""
+
+
+def test_a_run_killed_during_a_job_resumes(study):
+    (study.folder / "products.csv").write_text("product,revenue\ntea,2\njuice,5\n")
+    (study.folder / "held.py").write_text(HELD_MODEL)
+    (study.folder / "config.yaml").write_text(
+        "experiments: {line: {tables: product_line, data: model, files: {products: products.csv},"
+        " model: {type: python, function: 'held.py:draw'}}}"
     )
-    for line in run.stderr:
-        if "rule solve:" in line:
-            break
-    while not (jobs := psutil.Process(run.pid).children(recursive=True)):
-        time.sleep(0.01)
-    for job in jobs:
-        job.kill()
-    os.killpg(run.pid, signal.SIGKILL)
-    run.communicate()
-    assert not list(study.folder.glob("results/default/solves/**/*.json"))
+    os.mkfifo(study.folder / "gate")
+    run = subprocess.Popen(study.command("tables"), cwd=study.folder, start_new_session=True)
+    with (study.folder / "gate").open("w"):  # returns once the job is reading, and holds it there
+        jobs = psutil.Process(run.pid).children(recursive=True)
+        os.killpg(run.pid, signal.SIGKILL)
+        for job in jobs:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                job.kill()
+        run.wait()
+    (study.folder / "gate").unlink()
+    assert not list(study.folder.glob("results/default/model/**/*.npz"))
     assert "--unlock" in study.run("tables", succeeds=False)
     study.run("--unlock")
     study.run("tables", "--rerun-incomplete")
@@ -176,6 +212,18 @@ def test_the_real_respondents_reach_the_report(study):
     assert "224.792000" in page and "244.134762" in page and "Simulated bags" not in page
 
 
+@needs_data
+def test_the_report_says_which_form_of_the_toubia_data_it_used(study):
+    (study.folder / "config.yaml").write_text(
+        f"conjoint: {{toubia: '{DATA}/timbuk2'}}\n"
+        "experiments: {line: {data: conjoint, tables: objective, budget: [2, 3], exact: true}}"
+    )
+    study.run("report/default/results.md")
+    page = (study.folder / "report/default/results.md").read_text()
+    assert "read from their part-worths" in page and "| 66.29 | 66.29 |" in page
+    assert re.search(r"optimal objectives are as published.*2 of 2.*\| reproduced", page)
+
+
 def test_a_bad_config_is_refused_before_any_job(study):
     output = study.run("--config", "time_limt=5", succeeds=False)
     assert "key time_limt: unknown key (did you mean 'time_limit'?)" in output
@@ -185,6 +233,6 @@ def test_a_bad_config_is_refused_before_any_job(study):
 def test_the_papers_grid_passes_a_dry_run(study):
     paper = "--quiet", "rules", "--configfile", "workflow/configs/paper.yaml"
     pending = study.pending(*paper)
-    assert (pending["download"], pending["table"], pending["evaluate"]) == (1, 15, 80)
+    assert (pending["read_toubia"], pending["table"], pending["validate"]) == (1, 15, 80)
     alone = study.pending(*paper, "workflow/configs/bnb-only.yaml")
-    assert "download" not in alone and alone["table"] == 6
+    assert "read_toubia" not in alone and alone["table"] == 6

@@ -1,5 +1,5 @@
 # The paper's exact grid. It lies over config.yaml. The paper's four methods want a full Gurobi
-# licence at these sizes and take days with one; docs/results.md shows how to run bnb alone.
+# licence at these sizes and take days with one; bnb-only.yaml runs bnb alone.
 name: paper
 seed: 1
 backend: auto
@@ -11,7 +11,7 @@ conjoint:
   partworths: null
   design: null
   pld: null
-  toubia: data/toubia # downloaded into this folder, unless the three files are there already
+  toubia: data/toubia # downloaded into this folder, unless the orderings or part-worths are there
 
 experiments:
   many_samples:
@@ -51,5 +51,5 @@ experiments:
     budget: [5, 10, 15, 20, 25, 30, 35, 40, 45, null]
     replications: 5
     methods: [xset, mip, bnb]
-  cross_validation: {<<: *toubia, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 1, methods: bnb}
+  cross_validation: {<<: *toubia, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 30, methods: bnb}
   product_line: {budget: [1, 2, 3, 4, 5]}

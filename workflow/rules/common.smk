@@ -1,50 +1,125 @@
-# `snakemake --lint` asks for a conda environment or container everywhere. There is none on purpose,
-# as every job calls the library that this Snakefile imports, in the environment pinned in envs/.
-#
-# The plan holds every job of the run, by stage and by the `key` in its path. Rules only look it up.
-from assortium.experiments.plan import code_digest
+# What the rules share. Two of their parameters recur:
+#   code        a digest of the rule's script and of all that it imports, so that an edit reruns it
+#   warm_start  the job is forked from a process that has loaded the libraries (docs/workflow.md)
+from assortium.experiments import paths, resources as asks, warm_start
+from assortium.experiments.dependencies import code_digest
+from assortium.experiments.earlier import keep_earlier_report
+from assortium.experiments.records import Folds, Solution
+from assortium.experiments.study import digest
+from assortium.experiments.tables import needs
 from assortium.reporting import latex
 from assortium.reporting.outline import plan_figures
+from assortium.solvers.methods import BACKENDS, METHOD_TABLE
 
-RESULTS, REPORT = PLAN.results, PLAN.report
+ENVIRONMENT = str(HOME / "workflow" / "envs" / "assortium.yaml")
 TEMPLATES = HOME / "report" / "templates"
-PUBLISHED = sorted(map(str, (HOME / "results" / "published").glob("*.csv")))
-FIGURES = plan_figures(job.spec for job in PLAN.jobs["tables"].values())
-REPORT_FILES = [f"{REPORT}/index.html", *([f"{REPORT}/report.pdf"] if latex.is_installed() else [])]
+PUBLISHED = sorted((HOME / "results" / "published").glob("*.csv"))
+TABLES = [f"{STUDY.results}/tables/{name}.json" for name in STUDY.tables]
+FIGURES = plan_figures(STUDY.tables.values())
+REPORT_FILES = [f"{STUDY.report}/index.html"]
+REPORT_FILES += [f"{STUDY.report}/report.pdf"] * latex.is_installed()
+ON_A_CLUSTER = workflow.resource_settings.nodes is not None
 
 
-def inputs(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.key).inputs
+wildcard_constraints:
+    products=r"\d+",
+    ground_truth=r"\d+",
+    respondents=r"\d+",
+    features=r"\d+",
+    replication=r"\d+",
+    samples=r"\d+",
+    validation_samples=r"\d+",
+    folds=r"\d+",
+    shuffle=r"\d+",
+    seed=r"\d+",
+    cutoff=r"\d+|all",
+    purpose="train|validation",
+    experiment=r"\w+",
+    table=r"\w+-\w+",
+    variant=paths.VARIANT,
+    budget=paths.BUDGET,
+    method="|".join(METHOD_TABLE),
+    options=f"(_({'|'.join(BACKENDS)}))?{paths.OPTIONS}",
 
 
-def spec(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.key).spec
+def code_of(script):
+    return code_digest(HOME / "workflow" / "scripts" / f"{script}.py")
 
 
-def memory(stage):
-    return lambda wildcards, attempt: attempt * PLAN.job(stage, wildcards.key).needs.mem_mb
+def uses_no_backend(wildcards):
+    return not METHOD_TABLE[wildcards.method].needs_backend
 
 
-def minutes(stage):
-    return lambda wildcards, attempt: attempt * PLAN.job(stage, wildcards.key).needs.minutes
+def kernels(wildcards):
+    receipt = f"{STUDY.results}/compiled/{wildcards.method}.json"
+    return [receipt] if METHOD_TABLE[wildcards.method].compiled else []
 
 
-def cores(stage):
-    """A timed job takes every local core, so that nothing runs beside it. A cluster sees to that itself."""
-    granted = workflow.resource_settings
-    whole_machine = granted.cores if granted.nodes is None else None
-    return lambda wildcards: PLAN.job(stage, wildcards.key).cores(whole_machine)
+def rules_file(wildcards):
+    return STUDY.rules_file(wildcards.budget)
 
 
-def fixed(**values):
-    """The spec of a job that a run has one of. As a function, Snakemake leaves braces in it alone."""
-    return lambda wildcards: {**values, "code": code_digest("reporting", "experiments/records.py")}
+def own_model_files(wildcards):
+    source = STUDY.model_source(wildcards.experiment)
+    return [*source.files.paths(), *source.model_paths()]
 
 
-def table_spec(wildcards):
-    files = {"template": str(TEMPLATES / "table.tex.j2"), "published": PUBLISHED}
-    tex = f"{REPORT}/tables/{wildcards.key}.tex"
-    return {**PLAN.job("tables", wildcards.key).spec, **files, "tex": tex}
+def solver_cores(wildcards):
+    """A timed solve takes every local core. A cluster gives it cores of its own anyway."""
+    options = paths.Options.parse(wildcards.options)
+    whole_machine = options.alone and not ON_A_CLUSTER and workflow.resource_settings.cores
+    return whole_machine or options.threads
+
+
+def solver_memory(wildcards, input, attempt):
+    return attempt * asks.solving_mb(wildcards.method, input.instance)
+
+
+def solver_minutes(wildcards, attempt):
+    solves = int(wildcards.get("folds", 1))
+    return asks.solving_minutes(
+        wildcards.method, wildcards.customers, wildcards.options, solves, attempt
+    )
+
+
+def gurobi_licences(wildcards):
+    return asks.gurobi_licences(wildcards.method, wildcards.options)
+
+
+def quick_solves(wildcards):
+    return "quick_solves" if asks.is_quick(wildcards.method, wildcards.customers) else None
+
+
+def sample_memory(wildcards, attempt):
+    length = paths.cutoff_of(wildcards.cutoff) or int(wildcards.get("products", 500))
+    return attempt * asks.drawing_mb(int(wildcards.samples), length)
+
+
+def sample_minutes(wildcards, attempt):
+    return attempt * asks.drawing_minutes(
+        int(wildcards.samples), int(wildcards.get("products", 500))
+    )
+
+
+def fit_memory(wildcards, attempt):
+    count = int(wildcards.products)
+    return attempt * asks.drawing_mb(
+        paths.transactions_of(wildcards.variant) + 20 * count, count // 20 + 1
+    )
+
+
+def reading_memory(wildcards, input, attempt):
+    return attempt * int(asks.READING_MB + 50 * input.size_mb)
+
+
+def scoring_memory(wildcards, input, attempt):
+    return attempt * int(asks.BASE_MB + 50 * input.size_mb)
+
+
+def prepare_run():
+    keep_earlier_report(STUDY.results, STUDY.report)
+    if STUDY.config.warm_start and not ON_A_CLUSTER:
+        warm_start.start()
 
 
 def announce_report():

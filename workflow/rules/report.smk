@@ -10,85 +10,101 @@ localrules:
 rule table:
     """One table, as data for the report, as CSV, and as LaTeX to input."""
     input:
-        inputs("tables"),
-        PUBLISHED,
-        TEMPLATES / "table.tex.j2",
+        records=lambda wildcards: [each.path for each in needs(STUDY.table(wildcards.table))],
+        published=PUBLISHED,
+        template=TEMPLATES / "table.tex.j2",
     output:
-        f"{RESULTS}/tables/{{key}}.json",
-        report(f"{RESULTS}/tables/{{key}}.csv", category="Tables", labels={"table": "{key}"}),
-        f"{REPORT}/tables/{{key}}.tex",
+        data="<results>/tables/{table}.json",
+        csv=report("<results>/tables/{table}.csv", category="Tables", labels={"table": "{table}"}),
+        tex="<reports>/tables/{table}.tex",
     log:
-        f"{RESULTS}/logs/tables/{{key}}.log",
+        "<logs>/table/{table}.log",
+    conda:
+        ENVIRONMENT
     params:
-        spec=table_spec,
+        request=lambda wildcards: STUDY.table(wildcards.table),
+        # Snakemake notices changes in plain values only.
+        request_digest=lambda wildcards: digest(STUDY.table(wildcards.table)),
+        code=code_of("table"),
+        warm_start=True,
     script:
-        "../scripts/render.py"
+        "../scripts/table.py"
 
 
 rule audit:
     """Fail the run if two methods disagree on any instance."""
     input:
-        PLAN.paths("solves"),
-        PLAN.paths("folds"),
+        solutions=STUDY.paths(Solution),
+        folds=STUDY.paths(Folds),
     output:
-        f"{RESULTS}/audit.json",
+        summary="<results>/audit.json",
     log:
-        f"{RESULTS}/logs/audit.log",
+        "<logs>/audit/run.log",
+    conda:
+        ENVIRONMENT
     params:
-        spec=fixed(solves=PLAN.paths("solves"), folds=PLAN.paths("folds")),
+        code=code_of("audit"),
+        warm_start=True,
     script:
         "../scripts/audit.py"
 
 
 rule figures:
+    """Draw the figures from the tables."""
     input:
-        PLAN.paths("tables"),
+        tables=TABLES,
     output:
-        f"{REPORT}/figures/index.json",
-        [report(f"{REPORT}/figures/{figure.name}.svg", category="Figures") for figure in FIGURES],
-        [f"{REPORT}/figures/{figure.name}.pdf" for figure in FIGURES],
+        captions="<reports>/figures/index.json",
+        svg=[report(f"<reports>/figures/{each.name}.svg", category="Figures") for each in FIGURES],
+        pdf=[f"<reports>/figures/{each.name}.pdf" for each in FIGURES],
     log:
-        f"{RESULTS}/logs/figures.log",
+        "<logs>/figures/run.log",
+    conda:
+        ENVIRONMENT
     params:
-        spec=fixed(tables=PLAN.paths("tables"), figures=list(map(list, FIGURES))),
+        figures=lambda wildcards: FIGURES,
+        code=code_of("figures"),
     script:
-        "../scripts/render.py"
+        "../scripts/figures.py"
 
 
 rule report:
+    """Judge the paper's claims by the tables, and write the report around them."""
     input:
-        PLAN.paths("tables"),
-        rules.figures.output,
-        rules.audit.output,
-        sorted(TEMPLATES.glob("*.*")),
+        tables=TABLES,
+        captions=rules.figures.output.captions,
+        drawings=rules.figures.output.svg,
+        audit=rules.audit.output.summary,
+        published=PUBLISHED,
+        templates=sorted(TEMPLATES.glob("*.*")),
     output:
-        report(f"{REPORT}/index.html", category="Report"),
-        f"{REPORT}/report.tex",
+        html=report("<reports>/index.html", category="Report"),
+        tex="<reports>/report.tex",
+        markdown="<reports>/results.md",
     log:
-        f"{RESULTS}/logs/report.log",
+        "<logs>/report/run.log",
+    conda:
+        ENVIRONMENT
     params:
-        spec=fixed(
-            tables=PLAN.paths("tables"),
-            figures=f"{REPORT}/figures/index.json",
-            audit=f"{RESULTS}/audit.json",
-            config=config,
-            templates=str(TEMPLATES),
-            tex=f"{REPORT}/report.tex",
-        ),
+        config=lambda wildcards: config,
+        code=code_of("report"),
     script:
-        "../scripts/render.py"
+        "../scripts/report.py"
 
 
 rule pdf:
+    """Typeset the report."""
     input:
-        f"{REPORT}/report.tex",
-        rules.figures.output,
-        [f"{REPORT}/tables/{key}.tex" for key in PLAN.jobs["tables"]],
+        tex=rules.report.output.tex,
+        drawings=rules.figures.output.pdf,
+        tables=expand(rules.table.output.tex, table=STUDY.tables),
     output:
-        f"{REPORT}/report.pdf",
+        pdf="<reports>/report.pdf",
     log:
-        f"{RESULTS}/logs/pdf.log",
+        "<logs>/pdf/run.log",
+    conda:
+        ENVIRONMENT
     params:
-        spec=fixed(tex=f"{REPORT}/report.tex"),
+        code=code_of("pdf"),
     script:
-        "../scripts/render.py"
+        "../scripts/pdf.py"

@@ -1,58 +1,125 @@
+# The sample average approximation. {customers} is the folder of a train.npz, {budget} is such as
+# `atmost5`, and {options} are those that differ from the usual, such as `_scip_limit300`.
+
+
 rule compile_kernels:
     """Fill numba's cache once, before the solves would each compile for themselves."""
-    input:
-        inputs("kernels"),
     output:
-        f"{RESULTS}/kernels/{{key}}.json",
+        receipt="<results>/compiled/{method}.json",
     log:
-        f"{RESULTS}/logs/kernels/{{key}}.log",
+        "<logs>/compile_kernels/{method}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/kernels/{{key}}.tsv"
+        "<benchmarks>/compile_kernels/{method}.tsv"
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory("kernels"),
-        runtime=minutes("kernels"),
+        mem_mb=lambda wildcards, attempt: attempt * 2 * asks.BASE_MB,
+        runtime=lambda wildcards, attempt: attempt * 2 * asks.BASE_MINUTES,
     params:
-        spec=spec("kernels"),
+        code=code_of("compile_kernels"),
     script:
-        "../scripts/job.py"
+        "../scripts/compile_kernels.py"
+
+
+rule count_sizes:
+    """Count the formulations' variables and constraints, and each product's share of a sample."""
+    input:
+        instance="<results>/{customers}/train.npz",
+    output:
+        counts="<results>/{customers}/counts.json",
+    log:
+        "<logs>/count_sizes/{customers}.log",
+    benchmark:
+        "<benchmarks>/count_sizes/{customers}.tsv"
+    group:
+        "count"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scoring_memory,
+        runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
+    params:
+        code=code_of("count_sizes"),
+        warm_start=True,
+    script:
+        "../scripts/count_sizes.py"
 
 
 rule solve:
-    """Solve one instance by one method."""
+    """Prove the best assortment for a sample, by one method."""
     input:
-        inputs("solves"),
+        instance="<results>/{customers}/train.npz",
+        rules=rules_file,
+        kernels=kernels,
     output:
-        f"{RESULTS}/solves/{{key}}.json",
+        solution="<results>/{customers}/{budget}/{method}{options}.json",
     log:
-        f"{RESULTS}/logs/solves/{{key}}.log",
+        "<logs>/solve/{customers}/{budget}/{method}{options}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/solves/{{key}}.tsv"
-    threads: cores("solves")
+        "<benchmarks>/solve/{customers}/{budget}/{method}{options}.tsv"
+    group:
+        quick_solves
+    conda:
+        ENVIRONMENT
+    threads: solver_cores
     resources:
-        mem_mb=memory("solves"),
-        runtime=minutes("solves"),
+        mem_mb=solver_memory,
+        runtime=solver_minutes,
+        gurobi_licences=gurobi_licences,
     params:
-        spec=spec("solves"),
+        code=code_of("solve"),
+        warm_start=uses_no_backend,
     script:
-        "../scripts/job.py"
+        "../scripts/solve.py"
 
 
 rule relax:
-    """Solve the linear relaxation of one formulation."""
+    """Solve a formulation's linear relaxation, for its root gap."""
     input:
-        inputs("relaxations"),
+        instance="<results>/{customers}/train.npz",
+        rules=rules_file,
+        kernels=kernels,
     output:
-        f"{RESULTS}/relaxations/{{key}}.json",
+        relaxation="<results>/{customers}/{budget}/relaxation_{method}{options}.json",
     log:
-        f"{RESULTS}/logs/relaxations/{{key}}.log",
+        "<logs>/relax/{customers}/{budget}/{method}{options}.log",
     benchmark:
-        f"{RESULTS}/benchmarks/relaxations/{{key}}.tsv"
-    threads: cores("relaxations")
+        "<benchmarks>/relax/{customers}/{budget}/{method}{options}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: solver_cores
     resources:
-        mem_mb=memory("relaxations"),
-        runtime=minutes("relaxations"),
+        mem_mb=solver_memory,
+        runtime=solver_minutes,
+        gurobi_licences=gurobi_licences,
     params:
-        spec=spec("relaxations"),
+        code=code_of("relax"),
     script:
-        "../scripts/job.py"
+        "../scripts/relax.py"
+
+
+rule time_phase_one:
+    """Run Phase 1 of a Benders method alone, and clock its cuts."""
+    input:
+        instance="<results>/{customers}/train.npz",
+        rules=rules_file,
+        kernels=kernels,
+    output:
+        record="<results>/{customers}/{budget}/phase1_{method}{options}.json",
+    log:
+        "<logs>/time_phase_one/{customers}/{budget}/{method}{options}.log",
+    benchmark:
+        "<benchmarks>/time_phase_one/{customers}/{budget}/{method}{options}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: solver_cores
+    resources:
+        mem_mb=solver_memory,
+        runtime=solver_minutes,
+        gurobi_licences=gurobi_licences,
+    params:
+        code=code_of("time_phase_one"),
+    script:
+        "../scripts/time_phase_one.py"

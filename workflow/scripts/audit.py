@@ -1,4 +1,9 @@
-from assortium.experiments.records import audit
-from assortium.experiments.running import run_job
+from assortium.experiments.running import run_step
 
-run_job(audit, snakemake)
+run_step(
+    snakemake,
+    "assortium.experiments.steps.auditing:audit",
+    solutions=list(snakemake.input.solutions),
+    folds=list(snakemake.input.folds),
+    summary=snakemake.output.summary,
+)

@@ -1,47 +1,43 @@
-"""The pipeline's config: its keys, and how its files are layered."""
+"""The keys of the pipeline's config."""
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from assortium.errors import suggestion
+from assortium.experiments.origins import DATA, keys_of
+from assortium.experiments.paths import USUAL_LIMIT, USUAL_SEED, USUAL_THREADS, USUAL_TRANSACTIONS
+from assortium.experiments.table import Setting
+from assortium.experiments.tables import KINDS
+from assortium.experiments.tables.kind import benders_methods
 from assortium.experiments.toubia import URL
-from assortium.io.documents import Document, KeyFault, OneOrMore, Schema, read_document
-from assortium.io.text import FilePath
+from assortium.formats.documents import KeyFault, OneOrMore, Schema
+from assortium.io.files import Existing, Files
 from assortium.limits import MAX_CUSTOMERS, MAX_FITTED_PRODUCTS
+from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS
 
-Layout = Literal[
-    "time", "size", "phase_time", "cuts", "gap", "objective", "shares", "root_gap",
-    "cross_validation", "product_line",
-]  # fmt: skip
-Data = Literal["synthetic", "conjoint", "model", "files"]
-Method = Literal["bnb", "xset", "mip", "abd", "bd", "bd0"]
-Backend = Literal["auto", "gurobi", "highs", "scip"]
+
+def _one_of(choices: Iterable[str]) -> AfterValidator:
+    def check(value: str) -> str:
+        if value not in choices:
+            hint = suggestion(value, choices)
+            raise ValueError(f"expected one of {', '.join(choices)}, not {value!r}{hint}")
+        return value
+
+    return AfterValidator(check)
+
+
+Method = Annotated[str, _one_of(METHODS)]
+Relaxed = Annotated[str, _one_of([name for name in METHODS if METHOD_TABLE[name].has_relaxation])]
+Backend = Annotated[str, _one_of(("auto", *BACKENDS))]
 Count = Annotated[int, Field(ge=1, le=MAX_CUSTOMERS)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Seconds = Annotated[float, Field(gt=0)]
 Threads = Annotated[int, Field(ge=1, le=1024)]
-
-BENDERS = ("abd", "bd", "bd0")
-SAMPLED = ("synthetic", "model")
-# The parameters that only some kinds of data have.
-OWN_KEYS: dict[Data, tuple[str, ...]] = {
-    "synthetic": ("products", "ground_truth", "transactions", "samples", "cutoff"),
-    "model": ("samples", "cutoff", "model", "files"),
-    "conjoint": ("respondents", "features"),
-    "files": ("files",),
-}
-
-
-def _existing(path: str) -> str:
-    if not Path(path).exists():
-        raise ValueError(
-            f"there is no {path!r} (paths start from the folder that snakemake runs in)"
-        )
-    return path
+Replications = Annotated[int, Field(ge=1, le=10_000)]
 
 
 def _run_name(name: str) -> str:
@@ -55,49 +51,20 @@ def _run_name(name: str) -> str:
     return name
 
 
-Existing = Annotated[str, AfterValidator(_existing)]
-
-
-class Files(Schema):
-    """The arguments of `assortium.read`."""
-
-    products: Existing | None = None
-    rankings: Existing | None = None
-    utilities: Existing | None = None
-    partworths: Existing | None = None
-    design: Existing | None = None
-    pld: Existing | None = None
-    instance: Count = 1
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-
-    def paths(self) -> dict[str, str]:
-        keys = ("products", "rankings", "utilities", "partworths", "design", "pld")
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
-
-    def check(self, *also: set[str]) -> None:
-        kinds = [
-            {"products", "rankings"},
-            {"products", "utilities"},
-            {"partworths", "design"},
-            {"pld"},
-        ]
-        if set(self.paths()) not in [*kinds, *also]:
-            raise ValueError(
-                "give products with rankings or utilities, partworths with design, or pld"
-            )
-
-
 class Conjoint(Files):
     toubia: str | None = None
     toubia_url: str = URL
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        self.check(set())
-        if self.toubia and self.paths():
+        if self.named():
+            self.check()
+        if self.toubia and self.named():
             raise KeyFault("toubia", "name the Toubia folder or other files, not both")
         return self
+
+    def files(self) -> Files:
+        return Files.model_validate(self.model_dump(exclude={"toubia", "toubia_url"}))
 
 
 class Grid(Schema):
@@ -105,7 +72,7 @@ class Grid(Schema):
 
     products: OneOrMore[Annotated[int, Field(ge=1, le=MAX_FITTED_PRODUCTS)]] = [50]
     ground_truth: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [5]
-    transactions: OneOrMore[Count] = [25_000]
+    transactions: OneOrMore[Count] = [USUAL_TRANSACTIONS]
     respondents: OneOrMore[Count] = [330]
     features: OneOrMore[Annotated[int, Field(ge=1, le=9)]] = [9]
     samples: OneOrMore[Count] = [1000]
@@ -136,46 +103,66 @@ class Grid(Schema):
         return key in ("cutoff", "budget", "constraints") or super()._takes_none(key)
 
 
-class Experiment(Grid):
-    tables: OneOrMore[Layout]
+class Case(Grid):
+    """Values that go together. A key that is left out has the experiment's value."""
+
+    methods: OneOrMore[Method] = [DEFAULT_METHOD]
+    relaxations: OneOrMore[Relaxed] | None = None  # by default, those of the methods
+    replications: Replications = 1
+
+
+class Experiment(Case):
+    tables: OneOrMore[Annotated[str, _one_of(KINDS)]]
     title: str | None = None
     enabled: bool = True
-    data: Data = "synthetic"
+    data: Annotated[str, _one_of(DATA)] = "synthetic"
     files: Files | None = None
     model: Existing | dict[str, Any] | None = None
-    methods: OneOrMore[Method] = ["bnb"]
-    replications: Annotated[int, Field(ge=1, le=10_000)] = 1
-    cases: list[Grid] = []
+    cases: list[Case] = []
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         given = self.model_fields_set.union(*(case.model_fields_set for case in self.cases))
-        foreign = set().union(*OWN_KEYS.values()).difference(OWN_KEYS[self.data])
-        for key in sorted(given & foreign):
+        for key in sorted(given & set().union(*map(keys_of, DATA)) - keys_of(self.data)):
             raise KeyFault(key, f"it does not apply where data is {self.data!r}")
         if self.data == "files":
             (self.files or Files()).check()
-        if self.data == "model" and not (
-            self.model and self.files and set(self.files.paths()) == {"products"}
-        ):
+        if self.data == "model" and not (self.model and self._names_only_products()):
             raise KeyFault("data", "a model needs the keys 'model' and 'files: {products: ...}'")
-        for layout in self.tables:
-            if layout == "gap" and self.data not in SAMPLED:
-                raise KeyFault(
-                    "tables", "'gap' needs new samples; for fixed data use 'cross_validation'"
-                )
-            if layout in ("phase_time", "cuts") and not set(self.methods) & set(BENDERS):
-                raise KeyFault("methods", f"the table {layout!r} needs one of abd, bd and bd0")
+        for name in self.tables:
+            self._check_table(name)
         return self
+
+    def _names_only_products(self) -> bool:
+        return self.files is not None and set(self.files.named()) in ({"products"}, {"design"})
+
+    def _check_table(self, name: str) -> None:
+        kind = KINDS[name]
+        if kind.data and self.data not in kind.data:
+            hint = "; for fixed data use 'cross_validation'" * (name == "gap")
+            choices = " or ".join(kind.data)
+            raise KeyFault("tables", f"{name!r} needs new samples, from data {choices}{hint}")
+        methods = [method for case in self.whole_cases() for method in case.methods]
+        if kind.needs_phases and not benders_methods(methods):
+            choices = ", ".join(benders_methods(list(METHODS)))
+            raise KeyFault("methods", f"the table {name!r} needs one of {choices}")
+
+    def whole_cases(self) -> list[Case]:
+        """Each case, with the experiment's values for the keys that it leaves out."""
+        changes = [
+            {key: getattr(case, key) for key in case.model_fields_set} for case in self.cases
+        ]
+        return [self.model_copy(update=change) for change in changes or [{}]]
 
 
 class Config(Schema):
     name: Annotated[str, AfterValidator(_run_name)] = "default"
-    seed: OneOrMore[Seed] = Field([1], min_length=1)
+    seed: OneOrMore[Seed] = Field([USUAL_SEED], min_length=1)
     backend: OneOrMore[Backend] = Field(["auto"], min_length=1)
-    threads: OneOrMore[Threads] = Field([1], min_length=1)
-    time_limit: OneOrMore[Seconds] = Field([60.0], min_length=1)
+    threads: OneOrMore[Threads] = Field([USUAL_THREADS], min_length=1)
+    time_limit: OneOrMore[Seconds] = Field([USUAL_LIMIT], min_length=1)
     timed_alone: bool = True
+    warm_start: bool = True
     conjoint: Conjoint = Conjoint()
     experiments: dict[str, Experiment | None]
 
@@ -199,40 +186,8 @@ class Config(Schema):
         experiments = {name: given["experiments"][name] for name in self.active}
         return {**run, "conjoint": given.get("conjoint", {}), "experiments": experiments}
 
-    def settings(self, experiment: Experiment) -> Iterator[dict[str, Any]]:
-        """One value of every parameter, for each row of the experiment's tables."""
-        for case in experiment.cases or [Grid()]:
-            owners = {
-                key: case if key in case.model_fields_set else experiment
-                for key in Grid.model_fields
-            }
-            lists = {
-                key: getattr(owner, key) or getattr(self, key) for key, owner in owners.items()
-            }
-            for values in itertools.product(*lists.values()):
-                yield dict(zip(lists, values, strict=True))
-
-
-def _merged(base: Any, layer: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(layer, Mapping)):
-        return layer
-    return {**base, **{key: _merged(base.get(key), value) for key, value in layer.items()}}
-
-
-def load_config(
-    paths: Sequence[FilePath], overrides: Mapping[str, Any] | None = None
-) -> tuple[Config, Document]:
-    """Lay each file over the ones before it, and `overrides` over all, as Snakemake does."""
-    whole = Document(str(paths[-1]), {})
-    for path in paths:
-        layer = read_document(path)
-        whole.data, whole.places = _merged(whole.data, layer.data), whole.places | layer.places
-    whole.data = _merged(whole.data, overrides or {})
-    whole.places |= dict.fromkeys(_key_paths(overrides or {}), "--config")
-    return whole.parse(Config), whole
-
-
-def _key_paths(data: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
-    for key, value in data.items() if isinstance(data, Mapping) else ():
-        yield (*keys, key)
-        yield from _key_paths(value, (*keys, key))
+    def settings(self, case: Case) -> Iterator[Setting]:
+        """One value of every parameter, for each row that the case adds to a table."""
+        lists = {key: getattr(case, key) or getattr(self, key) for key in Grid.model_fields}
+        for values in itertools.product(*lists.values()):
+            yield dict(zip(lists, values, strict=True))

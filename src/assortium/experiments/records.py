@@ -1,54 +1,126 @@
-"""Checks across the records of a run."""
+"""What the steps store, and what the tables read."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields
+from typing import Self
 
-from assortium.errors import SolverError
+from assortium.errors import InputError
+from assortium.formats.text import FilePath
 from assortium.io.store import load_record, save_record
 
-AGREEMENT = 3e-6  # two answers, each proved to within a millionth, and some rounding
+
+@dataclass(frozen=True)
+class Record:
+    def save(self, path: FilePath) -> None:
+        save_record(path, asdict(self))
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        stored = load_record(path)
+        try:
+            return cls(**{each.name: stored[each.name] for each in fields(cls)})
+        except KeyError as missing:
+            raise InputError(f"{path}: it has no {missing}; delete it and run again") from None
 
 
-def check_agreement(records: Iterable[dict[str, Any]]) -> int:
-    """No method may attain more than another has proved possible. Returns the problems compared."""
-    groups = defaultdict(list)
-    for record in records:
-        if record.get("bound") is not None and "problem" in record:
-            groups[record["problem"]].append(record)
-    for problem, group in groups.items():
-        best = max(group, key=lambda record: record["revenue"])
-        tightest = min(group, key=lambda record: record["bound"])
-        if best["revenue"] > tightest["bound"] + AGREEMENT * abs(tightest["bound"]) + 1e-12:
-            raise SolverError(
-                f"the methods disagree on {problem}: {best['method']} "
-                f"attains {best['revenue']:.9g}, "
-                f"but {tightest['method']} proves at most {tightest['bound']:.9g}"
-            )
-    proofs = (
-        {each["method"] for each in group if each["status"] == "optimal"}
-        for group in groups.values()
-    )
-    return sum(len(methods) > 1 for methods in proofs)
+@dataclass(frozen=True)
+class FittedModel(Record):
+    """An MNL of the paper's generator. `name` and `seed` give the streams drawn from it."""
+
+    name: str
+    seed: int
+    utilities: dict[str, float]
+    revenue: dict[str, float]
+    converged: bool
+    never_chosen: int
+    always_chosen: int
 
 
-def audit(spec: dict[str, Any], output: str) -> None:
-    """Compare every solve of the run with the others, and note what they ran on."""
-    records = [load_record(path) for path in spec["solves"]]
-    compared = check_agreement(records)
-    records += [fold for path in spec["folds"] for fold in load_record(path)["folds"]]
-    solvers = {
-        f"{each['method']} on {each['backend']} {each['backend_version']}"
-        if each["backend"]
-        else each["method"]
-        for each in records
-    }
-    summary = {
-        "solves": len(records),
-        "stopped": sum(each["status"] == "time_limit" for each in records),
-        "compared": compared,
-        "solvers": sorted(solvers),
-        "processors": sorted({each["processor"] for each in records}),
-        "threads": sorted({each["threads"] for each in records}),
-    }
-    save_record(output, summary)
+@dataclass(frozen=True)
+class Source(Record):
+    """Which form of the Toubia data was read, in words."""
+
+    form: str
+
+
+@dataclass(frozen=True)
+class Counts(Record):
+    """The formulations' sizes, and the share of customers who would buy each product."""
+
+    variables: dict[str, int]
+    constraints: dict[str, int]
+    final_sets: int
+    shares: list[float]
+
+
+@dataclass(frozen=True)
+class Solution(Record):
+    """A `Result`, with the problem that it solves and what it ran on."""
+
+    problem: str
+    products: int
+    customers: int
+    threads: int
+    processor: str
+    status: str
+    assortment: list[str]
+    revenue: float | None
+    reach: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    method: str
+    objective: str
+    backend: str | None
+    backend_version: str | None
+    message: str
+    details: dict[str, float | None] = field(default_factory=dict)
+
+    @property
+    def optimum(self) -> float | None:
+        return self.revenue if self.status == "optimal" else None
+
+
+@dataclass(frozen=True)
+class Relaxation(Record):
+    bound: float | None  # None if the time ran out
+
+
+@dataclass(frozen=True)
+class PhaseOne(Record):
+    """Phase 1 of a Benders method. The objective is None if the time ran out."""
+
+    objective: float | None
+    cuts: int
+    seconds: float
+    cut_seconds: float  # the part of `seconds` spent computing cuts
+    unskipped_cut_seconds: float  # what that takes if products at zero are not passed over
+    backend: str
+
+
+@dataclass(frozen=True)
+class Validation(Record):
+    revenue: float
+    reach: float
+
+
+@dataclass(frozen=True)
+class Folds(Record):
+    """One shuffle: each fold's solution, and what that earns from the customers held out."""
+
+    solutions: list[Solution]
+    held_out: list[float]
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        stored = load_record(path)
+        return cls([Solution(**each) for each in stored["solutions"]], stored["held_out"])
+
+
+@dataclass(frozen=True)
+class Audit(Record):
+    solves: int
+    stopped: int
+    compared: int
+    solvers: list[str]
+    processors: list[str]
+    threads: list[int]

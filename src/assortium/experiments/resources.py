@@ -1,16 +1,18 @@
-"""Memory and run time to ask a cluster for, from an instance's size. They err on the high side."""
+"""Memory, run time and licences to ask a cluster for. They err on the high side."""
 
 import math
-from functools import cache
-from pathlib import Path
+import zipfile
 from typing import NamedTuple
 
-from assortium.experiments.config import Files
-from assortium.io.documents import read_document
-from assortium.io.pld import PLD_FILES
+from assortium.experiments.paths import Options
+from assortium.solvers.methods import METHOD_TABLE
 
 BASE_MB = 800  # Python with its libraries, and room to compile
+READING_MB = 4000  # a small design file can stand for a large instance
 BASE_MINUTES = 5
+DAY = 24 * 60  # the longest job that most clusters grant
+QUICK_MINUTES = (10, 120)  # for the first and the second attempt at a quick solve
+_PAPERS_DATA = ("synthetic", "bags", "toubia")
 
 
 class Shape(NamedTuple):
@@ -18,52 +20,46 @@ class Shape(NamedTuple):
     customers: int
     length: float  # of a ranking
 
-    @property
-    def entries(self) -> float:
-        return self.customers * self.length
+    @classmethod
+    def of(cls, instance: str) -> "Shape":
+        """From the sizes of the stored arrays, without reading them."""
+        try:
+            with zipfile.ZipFile(instance) as archive:
+                size = {each.filename: each.file_size for each in archive.infolist()}
+            customers = size["weights.npy"] // 8
+            entries = size.get("items.npy") or size["utilities.npy"]
+            return cls(size["revenue.npy"] // 8, customers, entries / 4 / customers)
+        except (zipfile.BadZipFile, KeyError):
+            return cls(1, 1, 1)  # the job will say that the file is damaged
 
 
-class Needs(NamedTuple):
-    mem_mb: int
-    minutes: int
+def drawing_mb(customers: int, length: int) -> int:
+    """For a job that draws, fits or reads this many rankings of this length."""
+    return math.ceil(BASE_MB + 200e-6 * customers * length)
 
 
-def light_needs(shape: Shape) -> Needs:
-    """For a job that draws, fits or reads an instance."""
-    minutes = BASE_MINUTES + shape.customers * shape.products / 2e8
-    return Needs(math.ceil(BASE_MB + 200e-6 * shape.entries), math.ceil(minutes))
+def drawing_minutes(customers: int, products: int) -> int:
+    return math.ceil(BASE_MINUTES + customers * products / 2e8)
 
 
-def solve_needs(shape: Shape, method: str, seconds: float) -> Needs:
-    size = {
-        "bnb": 400 * shape.entries,
-        "xset": 8000 * shape.entries,
-        "mip": (8000 + 200 * shape.length) * shape.entries,
-        "abd": (20_000 + 2000 * shape.length) * shape.customers,
-    }.get(method, (20_000 + 2000 * shape.products) * shape.customers)
-    return Needs(math.ceil(BASE_MB + size / 1e6), math.ceil(BASE_MINUTES + 1.25 * seconds / 60))
+def solving_mb(method: str, instance: str) -> int:
+    return math.ceil(BASE_MB + METHOD_TABLE[method].memory(Shape.of(instance)) / 1e6)
 
 
-def _rows(path: str | Path) -> int:
-    content = Path(path).read_bytes()
-    return max(1, len(content) // 10 if content.startswith(b"PK") else content.count(b"\n"))
+def is_quick(method: str, customers: str) -> bool:
+    """The built-in solver takes seconds on the paper's data, so such solves share a cluster job."""
+    return not METHOD_TABLE[method].needs_backend and customers.startswith(_PAPERS_DATA)
 
 
-@cache
-def shape_of_files(files: Files) -> Shape:
-    """A guess from the files' sizes, which is far quicker than reading them."""
-    if files.design and files.partworths:
-        attributes = read_document(files.design).data.get("attributes")
-        levels = attributes.values() if isinstance(attributes, dict) else []
-        count = math.prod(len(each) for each in levels if isinstance(each, list | dict))
-        return Shape(count, _rows(files.partworths), count / 2)
-    if files.pld:
-        orderings, revenues = (Path(files.pld) / name for name in PLD_FILES[:2])
-        count = 1 + orderings.stat().st_size // (3 * _rows(orderings))
-        return Shape(count, max(1, _rows(orderings) // _rows(revenues)), count / 2)
-    count, customers = _rows(str(files.products)), files.rankings or files.utilities
-    if customers is None:
-        return Shape(count, 1, count)
-    return Shape(
-        count, _rows(customers), min(count, Path(customers).stat().st_size / 3 / _rows(customers))
-    )
+def solving_minutes(method: str, customers: str, options: str, solves: int, attempt: int) -> int:
+    """Enough for the time limit. More than a day is asked only if one solve may need it."""
+    limit = 1.25 * Options.parse(options).time_limit / 60
+    minutes = min(BASE_MINUTES + solves * limit, max(DAY, BASE_MINUTES + limit))
+    if is_quick(method, customers):
+        minutes = min(minutes, QUICK_MINUTES[attempt > 1])
+    return math.ceil(minutes)
+
+
+def gurobi_licences(method: str, options: str) -> int:
+    may_use = Options.parse(options).backend in ("auto", "gurobi")
+    return int(METHOD_TABLE[method].needs_backend and may_use)

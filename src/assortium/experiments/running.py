@@ -1,36 +1,32 @@
-"""The glue between a Snakemake script and a job."""
+"""The glue between a Snakemake script and a step of the library."""
 
 import contextlib
+import gc
+import os
 import sys
-import time
-import traceback
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
-from assortium.errors import InputError, SolverError
+from assortium.experiments import warm_start
+from assortium.experiments.calls import Call
 
 
-def run_job(job: Callable[[dict[str, Any], str], None], snakemake: Any) -> None:
-    """Call `job` with the rule's spec and first output.
+def run_step(snakemake: Any, step: str, /, **arguments: object) -> NoReturn:
+    """Call the function named `step`, log how it went, and end the job.
 
-    A known fault is one line, not a traceback.
+    It is named and not imported, since a warm start spares the job that import.
     """
-    spec, began = dict(snakemake.params.spec), time.perf_counter()
-    if "options" in spec:  # Snakemake grants no more threads than it has cores
-        spec["options"] = {
-            **spec["options"],
-            "threads": min(spec["options"]["threads"], snakemake.threads),
-        }
-    failed = True
-    try:
-        job(spec, snakemake.output[0])
-        failed, message = False, f"done in {time.perf_counter() - began:.2f} s"
-    except (InputError, SolverError, OSError, MemoryError, KeyboardInterrupt) as error:
-        message = f"error: {str(error) or type(error).__name__}"
-    except Exception:
-        message = traceback.format_exc()
+    call = Call(step, arguments)
+    ending = warm_start.delegate(call) if snakemake.params.get("warm_start") else None
+    if ending is None:
+        gc.disable()  # the collector would take a third of the time of the imports
+        call.load()
+        gc.freeze()
+        gc.enable()
+        ending = call.run()
     with contextlib.suppress(OSError):  # on a full disk, the message still reaches the terminal
-        Path(snakemake.log[0]).write_text(message + "\n", encoding="utf-8")
-    if failed:
-        sys.exit(message)
+        Path(snakemake.log[0]).write_text(ending.message + "\n", encoding="utf-8")
+    if ending.failed:
+        sys.exit(ending.message)
+    sys.stdout.flush()
+    os._exit(0)  # every output is on disk, and unloading the libraries takes longer than most steps

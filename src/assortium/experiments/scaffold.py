@@ -2,27 +2,48 @@
 
 from pathlib import Path
 
-from assortium.errors import InputError
-from assortium.io.writing import write_atomically
+from assortium.formats.text import FilePath
+from assortium.io.writing import as_path, write_new_files
 
 PARTS = ("Snakefile", "config.yaml", "workflow", "report/templates", "results/published")
+EARLIER = "earlier-pipeline"
+_USERS_OWN = ("config.yaml", "workflow/configs")
+_OF_RELEASE_ONE = "workflow/scripts/job.py"
 
 
-def copy_pipeline(folder: Path) -> None:
-    """Nothing is overwritten: a file that is there and differs stops the whole copy."""
+def pipeline_folder() -> Path:
+    """Inside an installed package, or else the root of the checkout."""
     package = Path(__file__).parents[1]
-    source = package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
-    paths = [path for part in PARTS for path in [source / part, *(source / part).rglob("*")]]
-    files = {
-        folder / path.relative_to(source): path.read_bytes()
-        for path in paths
-        if path.is_file() and "__pycache__" not in path.parts
-    }
-    for target, content in files.items():
-        if target.exists() and (target.is_dir() or target.read_bytes() != content):
-            raise InputError(
-                f"{target} already exists and differs; move it, or use an empty folder"
-            )
-    for target, content in files.items():
-        if not target.exists():
-            write_atomically(target, content)
+    return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
+
+
+def _files(folder: Path) -> list[Path]:
+    paths = [path for part in PARTS for path in [folder / part, *(folder / part).rglob("*")]]
+    files = (path for path in paths if path.is_file() and "__pycache__" not in path.parts)
+    return [path.relative_to(folder) for path in files]
+
+
+def copy_pipeline(folder: FilePath = ".") -> None:
+    """Set up the Snakemake pipeline in a folder, as `assortium init` does.
+
+    Parameters
+    ----------
+    folder : path
+        If it holds the pipeline of release 1.0, that is moved into `earlier-pipeline`, apart from
+        its configs.
+
+    Raises
+    ------
+    InputError
+        If one of the files is there and differs. Nothing is written then.
+    """
+    source, folder = pipeline_folder(), as_path(folder)
+    wanted = {name: (source / name).read_bytes() for name in _files(source)}
+    if (folder / _OF_RELEASE_ONE).exists() and not (folder / EARLIER).exists():
+        for name in _files(folder):
+            if any(name.is_relative_to(part) for part in _USERS_OWN):
+                wanted.pop(name, None)
+            else:
+                (folder / EARLIER / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).rename(folder / EARLIER / name)
+    write_new_files({folder / name: content for name, content in wanted.items()})

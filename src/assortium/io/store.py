@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from assortium.errors import InputError
-from assortium.io.documents import check_version
-from assortium.io.text import FilePath, read_bytes
+from assortium.formats import check_version
+from assortium.formats.text import FilePath, read_bytes
 from assortium.io.writing import write_atomically, write_json
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, TextColumn
 from assortium.problem.rankings import Rankings
 from assortium.problem.result import FORMAT_VERSION
@@ -62,24 +63,41 @@ def _plain_column(values: Any) -> list[Any]:
     return np.asarray(values).tolist()
 
 
-def save_instance(path: FilePath, instance: Instance) -> None:
+def save_instance(path: FilePath, instance: Instance | LogitMixture) -> None:
     products = instance.products
-    columns = {name: _plain_column(values) for name, values in products.columns.items()}
+    columns = {
+        name: list(values) if name == "product" else _plain_column(values)  # names stay text
+        for name, values in products.columns.items()
+    }
     labels = json.dumps({"names": products.names, "columns": columns}).encode()
+    if isinstance(instance, Instance):
+        choices: dict[str, Any] = instance.rankings._asdict()
+    else:
+        choices = {"utilities": instance.utilities}
     save_arrays(
         path,
         labels=np.frombuffer(labels, dtype=np.uint8),
         revenue=products.revenue,
         fixed_cost=products.fixed_cost,
         weights=instance.weights,
-        **instance.rankings._asdict(),
+        **choices,
     )
 
 
-def load_instance(path: FilePath) -> Instance:
+def load_instance(path: FilePath) -> Instance | LogitMixture:
     arrays = load_arrays(path)
     labels = json.loads(arrays["labels"].tobytes())
     products = Products(
         tuple(labels["names"]), arrays["revenue"], arrays["fixed_cost"], labels["columns"]
     )
+    if "utilities" in arrays:
+        return LogitMixture(products, arrays["utilities"], arrays["weights"])
     return Instance(products, Rankings(arrays["starts"], arrays["items"]), arrays["weights"])
+
+
+def load_rankings(path: FilePath) -> Instance:
+    """For the steps that mean nothing unless each customer has one ranking."""
+    instance = load_instance(path)
+    if not isinstance(instance, Instance):
+        raise InputError(f"{path}: this table needs first-choice customers, not logit ones")
+    return instance

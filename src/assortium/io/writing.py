@@ -9,10 +9,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from assortium.errors import InputError
-from assortium.io.text import FilePath
+from assortium.formats.text import FilePath
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {type(path).__name__}")
+    return Path(path)
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
@@ -32,6 +36,16 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
+def write_new_files(files: Mapping[Path, bytes]) -> None:
+    """Nothing is overwritten: a file that is there and differs stops them all."""
+    for path, content in files.items():
+        if path.exists() and (path.is_dir() or path.read_bytes() != content):
+            raise InputError(f"{path} already exists and differs; move it, or use an empty folder")
+    for path, content in files.items():
+        if not path.exists():
+            write_atomically(path, content)
+
+
 def write_json(path: FilePath, data: Mapping[str, Any]) -> None:
     write_atomically(path, json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
@@ -41,6 +55,8 @@ def write_document(path: FilePath, data: Mapping[str, Any]) -> None:
     if Path(path).suffix.lower() == ".json":
         write_json(path, data)
     else:
+        import yaml
+
         write_atomically(path, yaml.safe_dump(data, sort_keys=False, allow_unicode=True))
 
 

@@ -1,18 +1,19 @@
 """From the records of an experiment to a table."""
 
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from assortium.choice.transactions import UTILITY_LIMIT
-from assortium.experiments.records import check_agreement
-from assortium.io.store import load_record
-from assortium.reporting.layouts import LAYOUTS, Run, label
+from assortium.experiments.origins import ORIGINS
+from assortium.experiments.records import FittedModel, Folds, Record, Solution
+from assortium.experiments.runs import RowRequest, TableRequest
+from assortium.experiments.steps.auditing import check_agreement
+from assortium.experiments.table import Column, Row, Table
+from assortium.experiments.tables import KINDS, needs, toubia_source
+from assortium.experiments.tables.kind import label
+from assortium.io.writing import write_atomically
 from assortium.reporting.published import Published
-from assortium.reporting.table import Column, Row, Table
+from assortium.reporting.templates import evaluate
 
 HEADINGS = {
     "products": "N", "ground_truth": "M", "transactions": "Transactions",
@@ -22,44 +23,42 @@ HEADINGS = {
     "threads": "Threads", "time_limit": "Limit (s)",
 }  # fmt: skip
 ALWAYS_SHOWN = ("products", "ground_truth", "samples", "cutoff", "budget", "validation_samples")
-_ORIGINS = {
-    "synthetic": "Synthetic data: logit customers with rank cutoffs, made as in the paper.",
-    "bags": "Simulated bags, not the Toubia data: simulated respondents, choosing among bags "
-    "with the prices and features of that study.",
-    "toubia": "The Timbuk2 respondents of Toubia et al. (2003), as prepared by Belloni et al. "
-    "(2008) and Bertsimas and Misic (2019).",
-    "model": "Customers simulated from the config's model, for the products in {files}.",
-    "files": "Data from {files}.",
-}
 
 
-def build_table(spec: dict[str, Any], published: Published) -> Table:
-    layout, load = LAYOUTS[spec["layout"]], cache(load_record)
-    rows, every_run, measures = [], [], []
-    for planned in spec["rows"]:
-        runs = [{role: load(path) for role, path in run.items()} for run in planned["runs"]]
-        entries = list(layout.entries(runs, spec["methods"]))
-        measures = [column for column, _ in entries]
-        cells = {column.key: cell for column, cell in entries}
-        theirs = published.values(spec["data"], planned["setting"])
-        row = Row(planned["setting"], cells, {key: theirs[key] for key in cells if key in theirs})
-        if spec["layout"] == "shares":
-            row.series = np.mean([run["measure"]["shares"] for run in runs], axis=0).tolist()
-        rows.append(row)
-        every_run += runs
-    check_agreement(record for run in every_run for record in run.values())
-    columns = [*_setting_columns(rows), *measures, *_published_columns(measures, rows)]
-    title, caption = f"{spec['title']}: {layout.subject}", _caption(spec, rows, every_run)
+def write_table(
+    request: TableRequest, published: list[str], template: str, data: str, csv: str, tex: str
+) -> None:
+    table = build_table(request, Published(published))
+    table.write_csv(csv)
+    write_atomically(tex, str(evaluate(template, {"table": table})))
+    table.save(data)
+
+
+def build_table(request: TableRequest, published: Published) -> Table:
+    kind, records = KINDS[request.kind], [stored.load() for stored in needs(request)]
+    check_agreement(each for each in records if isinstance(each, Solution))
+    rows = [_row(planned, request, published) for planned in request.rows]
+    measures = [column for column, _ in kind.entries(request.rows[0].runs, request)]
+    shown = [column for column in measures if column.key not in kind.published_as]
     return Table(
-        spec["name"],
-        spec["experiment"],
-        title,
-        spec["layout"],
-        spec["data"],
-        caption,
-        columns,
+        request.name,
+        request.experiment,
+        f"{request.title}: {kind.subject}",
+        request.kind,
+        "files" if request.origin == "conjoint" else request.origin,
+        _caption(request, rows, records),
+        [*_setting_columns(rows), *measures, *_published_columns(shown, rows)],
         rows,
+        numbered=kind.series is None,
     )
+
+
+def _row(planned: RowRequest, request: TableRequest, published: Published) -> Row:
+    kind, theirs = KINDS[request.kind], published.values(request.origin, planned.setting)
+    cells = {column.key: cell for column, cell in kind.entries(planned.runs, request)}
+    names = {key: kind.published_as.get(key, key) for key in cells}
+    beside = {key: theirs[name] for key, name in names.items() if name in theirs}
+    return Row(planned.setting, cells, beside, kind.series(planned.runs) if kind.series else [])
 
 
 def _varies(rows: list[Row], key: str) -> bool:
@@ -85,31 +84,34 @@ def _published_columns(measures: list[Column], rows: list[Row]) -> list[Column]:
     ]
 
 
-def _caption(spec: dict[str, Any], rows: list[Row], runs: list[Run]) -> str:
-    files = " and ".join(Path(path).name for path in spec["files"])
-    sentences = [_ORIGINS[spec["data"]].format(files=files), LAYOUTS[spec["layout"]].explanation]
-    solves = [
-        each
-        for run in runs
-        for record in run.values()
-        for each in record.get("folds", [record])
-        if "method" in each
-    ]
-    if spec["data"] != "synthetic" and len({each["products"] for each in solves}) == 1:
-        sentences.insert(
-            1, f"There are {solves[0]['products']:,} candidate products{_customers(spec, solves)}."
-        )
-    if (count := len(spec["rows"][0]["runs"])) > 1 and spec["layout"] != "product_line":
-        sentences.append(f"Means of {count} replications, ± one standard error.")
-    elif spec["layout"] == "cross_validation":
-        sentences.append("Means over the folds, ± one standard error.")
-    sentences += [*_solver_notes(solves, rows), *_fit_notes(runs)]
-    if any(not cell.complete for row in rows for cell in row.cells.values()):
+def _caption(request: TableRequest, rows: list[Row], records: list[Record]) -> str:
+    files = " and ".join(Path(path).name for path in request.files)
+    if request.origin == "toubia":
+        files = toubia_source(request).load().form
+    solves = [each for each in records if isinstance(each, Solution)]
+    folds = [each for record in records if isinstance(record, Folds) for each in record.solutions]
+    sentences = [ORIGINS[request.origin].caption.format(files=files)]
+    if request.origin != "synthetic" and len({each.products for each in solves + folds}) == 1:
+        counts = {each.customers for each in solves}
+        customers = f" and {counts.pop():,} customers" if len(counts) == 1 else ""
         sentences.append(
-            "† gives the runs that finished, out of all. Only those are "
-            "averaged, except that a figure "
-            "marked ≥ counts the others for as far as they got."
+            f"There are {(solves + folds)[0].products:,} candidate products{customers}."
         )
+    sentences.append(KINDS[request.kind].explanation)
+    cells = [cell for row in rows for cell in row.cells.values()]
+    if any(cell.error is not None for cell in cells):
+        counts = {len(row.runs) for row in request.rows}
+        replications = " or ".join(map(str, sorted(counts)))
+        sentences.append(f"Means of {replications} replications, ± one standard error.")
+    sentences += _solver_notes(solves + folds, rows)
+    sentences += _fit_notes([each for each in records if isinstance(each, FittedModel)])
+    if any(not cell.complete for cell in cells):
+        sentences.append(
+            "† gives the runs that finished, out of all. Only those are averaged, except that a "
+            "figure marked ≥ counts the others for as far as they got."
+        )
+    if any(not cell.runs for cell in cells):
+        sentences.append("An empty cell was not run.")
     if any(row.published for row in rows):
         sentences.append(
             "Columns headed Paper are the authors' figures, from their own draws and machine."
@@ -117,48 +119,36 @@ def _caption(spec: dict[str, Any], rows: list[Row], runs: list[Run]) -> str:
     return " ".join(sentences)
 
 
-def _customers(spec: dict[str, Any], solves: list[dict[str, Any]]) -> str:
-    counts = {each["customers"] for each in solves}
-    return (
-        f" and {counts.pop():,} customers"
-        if len(counts) == 1 and spec["layout"] != "cross_validation"
-        else ""
-    )
-
-
-def _solver_notes(solves: list[dict[str, Any]], rows: list[Row]) -> list[str]:
+def _solver_notes(solves: list[Solution], rows: list[Row]) -> list[str]:
     if not solves:
         return []
     used = dict.fromkeys(
-        label(each["method"]) + (f" on {each['backend']}" if each["backend"] else "")
-        for each in solves
+        label(each.method) + (f" on {each.backend}" if each.backend else "") for each in solves
     )
-    threads = " or ".join(map(str, sorted({each["threads"] for each in solves})))
+    threads = " or ".join(map(str, sorted({each.threads for each in solves})))
     limit = (
         "" if _varies(rows, "time_limit") else f", time limit {rows[0].setting['time_limit']:g} s"
     )
     notes = [f"Solved by {', '.join(used)}; threads {threads}{limit}."]
     if rows[0].setting["constraints"] and not _varies(rows, "constraints"):
         notes.append(f"The rules in {Path(rows[0].setting['constraints']).name} apply.")
-    if infeasible := next((each for each in solves if each["status"] == "infeasible"), None):
-        notes.append(f"Some rows are infeasible: {infeasible['message']}.")
+    if infeasible := next((each for each in solves if each.status == "infeasible"), None):
+        notes.append(f"Some rows are infeasible: {infeasible.message}.")
     return notes
 
 
-def _fit_notes(runs: list[Run]) -> list[str]:
-    fits = list({id(run["model"]): run["model"] for run in runs if "model" in run}.values())
+def _fit_notes(fits: list[FittedModel]) -> list[str]:
     notes = []
-    for key, words, limit in (
-        ("never_chosen", "never", -UTILITY_LIMIT),
-        ("always_chosen", "always", UTILITY_LIMIT),
+    for counts, words, utility in (
+        ([fit.never_chosen for fit in fits], "never", f"{-UTILITY_LIMIT:g}"),
+        ([fit.always_chosen for fit in fits], "always", f"about {UTILITY_LIMIT:g}"),
     ):
-        if counts := [fit[key] for fit in fits if fit[key]]:
+        if any(counts):
             notes.append(
-                f"In {len(counts)} of {len(fits)} fits, some products (at most "
-                f"{max(counts)}) were {words} "
-                "chosen over no purchase, and were given utilities of "
-                f"{'about ' * (limit > 0)}{limit:g}."
+                f"In {sum(map(bool, counts))} of {len(fits)} fits, some products (at most "
+                f"{max(counts)}) were {words} chosen over no purchase, and were given utilities "
+                f"of {utility}."
             )
-    if failed := sum(not fit["converged"] for fit in fits):
+    if failed := sum(not fit.converged for fit in fits):
         notes.append(f"{failed} of the fits did not converge.")
     return notes

@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from assortium.io.text import FilePath
+from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.

@@ -1,6 +1,7 @@
 """The report's figures, drawn from its tables."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -8,11 +9,17 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from assortium.experiments.table import Row, Table, setting_text
+from assortium.experiments.tables.kind import label
+from assortium.io.store import save_record
 from assortium.reporting.building import HEADINGS
-from assortium.reporting.canvas import COLOURS, MARKERS, canvas, plain
-from assortium.reporting.layouts import label
-from assortium.reporting.table import Row, Table, setting_text
-from assortium.solvers.methods import METHODS
+from assortium.reporting.canvas import COLOURS, MARKERS, canvas, plain, save_figure
+from assortium.reporting.outline import PlannedFigure
+from assortium.solvers.methods import DEFAULT_METHOD, METHODS
+
+
+def _style(number: int) -> tuple[str, str]:
+    return COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
 
 
 def _lines(table: Table, along: str | None) -> dict[str, list[Row]]:
@@ -68,8 +75,9 @@ def _time(tables: list[Table]) -> Figure:
     figure, panels = canvas(len(lines))
     for axes, (name, rows) in zip(panels, lines.items(), strict=True):
         for method in _methods(tables[0]):
-            colour, marker = COLOURS[METHODS.index(method)], MARKERS[METHODS.index(method)]
+            colour, marker = _style(METHODS.index(method))
             points = [(row.setting["samples"], row.cells[f"time_{method}"]) for row in rows]
+            points = [(k, cell) for k, cell in points if cell.runs]
             axes.plot(
                 [k for k, _ in points],
                 [cell.value or 0 for _, cell in points],
@@ -99,7 +107,7 @@ def _time(tables: list[Table]) -> Figure:
 def _gap(tables: list[Table]) -> Figure:
     figure, (axes,) = canvas()
     for number, (name, rows) in enumerate(_lines(tables[0], "samples").items()):
-        colour = COLOURS[number % len(COLOURS)]
+        colour = _style(number)[0]
         ours = [
             (row.setting["samples"], cell.value, cell.error or 0)
             for row in rows
@@ -123,7 +131,7 @@ def _gap(tables: list[Table]) -> Figure:
 def _shares(tables: list[Table]) -> Figure:
     figure, (axes,) = canvas()
     for number, (name, (row, *_)) in enumerate(_lines(tables[0], None).items()):
-        colour, marker = COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
+        colour, marker = _style(number)
         axes.plot(
             range(1, len(row.series) + 1),
             row.series,
@@ -141,13 +149,13 @@ def _shares(tables: list[Table]) -> Figure:
 def _speed_ups(tables: list[Table]) -> Figure:
     figure, (axes,) = canvas(height=1.4 + 0.6 * len(tables))
     for height, table in enumerate(tables):
-        rivals = _methods(table)[1:]
+        rivals = [method for method in _methods(table) if method != DEFAULT_METHOD]
         for place, method in enumerate(rivals):
-            colour, marker = COLOURS[METHODS.index(method)], MARKERS[METHODS.index(method)]
+            colour, marker = _style(METHODS.index(method))
             level = height + 0.22 * (place - (len(rivals) - 1) / 2)
             axes.plot([], [], marker, color=colour, label=label(method))
             for row in table.rows:
-                theirs, ours = row.cells[f"time_{method}"], row.cells["time_bnb"]
+                theirs, ours = row.cells[f"time_{method}"], row.cells[f"time_{DEFAULT_METHOD}"]
                 if ours.complete and ours.value and theirs.value:
                     face = "white" if theirs.at_least else colour
                     axes.plot(
@@ -187,3 +195,20 @@ KINDS = {
         f"Each mark is one method in one row of a timing table, where bnb finished. {_HOLLOW}",
     ),
 }
+
+
+def write_figures(tables: list[str], figures: list[PlannedFigure], captions: str) -> None:
+    """Each figure goes beside `captions`, as SVG and as PDF."""
+    by_name, described = {table.name: table for table in map(Table.load, tables)}, []
+    for planned in figures:
+        kind, sources = KINDS[planned.kind], [by_name[name] for name in planned.tables]
+        figure = kind.draw(sources)
+        for ending in ("svg", "pdf"):
+            save_figure(figure, Path(captions).with_name(f"{planned.name}.{ending}"))
+        simulated = any(source.data == "bags" for source in sources)
+        caption = kind.caption + " The conjoint rows are on simulated bags." * simulated
+        after = None if planned.kind == "speed_ups" else planned.tables[-1]
+        described.append(
+            {"name": planned.name, "title": kind.title, "caption": caption, "after": after}
+        )
+    save_record(captions, {"figures": described})

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from assortium.errors import InputError
+from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 
 _SPECIAL = {
@@ -60,7 +61,8 @@ def is_installed() -> bool:
     )
 
 
-def compile_pdf(source: Path, output: Path) -> None:
+def compile_pdf(tex: FilePath, output: FilePath) -> None:
+    source = Path(tex)
     with tempfile.TemporaryDirectory() as scratch:
         options = ["-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
         command = ["pdflatex", *options, f"-output-directory={scratch}", source.name]

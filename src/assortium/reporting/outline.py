@@ -1,26 +1,29 @@
 """Which figures a run has. The Snakefile needs to know before any table exists."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+
+from assortium.experiments.runs import TableRequest
+from assortium.experiments.tables import KINDS
+from assortium.solvers.methods import DEFAULT_METHOD
 
 
-class PlannedFigure(NamedTuple):
+@dataclass(frozen=True)
+class PlannedFigure:
     name: str
     kind: str
-    tables: list[str]  # it follows the last of these in the report
+    tables: tuple[str, ...]  # it follows the last of these in the report
 
 
-def plan_figures(specs: Iterable[dict[str, Any]]) -> list[PlannedFigure]:
+def plan_figures(tables: Iterable[TableRequest]) -> list[PlannedFigure]:
     figures, compared = [], []
-    for spec in specs:
-        name, layout = spec["name"], spec["layout"]
-        swept = len({row["setting"].get("samples") for row in spec["rows"]}) > 1
-        if layout == "shares" or (swept and layout in ("time", "gap")):
-            figures.append(PlannedFigure(name, layout, [name]))
-        if (
-            layout in ("time", "objective", "root_gap")
-            and "bnb" in spec["methods"]
-            and len(spec["methods"]) > 1
-        ):
-            compared.append(name)
-    return [*figures, PlannedFigure("speed_ups", "speed_ups", compared)] if compared else figures
+    for table in tables:
+        kind = KINDS[table.kind]
+        swept = len({row.setting.get("samples") for row in table.rows}) > 1
+        if kind.figure and (swept or kind.series):
+            figures.append(PlannedFigure(table.name, kind.figure, (table.name,)))
+        if kind.total_times and DEFAULT_METHOD in table.methods and len(table.methods) > 1:
+            compared.append(table.name)
+    if compared:
+        figures.append(PlannedFigure("speed_ups", "speed_ups", tuple(compared)))
+    return figures

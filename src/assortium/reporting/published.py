@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable
 from pathlib import Path
 
-from assortium.reporting.table import Setting
+from assortium.experiments.table import Setting
 
 _KEYS = (
     "products",
@@ -37,3 +37,20 @@ class Published:
             if row["data"] == data and all(row[key] == str(setting[key] or "") for key in keys):
                 found |= {key: float(row[key]) for key in row if key not in (*_KEYS, "data")}
         return found
+
+    def seconds_per_gigabyte_copied(self) -> list[tuple[float, float]]:
+        """For each synthetic row: the paper's time for BD's Phase 1, alone and over what it copies.
+
+        The public code of BD keeps its cuts in two dense tables of doubles, and copies both whole
+        to add each cut.
+        """
+        merged: dict[tuple[str, str], dict[str, str]] = {}
+        for row in self.rows:
+            if {"phase1_time_bd", "phase1_cuts_bd"} & set(row) and row["data"] == "synthetic":
+                merged.setdefault((row["products"], row["samples"]), {}).update(row)
+        rates = []
+        for row in merged.values():
+            seconds, cuts = float(row["phase1_time_bd"]), float(row["phase1_cuts_bd"])
+            gigabytes = 2 * 8 * (int(row["products"]) + 1) * cuts**2 / 2 / 1e9
+            rates.append((seconds, seconds / gigabytes))
+        return rates

@@ -1,14 +1,19 @@
 """Cross-validation, for respondents who cannot be sampled again."""
 
+from typing import TypeVar, cast
+
 import numpy as np
 
 from assortium.errors import InputError
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
+
+Customers = TypeVar("Customers", bound=Instance | LogitMixture)
 
 
 def split(
-    instance: Instance, folds: int, fold: int, rng: np.random.Generator
-) -> tuple[Instance, Instance]:
+    instance: Customers, folds: int, fold: int, rng: np.random.Generator
+) -> tuple[Customers, Customers]:
     """The training and held-out customers of `fold`, counted from 1.
 
     Use the same stream for each.
@@ -16,7 +21,7 @@ def split(
     if len(instance.weights) < folds:
         raise InputError(f"{len(instance.weights)} customers cannot fill {folds} folds")
     held_out = rng.permutation(len(instance.weights)) % folds == fold - 1
-    return instance.subset(~held_out), instance.subset(held_out)
+    return cast(Customers, instance.subset(~held_out)), cast(Customers, instance.subset(held_out))
 
 
 def accuracy(training: float, held_out: float) -> float:

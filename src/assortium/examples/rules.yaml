@@ -1,0 +1,3 @@
+include: [water]
+limits:
+  - {sum: shelf, max: 6}

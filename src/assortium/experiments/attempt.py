@@ -1,0 +1,29 @@
+"""One method on one problem, as a job's wildcards name it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from assortium.experiments.paths import Budget, Options
+
+
+@dataclass(frozen=True)
+class Attempt:
+    instance: str  # the path of the customers
+    rules: str | None  # the path of a constraints file
+    problem: str  # equal for attempts that must reach the same optimum
+    budget: Budget
+    method: str
+    options: Options
+
+    @classmethod
+    def of(cls, snakemake: Any) -> "Attempt":
+        named, options = snakemake.wildcards, Options.parse(snakemake.wildcards.options)
+        return cls(
+            str(snakemake.input.instance),
+            next(map(str, snakemake.input.get("rules") or []), None),
+            f"{named.customers}/{named.budget}",
+            Budget.parse(named.budget),
+            named.method,
+            # Snakemake grants no more threads than it has cores.
+            replace(options, threads=min(options.threads, snakemake.threads)),
+        )

@@ -1,0 +1,42 @@
+"""A call of a step, in a form that another process can carry out."""
+
+import contextlib
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Mapping
+from pkgutil import resolve_name
+from typing import NamedTuple
+
+from assortium.errors import InputError, SolverError
+
+
+class Ending(NamedTuple):
+    failed: bool
+    message: str
+
+
+class Call(NamedTuple):
+    step: str  # as `module:function`
+    arguments: Mapping[str, object]
+
+    def load(self) -> None:
+        """Import the step, and let its module's `prepare`, if it has one, load more."""
+        with contextlib.suppress(Exception):  # `run` meets the same fault, and reports it
+            module = resolve_name(self.step.partition(":")[0])
+            if hasattr(module, "prepare"):
+                module.prepare(**self.arguments)
+
+    def run(self) -> Ending:
+        """A known fault is one line, not a traceback."""
+        began = time.perf_counter()
+        try:
+            resolve_name(self.step)(**self.arguments)
+        except (InputError, SolverError, OSError, MemoryError, KeyboardInterrupt) as error:
+            return Ending(True, f"error: {str(error) or type(error).__name__}")
+        except Exception:
+            return Ending(True, traceback.format_exc())
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+        return Ending(False, f"done in {time.perf_counter() - began:.2f} s and {megabytes:.0f} MB")

@@ -1,0 +1,34 @@
+"""A choice model named in the config, with the products that it is to offer."""
+
+from pathlib import Path
+from typing import Any
+
+from assortium.choice.model import ChoiceModel
+from assortium.formats.documents import Document, Schema, read_document
+from assortium.io.files import Files
+from assortium.io.models import build_model, function_file, read_model
+from assortium.problem.products import Products
+
+
+class ModelSource(Schema):
+    files: Files
+    model: str | dict[str, Any]  # a model file's path, or its content
+
+    def model_paths(self) -> list[str]:
+        """The files that the model is read from, its Python code included."""
+        if isinstance(self.model, str):
+            paths, folder = [self.model], Path(self.model).parent
+            content = read_document(self.model).data
+        else:
+            paths, folder, content = [], Path(), self.model
+        if "function" in content:
+            paths.append(str(function_file(str(content["function"]), folder)))
+        return paths
+
+    def read_model(self) -> ChoiceModel:
+        if isinstance(self.model, str):
+            return read_model(self.model)
+        return build_model(Document("the config's model", self.model), Path())
+
+    def read(self) -> tuple[Products, ChoiceModel]:
+        return self.files.read_products(), self.read_model()

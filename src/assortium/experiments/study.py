@@ -1,0 +1,133 @@
+"""A config, expanded to the tables that it asks for. Snakemake plans the rest."""
+
+import hashlib
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from assortium.errors import InputError, suggestion
+from assortium.experiments.config import Case, Config, Experiment
+from assortium.experiments.origins import ORIGINS
+from assortium.experiments.paths import USUAL_SEED, USUAL_TRANSACTIONS, Budget, Options, tag
+from assortium.experiments.records import Record
+from assortium.experiments.runs import RowRequest, Run, TableRequest
+from assortium.experiments.sources import ModelSource
+from assortium.experiments.table import Setting
+from assortium.experiments.tables import KINDS, needs
+from assortium.io.files import Files
+from assortium.solvers.methods import METHOD_TABLE
+
+Value = TypeVar("Value")
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
+
+
+class Study:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.results, self.report = f"results/{config.name}", f"report/{config.name}"
+        self.tables = {
+            f"{name}-{kind}": self._table(name, experiment, kind)
+            for name, experiment in config.active.items()
+            for kind in experiment.tables
+        }
+
+    def table(self, name: str) -> TableRequest:
+        return _named(self.tables, name, "table")
+
+    def paths(self, kind: type[Record]) -> list[str]:
+        """Every record of this kind that some table needs."""
+        wanted = (stored for table in self.tables.values() for stored in needs(table))
+        return list(dict.fromkeys(stored.path for stored in wanted if stored.kind is kind))
+
+    def files(self, experiment: str | None) -> Files:
+        """Those of an experiment; or, with none, the conjoint data's."""
+        if experiment is None:
+            return self.config.conjoint.files()
+        return _named(self.config.active, experiment, "experiment").files or Files()
+
+    def model_source(self, experiment: str) -> ModelSource:
+        model = _named(self.config.active, experiment, "experiment").model
+        if model is None:
+            raise InputError(f"the experiment {experiment!r} has no model")
+        return ModelSource(files=self.files(experiment), model=model)
+
+    def rules_file(self, budget: str) -> list[str]:
+        """The constraints file that a budget's label names, if it names one."""
+        label = Budget.parse(budget).rules
+        by_label = {label: path for path, label in self._rule_labels.items()}
+        return [_named(by_label, label, "constraints file")] if label else []
+
+    @cached_property
+    def _rule_labels(self) -> dict[str, str]:
+        """A file's label is its name, with a digest if another file has that name too."""
+        cases = (case for each in self.config.active.values() for case in each.whole_cases())
+        paths = {path for case in cases for path in case.constraints if path}
+        stems = {path: re.sub(r"(?a)\W", "-", Path(path).stem)[:40] or "rules" for path in paths}
+        taken = [stem.casefold() for stem in stems.values()]
+        return {
+            path: stem if taken.count(stem.casefold()) == 1 else f"{stem}-{digest(path)}"
+            for path, stem in stems.items()
+        }
+
+    def _origin(self, experiment: Experiment) -> str:
+        if experiment.data != "conjoint":
+            return experiment.data
+        conjoint = self.config.conjoint
+        return "toubia" if conjoint.toubia else "conjoint" if conjoint.named() else "bags"
+
+    def _table(self, name: str, experiment: Experiment, kind: str) -> TableRequest:
+        origin = self._origin(experiment)
+        shown = {"seed", *ORIGINS[origin].parameters, *KINDS[kind].settings}
+        rows: dict[str, RowRequest] = {}
+        for case in experiment.whole_cases():
+            for setting in self.config.settings(case):
+                runs = [
+                    self._run(name, origin, kind, case, setting, replication)
+                    for replication in range(1, case.replications + 1)
+                ]
+                row = RowRequest({key: setting[key] for key in setting if key in shown}, runs)
+                if all(KINDS[kind].needs(run) for run in runs):
+                    rows[repr(row.setting)] = row
+        files = self.files(None if origin == "conjoint" else name).named()
+        title = experiment.title or name.replace("_", " ").capitalize()
+        return TableRequest(name, title, kind, origin, sorted(files.values()), list(rows.values()))
+
+    def _run(
+        self, name: str, origin: str, kind: str, case: Case, setting: Setting, replication: int
+    ) -> Run:
+        sampled, timed = ORIGINS[origin].sampled, KINDS[kind].timed
+        variant = tag("T", setting["transactions"], USUAL_TRANSACTIONS)
+        variant += tag("seed", setting["seed"], USUAL_SEED)
+        parts = {"experiment": name, "variant": variant, "replication": replication}
+        population = f"{self.results}/{ORIGINS[origin].folder.format(**setting, **parts)}"
+        sample = f"/L{setting['cutoff'] or 'all'}_K{setting['samples']}" if sampled else ""
+        options = Options(
+            **{key: setting[key] for key in ("backend", "seed", "threads", "time_limit")},
+            # Repeats on fixed data exist to steady the timings, so nothing else needs them.
+            repeat=replication if timed and not sampled else 1,
+            alone=timed and self.config.timed_alone,
+        )
+        relaxable = [method for method in case.methods if METHOD_TABLE[method].has_relaxation]
+        return Run(
+            population,
+            population + sample,
+            replication,
+            Budget(
+                setting["budget"], setting["exact"], self._rule_labels.get(setting["constraints"])
+            ),
+            options,
+            tuple(KINDS[kind].methods(case.methods)),
+            tuple(relaxable if case.relaxations is None else case.relaxations),
+            setting["validation_samples"],
+            setting["folds"],
+        )
+
+
+def _named(known: dict[str, Value], name: str, what: str) -> Value:
+    if name not in known:
+        raise InputError(f"the config has no {what} {name!r}{suggestion(name, known)}")
+    return known[name]

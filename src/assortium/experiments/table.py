@@ -1,0 +1,197 @@
+"""The description of a table, and its CSV form."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import groupby
+from statistics import fmean, stdev
+from typing import Any
+
+from assortium.formats.text import FilePath
+from assortium.io.store import load_record, save_record
+from assortium.io.writing import write_csv
+
+Setting = dict[str, Any]  # a row's value of each parameter of the config
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A mean over `counted` of `runs` runs. With no runs, the method was not run in this row.
+
+    With `at_least`, stopped runs count for their time so far. `values` and `finished` hold each
+    replication's own figure and fate, so that the scorecard can pair them.
+    """
+
+    value: float | None = None
+    error: float | None = None
+    runs: int = 1
+    counted: int = 1
+    at_least: bool = False
+    text: str | None = None
+    values: Sequence[float | None] = ()
+    finished: Sequence[bool] = ()
+    backend: str = ""
+
+    @classmethod
+    def mean(cls, values: Sequence[float | None], backend: str = "") -> "Cell":
+        """None stands for a run that did not finish, and is left out."""
+        values = [value if value is not None and math.isfinite(value) else None for value in values]
+        known = [value for value in values if value is not None]
+        error = stdev(known) / math.sqrt(len(known)) if len(known) > 1 else None
+        mean, finished = fmean(known) if known else None, [value is not None for value in values]
+        return cls(mean, error, len(values), len(known), False, None, values, finished, backend)
+
+    @classmethod
+    def duration(cls, seconds: list[float], finished: list[bool], backend: str = "") -> "Cell":
+        cell = cls.mean(seconds, backend)
+        if all(finished):
+            return cell
+        return replace(cell, error=None, counted=sum(finished), at_least=True, finished=finished)
+
+    def steady(self) -> "Cell":
+        """Repeats on the same data give the same figure, which has no standard error."""
+        noise = (self.error or 0) <= 1e-6 * abs(self.value or 0)
+        return replace(self, error=None) if noise else self
+
+    @property
+    def complete(self) -> bool:
+        return self.counted == self.runs
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    heading: str
+    group: str = ""
+    digits: int = 2
+    unit: str = ""
+    kind: str = "measure"  # or "setting", "published", "text"
+
+
+@dataclass
+class Row:
+    setting: Setting
+    cells: dict[str, Cell]
+    published: dict[str, float] = field(default_factory=dict)
+    series: list[float] = field(default_factory=list)  # the points of a curve, for a figure
+
+
+@dataclass
+class Table:
+    name: str
+    experiment: str
+    title: str
+    layout: str
+    data: str
+    caption: str
+    columns: list[Column]
+    rows: list[Row]
+    numbered: bool = True  # or it only backs a figure
+
+    def save(self, path: FilePath) -> None:
+        save_record(path, {"table": asdict(self)})
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Table":
+        data = load_record(path)["table"]
+        rows = [
+            Row(**{**row, "cells": {key: Cell(**cell) for key, cell in row["cells"].items()}})
+            for row in data["rows"]
+        ]
+        return cls(
+            **{**data, "columns": [Column(**column) for column in data["columns"]], "rows": rows}
+        )
+
+    @property
+    def section(self) -> str:
+        return self.title.rpartition(":")[0]
+
+    @property
+    def has_prose(self) -> bool:
+        """Whether its last column is text that must wrap."""
+        return self.columns[-1].kind == "text"
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper line of the header: each label, and the columns that it spans."""
+        return [
+            (label, len(list(run)))
+            for label, run in groupby(column.group for column in self.columns)
+        ]
+
+    @property
+    def common(self) -> dict[str, str]:
+        """The settings that all rows share, in words. A phone shows them once, not as columns."""
+        texts = {
+            column: {setting_text(row.setting, column.key) for row in self.rows}
+            for column in self.columns
+            if column.kind == "setting"
+        }
+        return {
+            column.key: f"{column.heading}: {values.pop()}"
+            for column, values in texts.items()
+            if len(values) == 1
+        }
+
+    def shown(self, row: Row, column: Column) -> tuple[str, str]:
+        """A cell's text, and its small print."""
+        if column.kind == "setting":
+            return setting_text(row.setting, column.key), ""
+        if column.kind == "published":
+            value = row.published.get(column.key)
+            return "" if value is None else _figure(value, column), ""
+        cell = row.cells[column.key]
+        if cell.text is not None:
+            return cell.text, ""
+        if not cell.runs:
+            return "", ""
+        text = (
+            "–"
+            if cell.value is None
+            else ("≥ " if cell.at_least else "") + _figure(cell.value, column)
+        )
+        if not cell.complete:
+            return text, f"† {cell.counted}/{cell.runs}"
+        return (
+            text,
+            ""
+            if cell.error is None
+            else f"± {_figure(cell.error, column, cell.value).rstrip('%')}",
+        )
+
+    def write_csv(self, path: FilePath) -> None:
+        lines = [{"data": self.data, **row.setting, **self._flat(row)} for row in self.rows]
+        write_csv(path, [list(lines[0]), *(list(line.values()) for line in lines)])
+
+    def _flat(self, row: Row) -> dict[str, Any]:
+        flat: dict[str, Any] = {}
+        for column in self.columns:
+            key, cell = column.key, row.cells.get(column.key, Cell())
+            if column.kind == "published":
+                flat[f"{key}_published"] = row.published.get(key)
+            elif column.kind == "text":
+                flat[key] = cell.text
+            elif column.kind == "measure":
+                flat |= {key: None if cell.at_least else cell.value, f"{key}_se": cell.error}
+                if any(other.cells[key].at_least for other in self.rows):
+                    flat[f"{key}_at_least"] = cell.value if cell.at_least else None
+                flat |= {f"{key}_finished": cell.counted, f"{key}_runs": cell.runs}
+        return flat | {
+            f"product_{number}": value for number, value in enumerate(row.series, start=1)
+        }
+
+
+def _figure(value: float, column: Column, beside: float | None = None) -> str:
+    """Times below a tenth of a second get a further digit, or they would all read 0.00."""
+    size = abs(value if beside is None else beside)
+    digits = column.digits + (column.digits == 2 and not column.unit and 0 < size < 0.1)
+    return f"{round(value, digits) + 0.0:,.{digits}f}{column.unit}"
+
+
+def setting_text(setting: Setting, key: str) -> str:
+    value = setting[key]
+    if value is None:
+        return "none"
+    if key == "budget" and setting["exact"]:
+        return f"= {value}"
+    return f"{value:,.10g}" if isinstance(value, int | float) and key != "seed" else str(value)

@@ -1,0 +1,36 @@
+"""What the best assortment of some customers earns from the others."""
+
+from statistics import fmean
+
+from assortium.experiments.records import Folds
+from assortium.experiments.runs import Run, TableRequest
+from assortium.experiments.table import Cell, Column
+from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+from assortium.saa.cross_validation import accuracy
+
+
+def _means(shuffle: Folds) -> tuple[float | None, float | None, float | None]:
+    """The folds of a shuffle share their customers, so only whole shuffles are independent."""
+    optima = [each.optimum for each in shuffle.solutions if each.optimum is not None]
+    if len(optima) < len(shuffle.held_out):
+        return None, None, None
+    return fmean(optima), fmean(shuffle.held_out), fmean(map(accuracy, optima, shuffle.held_out))
+
+
+def entries(runs: list[Run], table: TableRequest) -> Entries:
+    training, held_out, scores = zip(*(_means(run.shuffle().load()) for run in runs), strict=True)
+    yield Column("revenue", "Training", "Revenue"), Cell.mean(training)
+    yield Column("held_out", "Held out", "Revenue"), Cell.mean(held_out)
+    yield Column("accuracy", "100% − MAPE", unit="%"), Cell.mean(scores)
+
+
+KIND = Kind(
+    "revenue on held-out customers",
+    "Each fold's best assortment is scored on the customers held out from it. MAPE is the mean "
+    "absolute difference of the two revenues, as a share of the training revenue. A replication "
+    "is one shuffle of the customers into folds.",
+    lambda run: [run.shuffle()],
+    entries,
+    methods=first_method,
+    settings=(*SOLVER_SETTINGS, "folds"),
+)

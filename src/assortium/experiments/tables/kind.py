@@ -1,0 +1,88 @@
+"""What a kind of table is made of."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from assortium.experiments.records import Record, Solution
+from assortium.experiments.runs import Run, Stored, TableRequest
+from assortium.experiments.table import Cell, Column
+from assortium.solvers.methods import METHOD_TABLE
+
+Entries = Iterator[tuple[Column, Cell]]
+SOLVER_SETTINGS = ("budget", "exact", "constraints", "backend", "threads", "time_limit")
+
+
+def every_method(methods: list[str]) -> list[str]:
+    return methods
+
+
+def first_method(methods: list[str]) -> list[str]:
+    return methods[:1]
+
+
+def benders_methods(methods: list[str]) -> list[str]:
+    return [method for method in methods if METHOD_TABLE[method].has_phases]
+
+
+def no_method(methods: list[str]) -> list[str]:
+    return []
+
+
+@dataclass(frozen=True)
+class Kind:
+    """All that the config, the rules and the report need to know about it.
+
+    Attributes
+    ----------
+    subject, explanation
+        For the table's title and its caption.
+    needs
+        The records that one replication of a row must have.
+    entries
+        The columns and cells of one row, from its replications.
+    methods
+        Which of the experiment's methods it runs.
+    timed
+        Whether it reports times, so that solves run alone and are repeated on fixed data.
+    total_times
+        Whether it has every method's whole time, for the figure of speed-ups.
+    settings
+        The parameters that bear on it, besides those of the data.
+    needs_phases
+        Whether it means nothing without a Benders method.
+    data
+        The only kinds of data that it takes, if it does not take all.
+    figure
+        The name of the figure that goes with it.
+    published_as
+        For a column that the paper has under another key, that key.
+    series
+        The points of a row's curve. A table that has them only backs its figure.
+    """
+
+    subject: str
+    explanation: str
+    needs: Callable[[Run], Sequence[Stored[Record]]]
+    entries: Callable[[list[Run], TableRequest], Entries]
+    methods: Callable[[list[str]], list[str]] = every_method
+    timed: bool = False
+    total_times: bool = False
+    settings: tuple[str, ...] = SOLVER_SETTINGS
+    needs_phases: bool = False
+    data: tuple[str, ...] = ()
+    figure: str | None = None
+    published_as: Mapping[str, str] = field(default_factory=dict)
+    series: Callable[[list[Run]], list[float]] | None = None
+
+
+def label(method: str) -> str:
+    return METHOD_TABLE[method].label
+
+
+def solutions(runs: list[Run], method: str) -> list[Solution]:
+    """None at all, in a row that leaves the method out."""
+    return [run.solution(method).load() for run in runs if method in run.methods]
+
+
+def backend_of(solves: list[Solution]) -> str:
+    return next((each.backend for each in solves if each.backend), "")

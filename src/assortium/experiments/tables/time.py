@@ -1,0 +1,29 @@
+"""Seconds to a proof, for each method."""
+
+from assortium.experiments.runs import Run, TableRequest
+from assortium.experiments.table import Cell, Column
+from assortium.experiments.tables.kind import Entries, Kind, backend_of, label, solutions
+
+SECONDS = "Time (s)"
+
+
+def total_time(runs: list[Run], method: str) -> Cell:
+    solves = solutions(runs, method)
+    finished = [each.status != "time_limit" for each in solves]
+    return Cell.duration([each.seconds for each in solves], finished, backend_of(solves))
+
+
+def entries(runs: list[Run], table: TableRequest) -> Entries:
+    for method in table.methods:
+        yield Column(f"time_{method}", label(method), SECONDS), total_time(runs, method)
+
+
+KIND = Kind(
+    "time to prove the optimum",
+    "Times cover building and solving the model.",
+    Run.solutions,
+    entries,
+    timed=True,
+    total_times=True,
+    figure="time",
+)

@@ -1,0 +1,64 @@
+# Your own customers, in place of the paper's.
+
+
+rule read_files:
+    """Read the customers of an experiment from its files."""
+    input:
+        files=lambda wildcards: STUDY.files(wildcards.experiment).paths(),
+    output:
+        instance="<results>/files/{experiment}/train.npz",
+    log:
+        "<logs>/read_files/{experiment}.log",
+    benchmark:
+        "<benchmarks>/read_files/{experiment}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=reading_memory,
+        runtime=lambda wildcards, attempt: attempt * 2 * asks.BASE_MINUTES,
+    params:
+        files=lambda wildcards: STUDY.files(wildcards.experiment).model_dump_json(),
+        code=code_of("read_files"),
+    script:
+        "../scripts/read_files.py"
+
+
+# The same, for the files that the config's `conjoint` names.
+use rule read_files as read_conjoint with:
+    input:
+        files=lambda wildcards: STUDY.files(None).paths(),
+    output:
+        instance="<results>/conjoint/train.npz",
+    log:
+        "<logs>/read_conjoint.log",
+    benchmark:
+        "<benchmarks>/read_conjoint.tsv"
+    params:
+        files=lambda wildcards: STUDY.files(None).model_dump_json(),
+        code=code_of("read_files"),
+
+
+rule sample_own_model:
+    """Draw K customers from the model of an experiment."""
+    input:
+        files=own_model_files,
+    output:
+        instance="<results>/model/{experiment}/seed{seed}/rep{replication}/L{cutoff}_K{samples}/{purpose}.npz",
+    log:
+        "<logs>/sample_own_model/{experiment}/seed{seed}/rep{replication}/L{cutoff}_K{samples}_{purpose}.log",
+    benchmark:
+        "<benchmarks>/sample_own_model/{experiment}/seed{seed}/rep{replication}/L{cutoff}_K{samples}_{purpose}.tsv"
+    group:
+        "draw"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sample_memory,
+        runtime=sample_minutes,
+    params:
+        source=lambda wildcards: STUDY.model_source(wildcards.experiment).model_dump_json(),
+        code=code_of("sample_own_model"),
+    script:
+        "../scripts/sample_own_model.py"

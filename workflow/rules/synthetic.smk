@@ -1,0 +1,49 @@
+# The paper's synthetic data (its section 5.1.1).
+
+
+rule fit_mnl:
+    """Let M random rankings shop among N products, fit an MNL to their purchases, set revenues."""
+    output:
+        model="<results>/synthetic/N{products}_M{ground_truth}{variant}/rep{replication}/mnl.json",
+    log:
+        "<logs>/fit_mnl/N{products}_M{ground_truth}{variant}/rep{replication}.log",
+    benchmark:
+        "<benchmarks>/fit_mnl/N{products}_M{ground_truth}{variant}/rep{replication}.tsv"
+    group:
+        "draw"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=fit_memory,
+        runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
+    params:
+        code=code_of("fit_mnl"),
+        warm_start=True,
+    script:
+        "../scripts/fit_mnl.py"
+
+
+rule sample_rankings:
+    """Draw K customers from the fitted model, each of whom considers at most L products."""
+    input:
+        model=rules.fit_mnl.output.model,
+    output:
+        instance="<results>/synthetic/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}/{purpose}.npz",
+    log:
+        "<logs>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.log",
+    benchmark:
+        "<benchmarks>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.tsv"
+    group:
+        "draw"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=sample_memory,
+        runtime=sample_minutes,
+    params:
+        code=code_of("sample_rankings"),
+        warm_start=True,
+    script:
+        "../scripts/sample_rankings.py"

@@ -1,0 +1,8 @@
+from assortium.experiments.running import run_step
+
+run_step(
+    snakemake,
+    "assortium.experiments.steps.counting:count_sizes",
+    instance=snakemake.input.instance,
+    counts=snakemake.output.counts,
+)

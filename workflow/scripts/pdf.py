@@ -1,0 +1,8 @@
+from assortium.experiments.running import run_step
+
+run_step(
+    snakemake,
+    "assortium.reporting.latex:compile_pdf",
+    tex=snakemake.input.tex,
+    output=snakemake.output.pdf,
+)

@@ -1,0 +1,12 @@
+from assortium.experiments.running import run_step
+
+run_step(
+    snakemake,
+    "assortium.reporting.building:write_table",
+    request=snakemake.params.request,
+    published=list(snakemake.input.published),
+    template=snakemake.input.template,
+    data=snakemake.output.data,
+    csv=snakemake.output.csv,
+    tex=snakemake.output.tex,
+)
