@@ -68,7 +68,7 @@ experiments:
 
   conjoint:
     title: Conjoint data
-    data: conjoint # or synthetic (the default), model or files
+    data: conjoint # or synthetic (the default), mixture, files, model or sales
     tables: [objective, phase_time, cuts]
     respondents: 100 # of the simulated bags; the paper's data has 330
     features: 7 # of the simulated bags, which number 7 * 2^features; the paper's data has 9
@@ -120,3 +120,13 @@ experiments:
     data: conjoint
     tables: product_line
     budget: [1, 2, 3, 4, 5]
+
+  shortfall:
+    title: Beyond the paper, the true shortfall
+    data: mixture # simulated logit classes, whose optimum can be proved
+    tables: shortfall
+    products: 100
+    classes: 10
+    samples: [100, 300, 1000, 3000]
+    budget: 5
+    replications: 10

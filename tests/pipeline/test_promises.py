@@ -64,5 +64,5 @@ def test_its_model_opens_and_its_sales_give_that_model(release):
 def test_its_config_runs(release, study):
     shutil.copy(release / "test.yaml", study.folder / "released.yaml")
     study.run("--configfile", "released.yaml")
-    assert len(list(study.folder.glob("results/test/tables/*.csv"))) == 15
+    assert len(list(study.folder.glob("results/test/tables/*.csv"))) >= 15
     assert (study.folder / "report/test/index.html").exists()

@@ -44,10 +44,10 @@ def test_the_pdf_holds_every_table(tested_study):
     text = subprocess.check_output(
         ["pdftotext", tested_study.folder / "report/test/report.pdf", "-"], text=True
     )
-    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 16)]
+    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 17)]
     assert (
         " ".join(text.split()).count("Simulated bags, not the Toubia data:") == 7
-        and "Figure 4." in text
+        and "Figure 5." in text
     )
 
 
@@ -72,7 +72,7 @@ def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path)
     command += ["--no-sandbox"] * (os.geteuid() == 0)
     shown = subprocess.check_output([*command, (tmp_path / "phone.html").as_uri()], text=True)
     width, tables, images = map(int, re.search("<title>(.*)</title>", shown)[1].split())
-    assert width <= 375 and (tables, images) == (16, 4)
+    assert width <= 375 and (tables, images) == (17, 5)
 
 
 def test_any_text_compiles_as_text(tmp_path):

@@ -1,6 +1,7 @@
 """The pipeline, run for real."""
 
 import contextlib
+import itertools
 import json
 import os
 import re
@@ -11,6 +12,9 @@ import pandas as pd
 import psutil
 import pytest
 from support import DATA, ROOT, needs_data
+
+import assortium
+from assortium.io.store import load_instance
 
 TEST = ("--configfile", "workflow/configs/test.yaml")
 SMALL = """
@@ -39,8 +43,8 @@ def figures(study, name="small"):
 
 def test_test_config_gives_every_table_and_a_second_run_does_nothing(tested_study):
     folder = tested_study.folder
-    assert len(list(folder.glob("results/test/tables/*.csv"))) == 16
-    assert len(list(folder.glob("report/test/tables/*.tex"))) == 16
+    assert len(list(folder.glob("results/test/tables/*.csv"))) == 17
+    assert len(list(folder.glob("report/test/tables/*.tex"))) == 17
     assert json.loads((folder / "results/test/audit.json").read_text())["compared"] == 4
     assert "Nothing to be done" in tested_study.run(*TEST)
 
@@ -222,6 +226,40 @@ def test_the_report_says_which_form_of_the_toubia_data_it_used(study):
     page = (study.folder / "report/default/results.md").read_text()
     assert "read from their part-worths" in page and "| 66.29 | 66.29 |" in page
     assert re.search(r"optimal objectives are as published.*2 of 2.*\| reproduced", page)
+
+
+def test_from_transactions_to_a_validated_recommendation(study):
+    assortium.copy_examples(study.folder)
+    sales = pd.read_csv(study.folder / "sales.csv")
+    bought = sales[sales.groupby("transaction").chosen.transform("max") == 1]
+    bought.to_csv(study.folder / "bought.csv", index=False)
+    shared = "data: sales, files: {products: products.csv}, budget: 2"
+    (study.folder / "config.yaml").write_text(
+        f"experiments:\n  shop: {{{shared}, tables: [coefficients, recommendation], "
+        "fit: {transactions: sales.csv}, validation_samples: 40000}\n"
+        f"  till: {{{shared}, tables: recommendation, fit: {{transactions: bought.csv}}}}"
+    )
+    study.run()
+    fitted, tables = assortium.fit(sales), study.folder / "results/default/tables"
+    estimates = pd.read_csv(tables / "shop-coefficients.csv").set_index("coefficient").estimate
+    assert estimates.to_dict() == pytest.approx(fitted.utilities)
+    best = assortium.optimize(study.folder / "products.csv", fitted.model, max_size=2)
+    row = pd.read_csv(tables / "shop-recommendation.csv").iloc[0]
+    assert (row.status, row.assortment) == ("proved", "; ".join(best.assortment))
+    assert row.revenue == pytest.approx(best.revenue) == pytest.approx(row.validated, rel=0.03)
+    assert pd.read_csv(tables / "till-recommendation.csv").status[0] == "see the caveat"
+    assert "nobody in the data left" in (study.folder / "report/default/index.html").read_text()
+
+
+def test_the_true_shortfall_is_that_of_enumeration(tested_study):
+    folder = tested_study.folder / "results/test"
+    mixture = load_instance(folder / "mixture/N12_C3/rep1/exact/train.npz")
+    (solve,) = folder.glob("mixture/N12_C3/rep1/Lall_K40/atmost5/bnb*.json")
+    sizes = (itertools.combinations(mixture.products.names, size) for size in range(1, 6))
+    best = max(mixture.evaluate(each).revenue for each in itertools.chain(*sizes))
+    earned = mixture.evaluate(json.loads(solve.read_text())["assortment"]).revenue
+    shown = pd.read_csv(folder / "tables/shortfall-shortfall.csv").shortfall[0]
+    assert shown == pytest.approx(100 * (1 - earned / best), abs=1e-4)
 
 
 def test_a_bad_config_is_refused_before_any_job(study):

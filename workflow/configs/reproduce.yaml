@@ -1,5 +1,5 @@
-# The most of the paper that runs with no licence, in under two hours on 2 cores. Every row is at
-# one of the paper's own settings, and the conjoint tables use the real respondents.
+# The most of the paper that runs with no licence, in under two hours on 2 cores. The paper's tables
+# are at its own settings, and the conjoint tables use the real respondents.
 name: reproduce
 seed: 1
 backend: auto
@@ -75,3 +75,4 @@ experiments:
     replications: 3
   cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 30}
   product_line: {budget: [1, 2, 3, 4, 5]}
+  shortfall: {replications: 20} # not in the paper

@@ -24,6 +24,7 @@ ON_A_CLUSTER = workflow.resource_settings.nodes is not None
 wildcard_constraints:
     products=r"\d+",
     ground_truth=r"\d+",
+    classes=r"\d+",
     respondents=r"\d+",
     features=r"\d+",
     replication=r"\d+",
@@ -35,6 +36,7 @@ wildcard_constraints:
     cutoff=r"\d+|all",
     purpose="train|validation",
     experiment=r"\w+",
+    customers=r".+(?<!_best)",  # a folder L5_best holds a model's own optimum, and no customers
     table=r"\w+-\w+",
     variant=paths.VARIANT,
     budget=paths.BUDGET,
@@ -60,8 +62,11 @@ def rules_file(wildcards):
 
 
 def own_model_files(wildcards):
-    source = STUDY.model_source(wildcards.experiment)
-    return [*source.files.paths(), *source.model_paths()]
+    return STUDY.model_files(wildcards.experiment)
+
+
+def own_model(wildcards):
+    return STUDY.model_source(wildcards.experiment).model_dump_json()
 
 
 def solver_cores(wildcards):
@@ -78,7 +83,7 @@ def solver_memory(wildcards, input, attempt):
 def solver_minutes(wildcards, attempt):
     solves = int(wildcards.get("folds", 1))
     return asks.solving_minutes(
-        wildcards.method, wildcards.customers, wildcards.options, solves, attempt
+        wildcards.method, wildcards.get("customers", ""), wildcards.options, solves, attempt
     )
 
 
@@ -91,7 +96,7 @@ def quick_solves(wildcards):
 
 
 def sample_memory(wildcards, attempt):
-    length = paths.cutoff_of(wildcards.cutoff) or int(wildcards.get("products", 500))
+    length = paths.cutoff_of(wildcards.get("cutoff", "all")) or int(wildcards.get("products", 500))
     return attempt * asks.drawing_mb(int(wildcards.samples), length)
 
 

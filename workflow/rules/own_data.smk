@@ -39,6 +39,55 @@ use rule read_files as read_conjoint with:
         code=code_of("read_files"),
 
 
+rule fit_sales:
+    """Fit a choice model to the transactions of an experiment."""
+    input:
+        transactions=lambda wildcards: STUDY.fit_options(wildcards.experiment).transactions,
+    output:
+        model="<results>/model/{experiment}/fitted.yaml",
+        estimates="<results>/model/{experiment}/estimates.json",
+    log:
+        "<logs>/fit_sales/{experiment}.log",
+    benchmark:
+        "<benchmarks>/fit_sales/{experiment}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=reading_memory,
+        runtime=lambda wildcards, attempt: attempt * 12 * asks.BASE_MINUTES,
+    params:
+        options=lambda wildcards: STUDY.fit_options(wildcards.experiment).model_dump_json(),
+        code=code_of("fit_sales"),
+    script:
+        "../scripts/fit_sales.py"
+
+
+rule recommend:
+    """Find the best assortment for the model of an experiment: proved, or else certified."""
+    input:
+        files=own_model_files,
+        rules=rules_file,
+    output:
+        recommendation="<results>/model/{experiment}/L{cutoff}_best/{budget}/{method}{options}.json",
+    log:
+        "<logs>/recommend/{experiment}/L{cutoff}/{budget}/{method}{options}.log",
+    benchmark:
+        "<benchmarks>/recommend/{experiment}/L{cutoff}/{budget}/{method}{options}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: solver_cores
+    resources:
+        mem_mb=reading_memory,
+        runtime=solver_minutes,
+        gurobi_licences=gurobi_licences,
+    params:
+        source=own_model,
+        code=code_of("recommend"),
+    script:
+        "../scripts/recommend.py"
+
+
 rule sample_own_model:
     """Draw K customers from the model of an experiment."""
     input:
@@ -58,7 +107,7 @@ rule sample_own_model:
         mem_mb=sample_memory,
         runtime=sample_minutes,
     params:
-        source=lambda wildcards: STUDY.model_source(wildcards.experiment).model_dump_json(),
+        source=own_model,
         code=code_of("sample_own_model"),
     script:
         "../scripts/sample_own_model.py"

@@ -27,6 +27,32 @@ rule validate:
         "../scripts/validate.py"
 
 
+# The same, for the assortment that `recommend` found.
+use rule validate as validate_recommendation with:
+    input:
+        solution="<results>/model/{experiment}/L{cutoff}_best/{budget}/{method}{options}.json",
+        instance="<results>/model/{experiment}/seed{seed}/rep{replication}/L{cutoff}_K{validation_samples}/validation.npz",
+    output:
+        validation="<results>/model/{experiment}/seed{seed}/rep{replication}/L{cutoff}_best/{budget}/validation_V{validation_samples}_{method}{options}.json",
+    log:
+        "<logs>/validate_recommendation/{experiment}/seed{seed}/rep{replication}/L{cutoff}/{budget}/V{validation_samples}_{method}{options}.log",
+    benchmark:
+        "<benchmarks>/validate_recommendation/{experiment}/seed{seed}/rep{replication}/L{cutoff}/{budget}/V{validation_samples}_{method}{options}.tsv"
+
+
+# The same, on a logit mixture itself, which gives the true revenue.
+use rule validate as validate_exactly with:
+    input:
+        solution="<results>/{model}/Lall_K{samples}/{budget}/{method}{options}.json",
+        instance="<results>/{model}/exact/train.npz",
+    output:
+        validation="<results>/{model}/Lall_K{samples}/{budget}/validation_exact_{method}{options}.json",
+    log:
+        "<logs>/validate_exactly/{model}/K{samples}/{budget}/{method}{options}.log",
+    benchmark:
+        "<benchmarks>/validate_exactly/{model}/K{samples}/{budget}/{method}{options}.tsv"
+
+
 rule cross_validate:
     """Shuffle the customers into folds. Solve without each fold, and score on it."""
     input:

@@ -8,7 +8,7 @@ from assortium.experiments.paths import Budget, Options
 
 @dataclass(frozen=True)
 class Attempt:
-    instance: str  # the path of the customers
+    instance: str  # the path of the customers, if they are stored
     rules: str | None  # the path of a constraints file
     problem: str  # equal for attempts that must reach the same optimum
     budget: Budget
@@ -19,9 +19,9 @@ class Attempt:
     def of(cls, snakemake: Any) -> "Attempt":
         named, options = snakemake.wildcards, Options.parse(snakemake.wildcards.options)
         return cls(
-            str(snakemake.input.instance),
+            str(snakemake.input.get("instance", "")),
             next(map(str, snakemake.input.get("rules") or []), None),
-            f"{named.customers}/{named.budget}",
+            f"{named.get('customers')}/{named.budget}",
             Budget.parse(named.budget),
             named.method,
             # Snakemake grants no more threads than it has cores.

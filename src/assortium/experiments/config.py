@@ -16,6 +16,7 @@ from assortium.experiments.tables.kind import benders_methods
 from assortium.experiments.toubia import URL
 from assortium.formats.documents import KeyFault, OneOrMore, Schema
 from assortium.io.files import Existing, Files
+from assortium.io.transactions import FitOptions
 from assortium.limits import MAX_CUSTOMERS, MAX_FITTED_PRODUCTS
 from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS
 
@@ -72,6 +73,7 @@ class Grid(Schema):
 
     products: OneOrMore[Annotated[int, Field(ge=1, le=MAX_FITTED_PRODUCTS)]] = [50]
     ground_truth: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [5]
+    classes: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [10]
     transactions: OneOrMore[Count] = [USUAL_TRANSACTIONS]
     respondents: OneOrMore[Count] = [330]
     features: OneOrMore[Annotated[int, Field(ge=1, le=9)]] = [9]
@@ -118,6 +120,7 @@ class Experiment(Case):
     data: Annotated[str, _one_of(DATA)] = "synthetic"
     files: Files | None = None
     model: Existing | dict[str, Any] | None = None
+    fit: FitOptions | None = None
     cases: list[Case] = []
 
     @model_validator(mode="after")
@@ -129,6 +132,12 @@ class Experiment(Case):
             (self.files or Files()).check()
         if self.data == "model" and not (self.model and self._names_only_products()):
             raise KeyFault("data", "a model needs the keys 'model' and 'files: {products: ...}'")
+        if self.data == "sales" and not (self.fit and self._names_only_products()):
+            raise KeyFault(
+                "data", "sales need 'fit: {transactions: ...}' and 'files: {products: ...}'"
+            )
+        if self.fit and not self.fit.transactions.is_file():
+            raise KeyFault("fit", f"there is no file {str(self.fit.transactions)!r}")
         for name in self.tables:
             self._check_table(name)
         return self
@@ -139,9 +148,9 @@ class Experiment(Case):
     def _check_table(self, name: str) -> None:
         kind = KINDS[name]
         if kind.data and self.data not in kind.data:
-            hint = "; for fixed data use 'cross_validation'" * (name == "gap")
+            need = "new samples (for fixed data use 'cross_validation'), so " * (name == "gap")
             choices = " or ".join(kind.data)
-            raise KeyFault("tables", f"{name!r} needs new samples, from data {choices}{hint}")
+            raise KeyFault("tables", f"{name!r} needs {need}data: {choices}")
         methods = [method for case in self.whole_cases() for method in case.methods]
         if kind.needs_phases and not benders_methods(methods):
             choices = ", ".join(benders_methods(list(METHODS)))

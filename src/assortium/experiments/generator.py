@@ -1,4 +1,4 @@
-"""The paper's synthetic instances (its section 5.1.1), and the simulated bags."""
+"""The paper's synthetic instances (its section 5.1.1), logit mixtures, and the simulated bags."""
 
 from dataclasses import replace
 
@@ -9,6 +9,8 @@ from assortium.arrays import Floats
 from assortium.choice.conjoint import Attribute, conjoint_instance
 from assortium.choice.transactions import Transactions
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import Products
 
 OFFER_CHANCE = 0.05
 HIGHEST_REVENUE = 10_000
@@ -46,6 +48,15 @@ def assign_revenues(rng: np.random.Generator, utilities: Floats) -> tuple[Floats
     """Step 3: utilities in falling order, and random revenues that rise as they fall."""
     revenue = rng.integers(1, HIGHEST_REVENUE + 1, len(utilities))
     return np.sort(utilities)[::-1], np.sort(revenue).astype(np.float64)
+
+
+def simulated_mixture(rng: np.random.Generator, products: int, classes: int) -> LogitMixture:
+    """Not the paper's: classes with tastes of their own, who all like dear products less."""
+    revenue = np.sort(rng.integers(1, HIGHEST_REVENUE + 1, products)).astype(np.float64)
+    tastes = rng.normal(-2.0, 1.5, (classes, products))
+    catalogue = Products(product_names(products), revenue, np.zeros(products))
+    utilities = tastes - 2 * revenue / HIGHEST_REVENUE
+    return LogitMixture.build(catalogue, utilities, rng.dirichlet(np.ones(classes)))
 
 
 def simulated_bags(rng: np.random.Generator, respondents: int = 330, features: int = 9) -> Instance:

@@ -34,6 +34,20 @@ ORIGINS = {
         "model/{experiment}/seed{seed}/rep{replication}",
         "Customers simulated from the config's model, for the products in {files}.",
     ),
+    "sales": Origin(
+        "sales",
+        SAMPLE,
+        ("files", "fit"),
+        "model/{experiment}/seed{seed}/rep{replication}",
+        "A model fitted to transactions, from {files}.",
+    ),
+    "mixture": Origin(
+        "mixture",
+        ("products", "classes", "samples"),
+        (),
+        "mixture/N{products}_C{classes}{variant}/rep{replication}",
+        "Beyond the paper: simulated mixtures of logit classes.",
+    ),
     "bags": Origin(
         "conjoint",
         ("respondents", "features"),

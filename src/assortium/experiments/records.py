@@ -117,6 +117,39 @@ class Folds(Record):
 
 
 @dataclass(frozen=True)
+class Estimate:
+    name: str
+    value: float
+    error: float | None
+
+
+@dataclass(frozen=True)
+class Estimates(Record):
+    """The coefficients fitted to the user's transactions, and what the fit said of itself."""
+
+    coefficients: list[Estimate]
+    notes: list[str]
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        stored = load_record(path)
+        return cls([Estimate(**each) for each in stored["coefficients"]], stored["notes"])
+
+
+@dataclass(frozen=True)
+class Recommendation(Record):
+    """The best assortment for a model. `caveat` says why that model cannot be trusted."""
+
+    status: str
+    assortment: list[str]
+    revenue: float | None
+    bound: float | None
+    reach: float | None
+    message: str
+    caveat: str | None
+
+
+@dataclass(frozen=True)
 class Audit(Record):
     solves: int
     stopped: int

@@ -12,7 +12,7 @@ READING_MB = 4000  # a small design file can stand for a large instance
 BASE_MINUTES = 5
 DAY = 24 * 60  # the longest job that most clusters grant
 QUICK_MINUTES = (10, 120)  # for the first and the second attempt at a quick solve
-_PAPERS_DATA = ("synthetic", "bags", "toubia")
+_BUILT_IN_DATA = ("synthetic", "mixture", "bags", "toubia")
 
 
 class Shape(NamedTuple):
@@ -47,8 +47,8 @@ def solving_mb(method: str, instance: str) -> int:
 
 
 def is_quick(method: str, customers: str) -> bool:
-    """The built-in solver takes seconds on the paper's data, so such solves share a cluster job."""
-    return not METHOD_TABLE[method].needs_backend and customers.startswith(_PAPERS_DATA)
+    """The built-in solver takes seconds on our own data, so such solves share a cluster job."""
+    return not METHOD_TABLE[method].needs_backend and customers.startswith(_BUILT_IN_DATA)
 
 
 def solving_minutes(method: str, customers: str, options: str, solves: int, attempt: int) -> int:

@@ -2,21 +2,24 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import PurePosixPath
 from typing import Generic, TypeVar
 
 from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import (
     Counts,
+    Estimates,
     FittedModel,
     Folds,
     PhaseOne,
+    Recommendation,
     Record,
     Relaxation,
     Solution,
     Validation,
 )
 from assortium.experiments.table import Setting
-from assortium.solvers.methods import METHOD_TABLE
+from assortium.solvers.methods import DEFAULT_METHOD, METHOD_TABLE
 
 Content = TypeVar("Content", bound=Record, covariant=True)
 
@@ -49,10 +52,10 @@ class Run:
     validation_samples: int
     folds: int
 
-    def _file(self, step: str, method: str, options: Options) -> str:
+    def _file(self, step: str, method: str, options: Options, folder: str = "") -> str:
         if not METHOD_TABLE[method].needs_backend:
             options = replace(options, backend="auto")
-        return f"{self.customers}/{self.budget}/{step}{method}{options}.json"
+        return f"{folder or self.customers}/{self.budget}/{step}{method}{options}.json"
 
     @property
     def _untimed(self) -> Options:
@@ -83,6 +86,29 @@ class Run:
     def shuffle(self) -> Stored[Folds]:
         step = f"folds{self.folds}_shuffle{self.replication}_"
         return Stored(self._file(step, self.methods[0], self._untimed), Folds)
+
+    def exact_solution(self) -> Stored[Solution]:
+        """Of a mixture itself, and not of a sample from it."""
+        folder = f"{self.population}/exact"
+        return Stored(self._file("", DEFAULT_METHOD, self._untimed, folder), Solution)
+
+    def exact_validation(self) -> Stored[Validation]:
+        return Stored(self._file("validation_exact_", self.methods[0], self.options), Validation)
+
+    def estimates(self) -> Stored[Estimates]:
+        return Stored(f"{PurePosixPath(self.population).parents[1]}/estimates.json", Estimates)
+
+    def recommendation(self) -> Stored[Recommendation]:
+        """All replications share it."""
+        folder = self._with_cutoff(str(PurePosixPath(self.population).parents[1]))
+        return Stored(self._file("", self.methods[0], self.options, folder), Recommendation)
+
+    def recommendation_validation(self) -> Stored[Validation]:
+        step, folder = f"validation_V{self.validation_samples}_", self._with_cutoff(self.population)
+        return Stored(self._file(step, self.methods[0], self.options, folder), Validation)
+
+    def _with_cutoff(self, folder: str) -> str:
+        return f"{folder}/{PurePosixPath(self.customers).name.partition('_')[0]}_best"
 
     def optimum(self) -> float | None:
         """As proved by any of the methods."""

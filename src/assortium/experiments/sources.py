@@ -31,4 +31,11 @@ class ModelSource(Schema):
         return build_model(Document("the config's model", self.model), Path())
 
     def read(self) -> tuple[Products, ChoiceModel]:
-        return self.files.read_products(), self.read_model()
+        from assortium.io.candidates import apply_design
+        from assortium.io.instances import read_products
+
+        model, files = self.read_model(), self.files
+        if files.design:
+            return apply_design(files.design, model, encoding=files.encoding)
+        spelling = {"encoding": files.encoding, "decimal": files.decimal, "column": files.column}
+        return read_products(files.products, vary=model.attributes, **spelling), model

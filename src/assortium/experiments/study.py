@@ -16,6 +16,7 @@ from assortium.experiments.sources import ModelSource
 from assortium.experiments.table import Setting
 from assortium.experiments.tables import KINDS, needs
 from assortium.io.files import Files
+from assortium.io.transactions import FitOptions
 from assortium.solvers.methods import METHOD_TABLE
 
 Value = TypeVar("Value")
@@ -50,10 +51,22 @@ class Study:
         return _named(self.config.active, experiment, "experiment").files or Files()
 
     def model_source(self, experiment: str) -> ModelSource:
-        model = _named(self.config.active, experiment, "experiment").model
+        chosen = _named(self.config.active, experiment, "experiment")
+        model = f"{self.results}/model/{experiment}/fitted.yaml" if chosen.fit else chosen.model
         if model is None:
             raise InputError(f"the experiment {experiment!r} has no model")
         return ModelSource(files=self.files(experiment), model=model)
+
+    def model_files(self, experiment: str) -> list[str]:
+        source = self.model_source(experiment)
+        fitted = self.config.active[experiment].fit  # then its file may not be there yet
+        return [*source.files.paths(), *([str(source.model)] if fitted else source.model_paths())]
+
+    def fit_options(self, experiment: str) -> FitOptions:
+        options = _named(self.config.active, experiment, "experiment").fit
+        if options is None:
+            raise InputError(f"the experiment {experiment!r} has no transactions to fit")
+        return options
 
     def rules_file(self, budget: str) -> list[str]:
         """The constraints file that a budget's label names, if it names one."""
@@ -82,6 +95,7 @@ class Study:
     def _table(self, name: str, experiment: Experiment, kind: str) -> TableRequest:
         origin = self._origin(experiment)
         shown = {"seed", *ORIGINS[origin].parameters, *KINDS[kind].settings}
+        shown -= set(KINDS[kind].ignores)
         rows: dict[str, RowRequest] = {}
         for case in experiment.whole_cases():
             for setting in self.config.settings(case):
@@ -93,6 +107,8 @@ class Study:
                 if all(KINDS[kind].needs(run) for run in runs):
                     rows[repr(row.setting)] = row
         files = self.files(None if origin == "conjoint" else name).named()
+        if experiment.fit:
+            files["transactions"] = str(experiment.fit.transactions)
         title = experiment.title or name.replace("_", " ").capitalize()
         return TableRequest(name, title, kind, origin, sorted(files.values()), list(rows.values()))
 

@@ -8,7 +8,7 @@ from assortium.experiments.origins import ORIGINS
 from assortium.experiments.records import FittedModel, Folds, Record, Solution
 from assortium.experiments.runs import RowRequest, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
-from assortium.experiments.table import Column, Row, Table
+from assortium.experiments.table import Cell, Column, Row, Table
 from assortium.experiments.tables import KINDS, needs, toubia_source
 from assortium.experiments.tables.kind import label
 from assortium.io.writing import write_atomically
@@ -16,13 +16,21 @@ from assortium.reporting.published import Published
 from assortium.reporting.templates import evaluate
 
 HEADINGS = {
-    "products": "N", "ground_truth": "M", "transactions": "Transactions",
+    "products": "N", "ground_truth": "M", "classes": "Classes", "transactions": "Transactions",
     "respondents": "Respondents", "features": "Features", "samples": "K", "cutoff": "L",
     "budget": "Budget", "exact": "Exact", "constraints": "Constraints",
     "validation_samples": "Validation", "folds": "Folds", "seed": "Seed", "backend": "Back end",
     "threads": "Threads", "time_limit": "Limit (s)",
 }  # fmt: skip
-ALWAYS_SHOWN = ("products", "ground_truth", "samples", "cutoff", "budget", "validation_samples")
+ALWAYS_SHOWN = (
+    "products",
+    "ground_truth",
+    "classes",
+    "samples",
+    "cutoff",
+    "budget",
+    "validation_samples",
+)
 
 
 def write_table(
@@ -37,8 +45,8 @@ def write_table(
 def build_table(request: TableRequest, published: Published) -> Table:
     kind, records = KINDS[request.kind], [stored.load() for stored in needs(request)]
     check_agreement(each for each in records if isinstance(each, Solution))
-    rows = [_row(planned, request, published) for planned in request.rows]
-    measures = [column for column, _ in kind.entries(request.rows[0].runs, request)]
+    rows = [row for planned in request.rows for row in _rows(planned, request, published)]
+    measures = list(dict(kind.entries(request.rows[0].runs, request)))
     shown = [column for column in measures if column.key not in kind.published_as]
     return Table(
         request.name,
@@ -53,12 +61,16 @@ def build_table(request: TableRequest, published: Published) -> Table:
     )
 
 
-def _row(planned: RowRequest, request: TableRequest, published: Published) -> Row:
+def _rows(planned: RowRequest, request: TableRequest, published: Published) -> list[Row]:
     kind, theirs = KINDS[request.kind], published.values(request.origin, planned.setting)
-    cells = {column.key: cell for column, cell in kind.entries(planned.runs, request)}
-    names = {key: kind.published_as.get(key, key) for key in cells}
+    lines: list[dict[str, Cell]] = [{}]
+    for column, cell in kind.entries(planned.runs, request):
+        lines += [{}] * (column.key in lines[-1])
+        lines[-1][column.key] = cell
+    names = {key: kind.published_as.get(key, key) for key in lines[0]}
     beside = {key: theirs[name] for key, name in names.items() if name in theirs}
-    return Row(planned.setting, cells, beside, kind.series(planned.runs) if kind.series else [])
+    series = kind.series(planned.runs) if kind.series else []
+    return [Row(planned.setting, cells, beside, series) for cells in lines]
 
 
 def _varies(rows: list[Row], key: str) -> bool:
@@ -98,8 +110,10 @@ def _caption(request: TableRequest, rows: list[Row], records: list[Record]) -> s
             f"There are {(solves + folds)[0].products:,} candidate products{customers}."
         )
     sentences.append(KINDS[request.kind].explanation)
+    notes = KINDS[request.kind].notes(request)
+    sentences += [f"{note[0].upper()}{note[1:].rstrip('.')}." for note in notes if note]
     cells = [cell for row in rows for cell in row.cells.values()]
-    if any(cell.error is not None for cell in cells):
+    if any(cell.error is not None and cell.runs > 1 for cell in cells):
         counts = {len(row.runs) for row in request.rows}
         replications = " or ".join(map(str, sorted(counts)))
         sentences.append(f"Means of {replications} replications, ± one standard error.")

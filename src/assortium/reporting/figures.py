@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -104,18 +104,22 @@ def _time(tables: list[Table]) -> Figure:
     return figure
 
 
+def _error_bars(axes: Axes, rows: list[Row], key: str, **style: Any) -> None:
+    points = [
+        (row.setting["samples"], cell.value, cell.error or 0)
+        for row in rows
+        if (cell := row.cells[key]).value is not None
+    ]
+    if points:
+        x, y, error = zip(*points, strict=True)
+        axes.errorbar(x, y, error, marker="o", capsize=3, **style)
+
+
 def _gap(tables: list[Table]) -> Figure:
     figure, (axes,) = canvas()
     for number, (name, rows) in enumerate(_lines(tables[0], "samples").items()):
         colour = _style(number)[0]
-        ours = [
-            (row.setting["samples"], cell.value, cell.error or 0)
-            for row in rows
-            if (cell := row.cells["gap"]).value is not None
-        ]
-        if ours:
-            x, y, error = zip(*ours, strict=True)
-            axes.errorbar(x, y, error, marker="o", capsize=3, color=colour, label=name or "ours")
+        _error_bars(axes, rows, "gap", color=colour, label=name or "ours")
         if theirs := [
             (row.setting["samples"], row.published["gap"]) for row in rows if row.published
         ]:
@@ -124,6 +128,18 @@ def _gap(tables: list[Table]) -> Figure:
             )
     _samples_axis(axes, tables[0].rows)
     axes.set_ylabel("Approximation gap (%)")
+    _legend(figure, [axes])
+    return figure
+
+
+def _shortfall(tables: list[Table]) -> Figure:
+    figure, (axes,) = canvas()
+    for number, (name, rows) in enumerate(_lines(tables[0], "samples").items()):
+        for key, words, line in (("shortfall", "true", "-"), ("estimate", "paper's estimate", ":")):
+            text = f"{name} ({words})" if name else words
+            _error_bars(axes, rows, key, linestyle=line, color=_style(number)[0], label=text)
+    _samples_axis(axes, tables[0].rows)
+    axes.set_ylabel("Shortfall (%)")
     _legend(figure, [axes])
     return figure
 
@@ -181,6 +197,11 @@ KINDS = {
     "gap": Kind(
         _gap,
         "Approximation gap against samples",
+        "The means of the table above, with one standard error.",
+    ),
+    "shortfall": Kind(
+        _shortfall,
+        "Shortfall against samples, beyond the paper",
         "The means of the table above, with one standard error.",
     ),
     "shares": Kind(

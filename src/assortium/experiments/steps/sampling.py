@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from assortium.choice.logit import MNL
+from assortium.choice.logit import MNL, MixedMNL
 from assortium.choice.model import ChoiceModel, RankCutoff
-from assortium.experiments.generator import simulated_bags
+from assortium.experiments.generator import simulated_bags, simulated_mixture
 from assortium.experiments.records import FittedModel
-from assortium.io.store import save_instance
+from assortium.io.store import load_instance, save_instance
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
 from assortium.saa.sampling import Sampler, stream
 
@@ -37,6 +38,25 @@ def sample_rankings(
         Products.of(fitted.revenue), MNL(fitted.utilities), fitted.name, fitted.seed
     )
     save_instance(instance, customers.draw(purpose, samples, cutoff))
+
+
+def simulate_mixture(
+    products: int, classes: int, seed: int, replication: int, instance: str
+) -> None:
+    rng = stream(seed, "mixture", products, classes, replication)
+    save_instance(instance, simulated_mixture(rng, products, classes))
+
+
+def sample_mixture(
+    mixture: str, seed: int, replication: int, purpose: str, samples: int, instance: str
+) -> None:
+    exact = load_instance(mixture)
+    assert isinstance(exact, LogitMixture)
+    model = MixedMNL(exact.weights, exact.utilities)
+    name = f"mixture-{exact.utilities.shape}-rep{replication}"
+    save_instance(
+        instance, Population(exact.products, model, name, seed).draw(purpose, samples, None)
+    )
 
 
 def simulate_bags(respondents: int, features: int, seed: int, instance: str) -> None:

@@ -18,8 +18,9 @@ from assortium.solvers.solve import solve as run_solver
 
 
 def prepare(attempt: Attempt | None = None, **_: object) -> None:
+    """Load the kernels ahead of a fork. A back end's threads would not survive one."""
     if attempt and not METHOD_TABLE[attempt.method].needs_backend:
-        load_method(attempt.method, "auto")
+        load_method(attempt.method, mixture=attempt.instance.endswith("/exact/train.npz"))
 
 
 def compile_kernels(method: str, receipt: str) -> None:
@@ -36,7 +37,7 @@ def _limits(attempt: Attempt) -> dict[str, Any]:
     return limits
 
 
-def _arguments(attempt: Attempt) -> dict[str, Any]:
+def solver_arguments(attempt: Attempt) -> dict[str, Any]:
     options = attempt.options
     return _limits(attempt) | {
         "method": attempt.method,
@@ -47,7 +48,7 @@ def _arguments(attempt: Attempt) -> dict[str, Any]:
 
 
 def _solved(instance: Instance | LogitMixture, attempt: Attempt) -> Solution:
-    result = run_solver(instance, seed=attempt.options.seed, **_arguments(attempt))
+    result = run_solver(instance, seed=attempt.options.seed, **solver_arguments(attempt))
     if result.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     sizes = len(instance.products), len(instance.weights)
@@ -59,7 +60,7 @@ def solve(attempt: Attempt, solution: str) -> None:
 
 
 def relax(attempt: Attempt, relaxation: str) -> None:
-    bound = linear_relaxation(load_rankings(attempt.instance), **_arguments(attempt))
+    bound = linear_relaxation(load_rankings(attempt.instance), **solver_arguments(attempt))
     Relaxation(bound).save(relaxation)
 
 

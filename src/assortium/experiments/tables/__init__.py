@@ -18,6 +18,9 @@ _MODULES = (
     "assortium.experiments.tables.root_gap",
     "assortium.experiments.tables.cross_validation",
     "assortium.experiments.tables.product_line",
+    "assortium.experiments.tables.shortfall",
+    "assortium.experiments.tables.coefficients",
+    "assortium.experiments.tables.recommendation",
 )
 KINDS: dict[str, Kind] = {
     module.rpartition(".")[2]: resolve_name(f"{module}:KIND") for module in _MODULES

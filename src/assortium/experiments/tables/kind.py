@@ -39,7 +39,8 @@ class Kind:
     needs
         The records that one replication of a row must have.
     entries
-        The columns and cells of one row, from its replications.
+        The columns and cells of one row, from its replications. A column that comes again starts
+        another row with the same setting.
     methods
         Which of the experiment's methods it runs.
     timed
@@ -48,12 +49,16 @@ class Kind:
         Whether it has every method's whole time, for the figure of speed-ups.
     settings
         The parameters that bear on it, besides those of the data.
+    ignores
+        The data's parameters that do not bear on it.
     needs_phases
         Whether it means nothing without a Benders method.
     data
         The only kinds of data that it takes, if it does not take all.
     figure
         The name of the figure that goes with it.
+    notes
+        What its caption must add about these results.
     published_as
         For a column that the paper has under another key, that key.
     series
@@ -68,9 +73,11 @@ class Kind:
     timed: bool = False
     total_times: bool = False
     settings: tuple[str, ...] = SOLVER_SETTINGS
+    ignores: tuple[str, ...] = ()
     needs_phases: bool = False
     data: tuple[str, ...] = ()
     figure: str | None = None
+    notes: Callable[[TableRequest], list[str]] = lambda table: []
     published_as: Mapping[str, str] = field(default_factory=dict)
     series: Callable[[list[Run]], list[float]] | None = None
 

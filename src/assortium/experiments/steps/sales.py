@@ -1,0 +1,46 @@
+"""From the user's transactions to a model, and from a model to its best assortment."""
+
+import warnings
+
+from assortium.choice.model import RankCutoff
+from assortium.experiments.attempt import Attempt
+from assortium.experiments.records import Estimate, Estimates, Recommendation
+from assortium.experiments.sources import ModelSource
+from assortium.io.transactions import FitOptions, fit_to_file
+
+
+def fit_sales(options: str, model: str, estimates: str) -> None:
+    """`options` is the JSON of a `FitOptions`."""
+    fitted = fit_to_file(FitOptions.model_validate_json(options), model)
+    rows = [Estimate(each.label, each.estimate, each.standard_error) for each in fitted.table]
+    notes = [fitted.summary, f"the log-likelihood is {fitted.log_likelihood:,.2f}"]
+    if held := fitted.held_out:
+        notes.append(
+            f"on held-out choices it picks {held.hit_rate:.0%} right, where chance picks "
+            f"{held.chance_hit_rate:.0%}"
+        )
+    Estimates(rows, [*notes, *fitted.warnings]).save(estimates)
+
+
+def recommend(source: str, cutoff: int | None, attempt: Attempt, recommendation: str) -> None:
+    """`source` is the JSON of a `ModelSource`."""
+    from assortium.experiments.steps.solving import solver_arguments
+    from assortium.saa.optimize import optimize
+
+    products, model = ModelSource.model_validate_json(source).read()
+    limited = RankCutoff(model, cutoff) if cutoff else model
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the table says it
+        best = optimize(products, limited, seed=attempt.options.seed, **solver_arguments(attempt))
+    if best.status == "interrupted":
+        raise KeyboardInterrupt  # saved, it would pass for a finished job
+    proved = best.approach == "exact" and best.status == "complete"
+    status = "proved" if proved else "95% certain" if best.status == "complete" else best.status
+    Recommendation(
+        status,
+        best.assortment,
+        best.revenue,
+        best.upper_bound,
+        best.reach,
+        best.message,
+        model.caveat,
+    ).save(recommendation)

@@ -1,0 +1,36 @@
+"""A model's best assortment for each budget, checked on customers drawn from that model."""
+
+from assortium.experiments.runs import Run, TableRequest
+from assortium.experiments.table import Cell, Column
+from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+
+
+def entries(runs: list[Run], table: TableRequest) -> Entries:
+    best = runs[0].recommendation().load()
+    checks = [run.recommendation_validation().load().revenue for run in runs]
+    yield Column("revenue", "Model", "Revenue", 4), Cell(best.revenue)
+    yield Column("bound", "Bound", "Revenue", 4), Cell(best.bound)
+    yield Column("validated", "Validation", "Revenue", 4), Cell.mean(checks)
+    status = "see the caveat" if best.caveat else best.status.replace("_", " ")
+    yield Column("status", "Status", kind="text"), Cell(text=status)
+    names = "; ".join(best.assortment) or best.message
+    yield Column("assortment", "Products", kind="text"), Cell(text=names)
+
+
+def caveats(table: TableRequest) -> list[str]:
+    found = {run.recommendation().load().caveat for run in table.runs}
+    return [f"caveat: {caveat}" for caveat in found if caveat]
+
+
+KIND = Kind(
+    "the best products under the model",
+    "Revenue is per customer. Under the model, no assortment earns more than the bound. Validation "
+    "is what the assortment earns from new customers drawn from the model.",
+    lambda run: [run.recommendation(), run.recommendation_validation()],
+    entries,
+    methods=first_method,
+    settings=(*SOLVER_SETTINGS, "validation_samples"),
+    ignores=("samples",),
+    data=("model", "sales"),
+    notes=caveats,
+)

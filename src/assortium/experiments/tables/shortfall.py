@@ -1,0 +1,33 @@
+"""Beyond the paper: how near to the proved optimum sampling comes, beside its own estimate."""
+
+from assortium.experiments.runs import Run, TableRequest
+from assortium.experiments.table import Cell, Column
+from assortium.experiments.tables.gap import approximation_gap
+from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+
+
+def _true_shortfall(run: Run) -> float | None:
+    best = run.exact_solution().load().optimum
+    if not best or run.optimum() is None:
+        return None
+    return 100 * max(0.0, 1 - run.exact_validation().load().revenue / best)
+
+
+def entries(runs: list[Run], table: TableRequest) -> Entries:
+    estimates = [None if gap is None else 100 - gap for gap in approximation_gap(runs).values]
+    true = Cell.mean([_true_shortfall(run) for run in runs])
+    yield Column("shortfall", "True", "Shortfall", unit="%"), true
+    yield Column("estimate", "Paper's estimate", "Shortfall", unit="%"), Cell.mean(estimates)
+
+
+KIND = Kind(
+    "true and estimated shortfall",
+    "The true shortfall is how far the revenue of a sample's best assortment, in closed form, lies "
+    "below the mixture's proved optimum. The paper's estimate is 100% less its approximation gap.",
+    lambda run: [*run.solutions(), run.validation(), run.exact_solution(), run.exact_validation()],
+    entries,
+    methods=first_method,
+    settings=(*SOLVER_SETTINGS, "validation_samples"),
+    data=("mixture",),
+    figure="shortfall",
+)
