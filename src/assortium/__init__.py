@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
     from assortium.problem.result import Evaluation, Result
+    from assortium.problem.summary import summarize
+    from assortium.reporting.size_sweep import save_sweep
     from assortium.saa.certificate import Certificate
     from assortium.saa.market_shares import ShareResult, sweep_market_share
     from assortium.saa.optimize import optimize
@@ -56,6 +58,8 @@ _HOMES = {
     "problem.instance": "Instance",
     "problem.mixture": "LogitMixture",
     "problem.result": "Evaluation Result",
+    "problem.summary": "summarize",
+    "reporting.size_sweep": "save_sweep",
     "saa.certificate": "Certificate",
     "saa.market_shares": "ShareResult sweep_market_share",
     "saa.optimize": "optimize",
@@ -72,7 +76,8 @@ __all__ = [
     "NestedLogit", "Probit", "RandomCoefficients", "RankCutoff", "Result", "ShareResult",
     "SolverError", "UtilityFunction", "apply_design", "compare_with_best", "copy_examples",
     "copy_pipeline", "fit", "fit_mnl", "linear_relaxation", "optimize", "read", "read_constraints",
-    "read_model", "read_products", "read_transactions", "sample", "solve", "sweep",
+    "read_model", "read_products", "read_transactions", "sample",
+    "save_sweep", "solve", "summarize", "sweep",
     "sweep_market_share",
 ]  # fmt: skip
 
