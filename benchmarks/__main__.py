@@ -5,7 +5,7 @@ from pathlib import Path
 
 from assortium.experiments.provenance import commit, processor
 from assortium.io.writing import write_csv
-from benchmarks import bnb, comparisons, parts
+from benchmarks import bnb, comparisons, fitting, logit, parts
 
 RESULTS = Path(__file__).with_name("results")
 SUITES = {
@@ -13,7 +13,9 @@ SUITES = {
     for suite in (
         *(comparisons.methods, comparisons.backends, comparisons.benders, comparisons.optima),
         *(bnb.hard, bnb.threads, bnb.scaling, bnb.deadline),
-        *(parts.cuts, parts.build, parts.fit, parts.sampling, parts.optimize),
+        *(parts.cuts, parts.build, parts.fit, parts.sampling, fitting.xlogit),
+        *(logit.mixtures, logit.mmnl, logit.capture, logit.outer),
+        *(logit.preference, logit.coefficients),
     )
 }
 

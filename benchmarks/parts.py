@@ -1,6 +1,5 @@
-"""The parts around the solvers: cuts, model building, fitting, sampling and `optimize`."""
+"""The parts around the solvers: cuts, model building, fitting and sampling."""
 
-import csv
 import multiprocessing
 import time
 import timeit
@@ -88,20 +87,3 @@ def sampling() -> Rows:
     """A million rankings at N=500, L=15."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         yield pool.apply(_sample_a_million)
-
-
-def optimize() -> Rows:
-    """`optimize` with 45 s on hard mixed-logit instances, scored by the closed form."""
-    table = cases.DATA / "mmnl/best_known.csv"
-    for row in csv.DictReader(table.read_text().splitlines() if table.exists() else []):
-        products, model = cases.mmnl_model(row["folder"])
-        found = assortium.optimize(products, model, time_limit=45, threads=2)
-        attraction = np.exp(model.utilities) * products.mask(found.assortment)
-        exact = model.shares @ (attraction @ products.revenue / (1 + attraction.sum(axis=1)))
-        yield {
-            "instance": row["folder"],
-            "of best known": f"{exact / float(row['best_known_revenue']):.2%}",
-            "certified gap": f"{found.gap:.1%}",
-            "status": found.status,
-            "s": f"{found.seconds:.0f}",
-        }

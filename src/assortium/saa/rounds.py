@@ -167,11 +167,8 @@ class Rounds:
             enumerate(self.candidates.values()),
         )
         best = max((offered for _, offered in in_time), key=validation.value)
-        if isinstance(validation, Instance):
-            from assortium.solvers.bnb.search import local_optimum
-
-            seconds = 0.0 if self.interrupted else max(0.0, self.clock.remaining - scoring)
-            best = local_optimum(Task(validation, self.rules, best, Settings(time_limit=seconds)))
+        seconds = 0.0 if self.interrupted else max(0.0, self.clock.remaining - scoring)
+        best = self.source.improve(Task(validation, self.rules, best, Settings(time_limit=seconds)))
         self.candidates = {best.tobytes(): best}
         return best
 

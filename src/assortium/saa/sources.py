@@ -1,7 +1,7 @@
 """The two things that can be sampled from a model: customers' rankings, or their coefficients."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from assortium.problem.mixture import LogitMixture
 from assortium.problem.rankings import CHUNK_CELLS
 from assortium.saa.certificate import Approach
 from assortium.saa.sampling import Sampler
+from assortium.solvers.task import Task
 
 GRID_POINTS = 2049  # on which amounts that vary continuously are counted
 
@@ -36,6 +37,10 @@ class Source(ABC):
     def draw(self, rng: np.random.Generator, count: int) -> Instance | LogitMixture: ...
 
     @abstractmethod
+    def improve(self, task: Task[Any]) -> Bools:
+        """Local search on a sample, from `task.feasible`."""
+
+    @abstractmethod
     def outcomes(self, offered: Bools) -> tuple[Floats, Floats]:
         """The amounts that a draw can pay, and the chances with which it can buy."""
 
@@ -50,6 +55,11 @@ class RankingSource(Source):
 
     def draw(self, rng: np.random.Generator, count: int) -> Instance:
         return self.sampler.instance(rng, count)
+
+    def improve(self, task: Task[Instance]) -> Bools:
+        from assortium.solvers.bnb.search import local_optimum
+
+        return local_optimum(task)
 
     def outcomes(self, offered: Bools) -> tuple[Floats, Floats]:
         return np.append(self.products.revenue[offered], 0.0), np.array([offered.any(), 0.0])
@@ -68,6 +78,11 @@ class CoefficientSource(Source):
         mixture = self.sampler.model.draw_mixture(self.products, rng, count)
         assert mixture is not None
         return mixture
+
+    def improve(self, task: Task[LogitMixture]) -> Bools:
+        from assortium.solvers.logit.search import local_optimum
+
+        return local_optimum(task)
 
     def outcomes(self, offered: Bools) -> tuple[Floats, Floats]:
         paid = np.append(self.products.revenue[offered], 0.0)

@@ -118,7 +118,7 @@ def solve(
 
 
 def linear_relaxation(
-    instance: Instance,
+    instance: Instance | LogitMixture,
     *,
     method: str = "xset",
     max_size: int | None = None,
