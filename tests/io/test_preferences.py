@@ -317,3 +317,11 @@ def test_a_product_at_several_prices_is_offered_at_one():
     assert solve(instance, constraints={"exclude": "tea"}).assortment == ["juice"]
     rules = {"include": ["tea"], "exclude": ["tea@3.5"]}
     assert solve(instance, size=1, constraints=rules).assortment == ["tea@2"]
+
+
+def test_punctuation_in_a_question_or_a_name():
+    monkey = read("utilities", MONKEY.replace("tea", "tea - green"), products=None)
+    assert monkey.products.names == ("tea - green", "coffee", "juice")
+    text = QUALTRICS.replace("Rank -", "Rank: best first -")
+    with pytest.warns(InputWarning, match="Rate - tea"):
+        assert ranked(read("ranks", text, products=None, column="question=Q1"))[0] == "juice tea"

@@ -1,6 +1,6 @@
 """`assortium solve`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -24,8 +24,7 @@ def solve(
 ) -> None:
     """Find the best assortment for known customers, and prove it."""
     settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
-    problem: Any = files.read()
-    extra = {}
+    problem, extra = files.read(), {}
     show.problem_read(problem)
     with show.live_progress() as progress:
         if relaxation:

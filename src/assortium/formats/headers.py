@@ -12,7 +12,7 @@ from assortium.formats.numbers import is_number
 from assortium.formats.text import column_key
 
 _BREAK = re.compile(r"[\s_.:;?/|\[(–—-]+")
-_CLEAR_BREAK = re.compile(r"\s[-–—]\s+|:\s+|\s*\[")
+_CLEAR_BREAKS = [re.compile(each) for each in (r"\s?\[(?=[^\[]*\]$)", r"\s[-–—]\s+", r":\s+")]
 _QUALTRICS = '{"ImportId"', "{'ImportId'"
 LONGEST_ENDING = 300  # characters of a question that are searched for a name
 
@@ -39,7 +39,7 @@ def endings(heading: str) -> Iterator[tuple[str, str]]:
 
 def clear_ending(heading: str) -> tuple[str, str] | None:
     """The question and name of a heading such as `Rank these - tea` or `Rank these [tea]`."""
-    gap = _CLEAR_BREAK.search(heading, 1)
+    gap = next(filter(None, (each.search(heading, 1) for each in _CLEAR_BREAKS)), None)
     if not gap or gap.end() == len(heading):
         return None
     name = heading[gap.end() :]

@@ -63,13 +63,7 @@ class Instance:
             raise InputError("there are no customers")
         check_limit("customers", count, MAX_CUSTOMERS)
         check_limit("ranking entries", len(rankings.items), MAX_ENTRIES)
-        weights = np.ones(count) if weights is None else finite_array(weights, "weights", (count,))
-        if (weights < 0).any():
-            raise InputError(f"weights[{np.argmax(weights < 0)}] is negative")
-        if not weights.any():
-            raise InputError("every weight is zero")
-        weights /= weights.max()  # so that the sum cannot overflow
-        return cls(products, rankings, weights / weights.sum())
+        return cls(products, rankings, market_shares(weights, count))
 
     @classmethod
     def from_rankings(
@@ -99,7 +93,7 @@ class Instance:
             If a product is unknown or ranked twice, or an argument has none of these forms.
         """
         products, cutoff = Products.of(products), _checked_cutoff(cutoff)
-        weights = _aligned(weights, rankings)
+        weights = aligned(weights, rankings)
         if is_frame(rankings) and _has_no_headings(rankings):
             weights = rankings.get("weight") if weights is None else weights
             rankings = rankings.drop(columns="weight", errors="ignore").to_numpy(dtype=object)
@@ -155,7 +149,7 @@ class Instance:
         """
         products, cutoff = Products.of(products), _checked_cutoff(cutoff)
         threshold = None if threshold is None else real_number(threshold, "threshold")
-        weights, none = _aligned(weights, utilities), _aligned(none, utilities)
+        weights, none = aligned(weights, utilities), aligned(none, utilities)
         if _is_table(utilities):
             from assortium.problem.layouts.utilities import utilities_from
 
@@ -318,6 +312,17 @@ class Instance:
         return replace(self, products=reach_products(self.products))
 
 
+def market_shares(weights: Any, count: int) -> Floats:
+    """`count` weights, equal by default, divided by their sum."""
+    shares = np.ones(count) if weights is None else finite_array(weights, "weights", (count,))
+    if (shares < 0).any():
+        raise InputError(f"weights[{np.argmax(shares < 0)}] is negative")
+    if not shares.any():
+        raise InputError("every weight is zero")
+    shares /= shares.max()  # so that the sum cannot overflow
+    return shares / shares.sum()
+
+
 def reach_products(products: Products) -> Products:
     return replace(products, revenue=np.ones(len(products)), fixed_cost=np.zeros(len(products)))
 
@@ -354,7 +359,7 @@ def checked_mask(mask: Any, count: int, each: str) -> Bools:
     return array.astype(bool, copy=False)
 
 
-def _aligned(values: Any, frame: Any) -> Any:
+def aligned(values: Any, frame: Any) -> Any:
     """A Series that has a DataFrame's own labels in another order follows the DataFrame."""
     if is_frame(frame) and hasattr(values, "reindex") and len(values) == len(frame):
         unique = values.index.is_unique and frame.index.is_unique

@@ -10,8 +10,8 @@ from assortium.arrays import Bools, Floats
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame
 from assortium.limits import check_limit
-from assortium.problem.instance import reach_products
-from assortium.problem.products import Products, finite_array, is_ordered
+from assortium.problem.instance import aligned, market_shares, reach_products
+from assortium.problem.products import Products, is_ordered
 from assortium.problem.result import Evaluation
 
 MAX_UTILITIES = 200_000_000  # classes times products, which are held densely
@@ -67,6 +67,7 @@ class LogitMixture:
             from assortium.problem.layouts.utilities import utilities_from
 
             mixture = utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
+            weights = aligned(weights, utilities)
             return mixture if weights is None else cls.build(products, mixture.utilities, weights)
         if not (is_ordered(utilities) and hasattr(utilities, "__len__")):
             raise InputError(
@@ -77,13 +78,7 @@ class LogitMixture:
             raise InputError("there are no classes of customers")
         check_limit("classes times products", count * len(products), MAX_UTILITIES)
         table = _utility_table(utilities, (count, len(products)))
-        weights = np.ones(count) if weights is None else finite_array(weights, "weights", (count,))
-        if (weights < 0).any():
-            raise InputError(f"weights[{np.argmax(weights < 0)}] is negative")
-        if not weights.any():
-            raise InputError("every weight is zero")
-        weights /= weights.max()  # so that the sum cannot overflow
-        return cls(products, table, weights / weights.sum())
+        return cls(products, table, market_shares(weights, count))
 
     def __repr__(self) -> str:
         return f"<LogitMixture: {len(self.products):,} products, {len(self.weights):,} classes>"

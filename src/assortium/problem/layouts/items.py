@@ -199,7 +199,9 @@ def _survey_items(table: Table, allowed: list[int]) -> dict[int, str]:
     questions: dict[Question, dict[int, str]] = {}
     worded: dict[int, Question] = {}  # columns of free text
     for column in allowed:
-        wording, name = clear_ending(table.header[column]) or ("", table.header[column])
+        heading, above = table.header[column], table.heading.above
+        is_bare = above and above.count(above[column]) > 1  # its question is in the row above
+        wording, name = (None if is_bare else clear_ending(heading)) or ("", heading)
         name = name.removeprefix("Selected Choice - ")  # Qualtrics
         question = _code(table, column), wording
         if not any(question) or name.startswith("Display Order") or _FREE_TEXT.search(name):
