@@ -138,7 +138,7 @@ def descend(
 ) -> Relaxation:
     """Take up to `steps` Polyak steps, and leave the best cuts and multipliers in place."""
     rows, count, classes = partial.rows, len(fix), len(node.weight)
-    alive, slope, x = marked(fix, as_int(FREE)), np.empty(count), np.zeros(count)
+    alive, slope, x = marked(fix, as_int(FREE)), np.full(count, -np.inf), np.zeros(count)
     class_aim, rule_aim = np.zeros(classes), np.zeros(len(rows.lower))
     kept = Relaxation(np.inf, np.inf, slope, 0.0, x)
     intercept, multiplier = cuts.intercept.copy(), rows.multiplier.copy()
@@ -147,8 +147,8 @@ def descend(
         offset = partial.linear + sum_cuts(node, cuts, alive, slope)
         tally.work += 2 * len(alive) * classes
         if number == 0:
-            for rate in slope:
-                typical += abs(rate) / count
+            for i in alive:
+                typical += abs(slope[i]) / len(alive)
         bound = offset = offset + _charge_rules(rows, alive, slope)
         picks = _best_selection(slope, rows)
         fresh = max(FRESH, 1 / (number + 1))

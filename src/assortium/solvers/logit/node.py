@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, minimum, store, where
+from assortium.solvers.bnb.bound import ROUNDING
+from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, minimum, store, total, where
 from assortium.solvers.bnb.node import Rows
 from assortium.solvers.bnb.rows import size_range
 from assortium.solvers.logit.basket import Basket, attraction
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.vectors import Lanes, kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.vectors import Lanes, absolute, kernel_part, kernel_part_in_place, kernel_step
 
 # `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS.
 TINY, HUGE, ENDLESS = 1e-140, 1e120, 1e150
@@ -127,6 +128,20 @@ def _bound_gains(node: Node, sign: float, gains: Floats) -> None:
             taken = where(sign * margin * (1 + mass) > sales, minimum(u, room), 0.0)
             sales, mass = sales + sign * margin * taken, mass + taken
         store(gains, k, sign * sales / (1 + mass))
+
+
+@kernel_part_in_place
+def separate_bound(node: Node) -> float:
+    """The most that sales and further linear terms could be, if each class had its own set."""
+    sales = fill(0.0)
+    for k in range(0, len(node.weight), WIDTH):
+        payment, gain = load(node.payment, k), load(node.most_gain, k)
+        rounding = ROUNDING * len(node.linear) * (absolute(payment) + gain)
+        sales += load(node.weight, k) * (payment + gain + rounding)
+    bound = total(sales)
+    for linear in node.linear:
+        bound += max(linear, 0.0)
+    return bound
 
 
 @kernel_part

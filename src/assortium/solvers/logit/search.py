@@ -14,6 +14,7 @@ from assortium.solvers.logit.branching import MOST_CHILDREN
 from assortium.solvers.logit.ledger import TALLY, Stack
 from assortium.solvers.logit.local_search import improve
 from assortium.solvers.logit.model import Model, build_model
+from assortium.solvers.logit.one_class import solve_one_class
 from assortium.solvers.logit.visit import explore
 from assortium.solvers.task import Outcome, Settings, Task
 from assortium.solvers.tree import Incumbent, Restart, TreeDive, TreeSearch, stop_in_time
@@ -85,13 +86,15 @@ class Search(TreeSearch[Open]):
 
 
 def solve_logit(task: Task[LogitMixture]) -> Outcome:
-    return Search(task).run()
+    return solve_one_class(task) or Search(task).run()
 
 
 def load_kernels() -> None:
     """Call every kernel that the search calls from Python, on a tiny task."""
     mixture = LogitMixture.build([2.0, 1.0], [[0.0, 1.0]])
-    search = Search(Task(mixture, compile_rules(mixture.products), np.zeros(2, bool), Settings()))
+    task = Task(mixture, compile_rules(mixture.products), np.zeros(2, bool), Settings())
+    solve_one_class(task)
+    search = Search(task)
     search.first_dive().run(0)
     search.restart(0)()
 

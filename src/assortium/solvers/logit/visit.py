@@ -16,7 +16,7 @@ from assortium.solvers.logit.endgame import try_pairs, try_singles
 from assortium.solvers.logit.exchange import fix_by_exchange, follow_rules
 from assortium.solvers.logit.ledger import Partial, Stack, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.node import Node, build_node, packing_row
+from assortium.solvers.logit.node import Node, build_node, packing_row, separate_bound
 from assortium.solvers.logit.vectors import kernel_body, kernel_part, kernel_part_in_place
 
 NODE_WORK = 3000  # what a node costs apart from its passes over the products
@@ -83,13 +83,14 @@ def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> 
 
     node = build_node(model, partial.basket, partial.free, partial.rows, sizes, capacity)
     tally.work += 4 * len(node.attraction)
+    stack.bound[top] = min(stack.bound[top], partial.linear + separate_bound(node))
     fix = np.zeros(count, np.int8)
     if EXCHANGE_CROWD * room >= count and fix_by_exchange(node, partial.rows, fix):
         _keep_decisions(partial, fix)
         return False
 
     cuts = _recall_cuts(node, prices)
-    steps = STEPS if stack.bound[top] < np.inf else FIRST_STEPS
+    steps = STEPS if prices[0] < np.inf else FIRST_STEPS
     relaxation = descend(model, partial, node, cuts, fix, steps, tally, best, stop)
     stack.bound[top] = min(stack.bound[top], relaxation.bound)
     if not give_up(tally, stack.bound[top]):
