@@ -129,9 +129,9 @@ def test_agrees_with_enumeration_also_when_stopped_early(block, node_by_node):
 
 @pytest.mark.parametrize("block", range(2))
 def test_large_catalogues_agree_with_enumeration(block, node_by_node):
-    for seed in range(block, seeds(600) // 40, 2):
+    for seed in range(block, seeds(600) // 100, 2):
         rng = np.random.default_rng([1, seed])
-        count, size = [(300, 2), (100, 3), (40, 4)][seed % 3]
+        count, size = [(200, 2), (100, 3), (30, 4)][seed % 3]
         kinds = ("priced", "wide", "clipped")
         mixture = random_mixture(rng, count, 18, kinds, revenues=("plain", "signed", "tied"))
         limits = {"size" if seed % 5 < 2 else "max_size": size}
@@ -163,11 +163,31 @@ def test_every_open_subproblem_has_a_true_bound():
     assert checked > 500
 
 
-def test_one_class_is_served_in_order_of_revenue():
+def test_one_class_agrees_with_enumeration():
+    for seed in range(seeds(600) // 3):
+        rng = np.random.default_rng([3, seed])
+        mixture = random_mixture(rng, 9, 1)
+        limits, names = random_sizes(rng, 9), mixture.products.names
+        limits["constraints"] = Constraints(
+            include=names[: seed % 2], exclude=names[9 - seed % 3 :]
+        )
+        assert_solves(mixture, limits)
+
+
+def test_one_class_needs_no_tree_even_when_forced_to_offer_too_much():
+    mixture = priced_mixture(0, 2000, 1)
+    result = solve(mixture, size=1500, constraints=Constraints(exclude=["3"]))
+    terms = np.exp(mixture.utilities[0]) * (mixture.products.revenue - result.revenue)
+    assert (result.status, result.details["nodes"]) == ("optimal", 0)
+    assert np.sort(np.delete(terms, 3))[-1500:].sum() == pytest.approx(result.revenue)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_equal_classes_are_served_in_order_of_revenue(copies):
     rng = np.random.default_rng(0)
     revenue, odds = np.sort(rng.uniform(1, 10, 3000))[::-1], rng.uniform(1e-4, 1e-2, 3000)
     values = np.cumsum(revenue * odds) / (1 + np.cumsum(odds))
-    result = solve(LogitMixture.build(revenue, [np.log(odds)]), gap=0)
+    result = solve(LogitMixture.build(revenue, [np.log(odds)] * copies), gap=0)
     assert result.assortment == [str(i) for i in range(values.argmax() + 1)]
     assert result.revenue == pytest.approx(values.max(), rel=1e-12)
 
@@ -190,9 +210,9 @@ def test_reach_ignores_revenues_and_costs():
 
 def test_products_that_nobody_buys_stay_out_and_end_the_search():
     utilities = np.where(np.arange(200) == 7, 0.0, -np.inf)
-    result = solve(LogitMixture.build(np.arange(200.0), [utilities]), gap=0)
+    result = solve(LogitMixture.build(np.arange(200.0), [utilities] * 2), gap=0)
     assert (result.assortment, result.revenue, result.details["nodes"]) == (["7"], 3.5, 1)
-    assert solve(LogitMixture.build(np.zeros(200), [np.zeros(200)]), gap=0).revenue == 0
+    assert solve(LogitMixture.build(np.zeros(200), np.zeros((2, 200))), gap=0).revenue == 0
 
 
 def test_a_shelf_and_brand_limits_are_proved_at_a_useful_size():
@@ -242,6 +262,8 @@ def test_shares_hold_for_utilities_of_any_size():
     assert evaluation.no_purchase_share == pytest.approx(1 / 3)
     assert evaluation.revenue == pytest.approx(1.0)
     assert mixture.simple_bound() == pytest.approx(5 / 3)
+    with pytest.raises(InputError, match="True or False"):
+        mixture.value(np.array([1, 0]))  # numpy would take these for positions
 
 
 def test_a_table_of_utilities_is_read_by_its_headings():

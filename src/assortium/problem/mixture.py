@@ -10,7 +10,7 @@ from assortium.arrays import Bools, Floats
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame
 from assortium.limits import check_limit
-from assortium.problem.instance import aligned, market_shares, reach_products
+from assortium.problem.instance import aligned, checked_mask, market_shares, reach_products
 from assortium.problem.products import Products, is_ordered
 from assortium.problem.result import Evaluation
 
@@ -104,6 +104,7 @@ class LogitMixture:
         numpy.ndarray
             One amount for each class.
         """
+        offered = checked_mask(offered, len(self.products), "product")
         return (self._probabilities(offered)[0] * self.products.revenue[offered]).sum(axis=1)
 
     def value(self, offered: Bools) -> float:
@@ -118,6 +119,7 @@ class LogitMixture:
         -------
         float
         """
+        offered = checked_mask(offered, len(self.products), "product")
         sales = (self.weights * self.payments(offered)).sum()
         return float(sales - self.products.fixed_cost[offered].sum())
 
@@ -152,6 +154,7 @@ class LogitMixture:
         -------
         Evaluation
         """
+        offered = checked_mask(offered, len(self.products), "product")
         buying, leaving = self._probabilities(offered)
         shares = (self.weights[:, None] * buying).sum(axis=0)
         names = self.products.named(offered)
@@ -181,6 +184,7 @@ class LogitMixture:
         InputError
             If no class of any weight stays.
         """
+        keep = checked_mask(keep, len(self.weights), "class")
         return LogitMixture.build(self.products, self.utilities[keep], self.weights[keep])
 
     def simple_bound(self) -> float:

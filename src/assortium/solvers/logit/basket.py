@@ -8,14 +8,8 @@ from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, store, total, where
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.vectors import (
-    Lanes,
-    absolute,
-    exp,
-    kernel_part,
-    kernel_part_in_place,
-    kernel_step,
-)
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.vectors import Lanes, absolute, exp
 
 
 class Basket(NamedTuple):

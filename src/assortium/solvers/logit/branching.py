@@ -12,23 +12,27 @@ from assortium.solvers.logit.cuts import Cuts, raise_levels
 from assortium.solvers.logit.descent import Relaxation
 from assortium.solvers.logit.ledger import Partial, Stack, Tally, give_up
 from assortium.solvers.logit.node import Node, terms
-from assortium.solvers.logit.vectors import kernel_part, kernel_part_in_place
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 
 MOST_CHILDREN = 16
 CROWD = 16  # one more child for each time that this many products compete for each place
-UNSELECTED = 0.5  # added to x in the scores: a product left out still widens the mass ranges
+LOOSE = 3.0  # how fast the relaxation's x loses its say in branching, as more products fit
 
 
 @kernel_part
-def _scores(node: Node, x: Floats, fix: Ints) -> Floats:
-    """How much of the classes each product would win, counting those most whose gain is open."""
+def _scores(node: Node, x: Floats, fix: Ints, fitting: float) -> Floats:
+    """How much of the classes each product would win, counting those most whose gain is open.
+
+    Under tight limits, those in x matter most. Where all fit, each one widens the mass ranges.
+    """
     scores = np.empty(len(x))
     for i, amount in enumerate(x):
         score = fill(0.0)
         for k in range(0, len(node.weight), WIDTH):
             u, span = terms(node, i, k)[0], load(node.most_gain, k) - load(node.least_gain, k)
             score += load(node.weight, k) * span * u / (1 + u)
-        scores[i] = total(score) * (amount + UNSELECTED) if fix[i] == FREE else -np.inf
+        say = (1 - fitting) * amount + LOOSE * fitting
+        scores[i] = total(score) * say if fix[i] == FREE else -np.inf
     return scores
 
 
@@ -47,6 +51,7 @@ def branch(
     cuts: Cuts,
     relaxation: Relaxation,
     fix: Ints,
+    fitting: float,
     stack: Stack,
     tally: Tally,
 ) -> None:
@@ -57,7 +62,7 @@ def branch(
     """
     parent, slope, displaced = tally.height - 1, relaxation.slope, relaxation.displaced
     wanted = int(len(fix) / (CROWD * size_range(partial.rows)[1]))
-    scores = _scores(node, relaxation.x, fix)
+    scores = _scores(node, relaxation.x, fix, fitting)
     chosen = largest(scores, min(max(wanted, 1), MOST_CHILDREN))
     for i in chosen:
         partial.fix[partial.free[i]] = OUT

@@ -17,14 +17,8 @@ from assortium.arrays import Floats, Ints
 from assortium.solvers.bnb.bound import ROUNDING
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, store, total, where
 from assortium.solvers.logit.node import Node, mass_range, terms
-from assortium.solvers.logit.vectors import (
-    Lanes,
-    absolute,
-    kernel_part,
-    kernel_part_in_place,
-    kernel_step,
-    sqrt,
-)
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.vectors import Lanes, absolute, sqrt
 
 
 class Cuts(NamedTuple):

@@ -15,18 +15,14 @@ from assortium.solvers.logit.cuts import Cuts, set_intercept, slope_and_share, s
 from assortium.solvers.logit.ledger import Partial, Tally, cutoff, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node
-from assortium.solvers.logit.vectors import (
-    Lanes,
-    absolute,
-    kernel_part,
-    kernel_part_in_place,
-    kernel_step,
-)
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.vectors import Lanes, absolute
 
-STEPS, FIRST_STEPS = 10, 60  # at most, from inherited cuts and from a guess
+STEPS, FIRST_STEPS = 10, 40  # at most, from inherited cuts and from a guess
 BOLDNESS, CAUTION = 1.5, 0.6  # the first multiple of Polyak's step; its decay on each failure
 LONGEST_STEP = 0.7  # in strides
 MOMENTUM = 0.3
+TRIAL_STEPS, LEAST_PACE = 3, 0.02  # inherited cuts must then close this share of the gap a step
 FRESH = 0.3  # the least weight of the latest selection in x
 STALE = 0.3  # a node is worth building again once only this share of its products is left
 
@@ -80,8 +76,16 @@ def _aim_intercepts(node: Node, cuts: Cuts, picks: Ints, aim: Floats) -> float:
     return total(length)
 
 
+@kernel_part_in_place
+def _move_intercepts(node: Node, cuts: Cuts, aim: Floats, step: float) -> None:
+    for k in range(0, len(node.weight), WIDTH):
+        move = step * load(aim, k) * _stride(node, cuts, k)
+        set_intercept(node, cuts, k, load(cuts.intercept, k) + move)
+
+
 @kernel_step
 def _rule_stride(rows: Rows, j: int, typical: float) -> float:
+    """How far a multiplier must move to change its row by about one, given a `typical` slope."""
     limit = min(abs(rows.lower[j]), abs(rows.upper[j]))
     return (abs(rows.multiplier[j]) + typical) / (1 + limit)
 
@@ -142,7 +146,7 @@ def descend(
     class_aim, rule_aim = np.zeros(classes), np.zeros(len(rows.lower))
     kept = Relaxation(np.inf, np.inf, slope, 0.0, x)
     intercept, multiplier = cuts.intercept.copy(), rows.multiplier.copy()
-    boldness, typical = BOLDNESS, 0.0
+    boldness, typical, first = BOLDNESS, 0.0, np.inf
     for number in range(steps):
         offset = partial.linear + sum_cuts(node, cuts, alive, slope)
         tally.work += 2 * len(alive) * classes
@@ -170,16 +174,16 @@ def descend(
                 break
         else:
             boldness *= CAUTION ** (STEPS / steps)
-        if stop[0]:
+        first = bound if number == 0 else first
+        slow = first - kept.bound < LEAST_PACE * number * (kept.bound - cutoff(tally))
+        if stop[0] or (slow and number >= TRIAL_STEPS and steps == STEPS):
             break
         length = _aim_intercepts(node, cuts, picks, class_aim)
         length += _aim_multipliers(rows, picks, typical, rule_aim)
         if not length > 0:
             break
         step = min(boldness * (bound - cutoff(tally)) / length, LONGEST_STEP)
-        for k in range(0, classes, WIDTH):
-            move = step * load(class_aim, k) * _stride(node, cuts, k)
-            set_intercept(node, cuts, k, load(cuts.intercept, k) + move)
+        _move_intercepts(node, cuts, class_aim, step)
         _move_multipliers(rows, typical, rule_aim, step)
     for k in range(0, classes, WIDTH):
         set_intercept(node, cuts, k, load(intercept, k))

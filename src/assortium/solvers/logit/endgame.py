@@ -9,7 +9,7 @@ from assortium.solvers.bnb.node import OUT
 from assortium.solvers.logit.basket import add_product, empty_basket, single_gains
 from assortium.solvers.logit.ledger import Partial, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.vectors import kernel_part
+from assortium.solvers.logit.parts import kernel_part
 
 PAIR_WORK = 20_000_000  # after this much, the rest of the pairs go back on the stack
 

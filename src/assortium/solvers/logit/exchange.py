@@ -9,7 +9,7 @@ from assortium.solvers.bnb.node import IN, OUT, Rows
 from assortium.solvers.bnb.rows import NONE, propagate, size_range
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node, mass_range, terms
-from assortium.solvers.logit.vectors import kernel_part, kernel_part_in_place
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 
 ROUNDING = 1e-12  # a range is widened by this for each unit of money that its product can move
 

@@ -10,7 +10,7 @@ from assortium.solvers.bnb.node import IN, OUT, Rows
 from assortium.solvers.bnb.rows import NONE, add_column, violation
 from assortium.solvers.logit.basket import Basket, add_product, empty_basket
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.vectors import kernel_part, kernel_part_in_place
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 from assortium.solvers.tree import TIE
 
 # One record of these numbers is passed by reference. `discarded` is the highest bound among the

@@ -16,7 +16,8 @@ from assortium.solvers.bnb.node import Rows
 from assortium.solvers.bnb.rows import size_range
 from assortium.solvers.logit.basket import Basket, attraction
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.vectors import Lanes, absolute, kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
+from assortium.solvers.logit.vectors import Lanes, absolute
 
 # `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS.
 TINY, HUGE, ENDLESS = 1e-140, 1e120, 1e150

@@ -19,7 +19,11 @@ def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
     """The optimum by Dinkelbach's method, or None if the task has more to it than that."""
     mixture, products = task.instance, task.instance.products
     utilities = mixture.utilities[mixture.weights.argmax()]
-    if np.count_nonzero(mixture.weights) > 1 or products.fixed_cost.any() or utilities.max() > REACH:
+    if (
+        np.count_nonzero(mixture.weights) > 1
+        or products.fixed_cost.any()
+        or utilities.max() > REACH
+    ):
         return None
     rows, fix = dense_rows(task.rules), np.zeros(len(products), dtype=np.int8)
     propagate(rows, fix)

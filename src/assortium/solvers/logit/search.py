@@ -42,7 +42,8 @@ class Dive(TreeDive[Open]):
         )
         for row, subproblem in enumerate(self.stack):
             stack.fix[row], stack.prices[row], stack.bound[row] = subproblem
-        tally = np.array([(self.best.value, self.gap, self.discarded, 0, 0, height)], TALLY)
+        numbers = self.best.value, self.gap, self.discarded, 0, 0, height
+        tally = np.array([numbers], np.dtype((np.record, TALLY)))
         best = np.empty(len(fix), np.int8)
         explore(self.model, stack, tally, best, budget, self.stop)
         value, _, self.discarded, self.nodes, self.work, height = tally.item()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numba
 import numpy as np
@@ -11,28 +11,14 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from assortium.solvers.bnb.lanes import WIDTH, fill, maximum, minimum, where
+from assortium.solvers.logit.parts import kernel_step
 
 Lanes = Any
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 REACH = 300.0  # of `exp`'s argument, so that a product of two results cannot overflow
 _ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest whole number in the lowest bits
 _LOG_2_HIGH, _LOG_2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
-
-
-def _inner(**options: Any) -> Callable[[Function], Function]:
-    """Leaving out the code that takes arguments from Python saves much of the compile time."""
-    return numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )
-
-
-# These are for functions that only kernels call. They are cached as part of those kernels.
-kernel_part = _inner()
-kernel_part_in_place = _inner(_nrt=False)  # allocates nothing, and so skips the reference counts
-kernel_step = _inner(_nrt=False, forceinline=True)  # a step of an inner loop
-kernel_body = _inner(inline="always")  # called from one place, and so worth compiling only there
 
 
 def _call(name: str) -> Callable[[Any, Any, Any, Any], Any]:

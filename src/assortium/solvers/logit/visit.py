@@ -17,10 +17,10 @@ from assortium.solvers.logit.exchange import fix_by_exchange, follow_rules
 from assortium.solvers.logit.ledger import Partial, Stack, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node, build_node, packing_row, separate_bound
-from assortium.solvers.logit.vectors import kernel_body, kernel_part, kernel_part_in_place
+from assortium.solvers.logit.parts import kernel_body, kernel_part, kernel_part_in_place
 
 NODE_WORK = 3000  # what a node costs apart from its passes over the products
-EXCHANGE_CROWD = 4  # with more products than this for each place, exchanges seldom fix any
+EXCHANGE_CROWD = 2  # with more products than this for each place, exchanges seldom fix any
 
 
 @kernel_part
@@ -62,6 +62,15 @@ def _keep_decisions(partial: Partial, fix: Ints) -> tuple[int, int]:
         partial.fix[partial.free[i]] = decision
         entered, left = entered + (decision == IN), left + (decision == OUT)
     return entered, left
+
+
+@kernel_part_in_place
+def _fitting_share(room: int, sizes: Floats, capacity: float) -> float:
+    """About what share of the free products can be offered together."""
+    used = 0.0
+    for size in sizes:
+        used += size
+    return min(room / len(sizes), capacity / used if used > 0 else 1.0)
 
 
 @kernel_body
@@ -107,7 +116,8 @@ def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> 
     if entered or left > count // 2:
         return False
     if room > 2:
-        branch(partial, node, cuts, relaxation, fix, stack, tally)
+        fitting = _fitting_share(room, sizes, capacity)
+        branch(partial, node, cuts, relaxation, fix, fitting, stack, tally)
     else:
         try_singles(model, partial, tally, best)
         if try_pairs(model, partial, relaxation.offset, relaxation.slope, tally, best):
