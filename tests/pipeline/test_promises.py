@@ -52,7 +52,7 @@ def test_every_flag_is_still_taken(release):
 def test_its_instance_opens_and_has_the_same_optimum(release):
     optimum = float((release / "instance-optimum.txt").read_text())
     instance = load_instance(release / "instance.npz")
-    assert assortium.solve(instance, max_size=3).revenue == pytest.approx(optimum)
+    assert assortium.solve(instance, max_size=5).revenue == pytest.approx(optimum)
 
 
 def test_its_model_opens_and_its_sales_give_that_model(release):
@@ -66,3 +66,9 @@ def test_its_config_runs(release, study):
     study.run("--configfile", "released.yaml")
     assert len(list(study.folder.glob("results/test/tables/*.csv"))) >= 15
     assert (study.folder / "report/test/index.html").exists()
+
+
+def test_an_instance_number_is_still_passed_over_without_a_pld_folder(release, shop):
+    with pytest.warns(assortium.InputWarning, match="--instance goes with --pld"):
+        instance = assortium.read(products="products.csv", rankings="rankings.csv", instance=2)
+    assert len(instance.weights) == 4

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from assortium.errors import InputError, suggestion
+from assortium.errors import InputError, suggestion, warn
 from assortium.formats.text import Spelling
 from assortium.io.kinds import KINDS, OPTIONS
 from assortium.io.kinds.base import SPELLING, Kind
@@ -53,12 +53,14 @@ class Inputs:
             ways = [" with ".join(need.name for need in kind.needs) for kind in KINDS]
             raise InputError(f"give one instance: {', '.join(ways[:-1])} or {ways[-1]}")
         (kind,) = kinds
-        for name in self._given:
+        for name in list(self._given):
             if OPTIONS[name] not in (*kind.needs, *kind.takes, *SPELLING):
                 takers = [other.needs[0].name for other in KINDS if OPTIONS[name] in other.takes]
-                raise InputError(
-                    f"--{name} goes with --{' or --'.join(takers)}, not --{kind.needs[0].name}"
-                )
+                fault = f"--{name} goes with --{' or --'.join(takers)}, not --{kind.needs[0].name}"
+                if not OPTIONS[name].tolerated:
+                    raise InputError(fault)
+                warn(f"{fault}; it has no effect here, so leave it out")
+                del self._given[name]
         return kind
 
     def read(self) -> "Instance | LogitMixture":

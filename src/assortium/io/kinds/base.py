@@ -26,6 +26,7 @@ class Option:
     default: Any = None
     choices: tuple[str, ...] = ()
     members: tuple[str, ...] = ()  # the files that are read from a folder
+    tolerated: bool = False  # with a kind that does not take it, as release 1.0 allowed
 
     @property
     def is_path(self) -> bool:
