@@ -191,6 +191,16 @@ def test_separation_names_the_attribute_and_spares_the_others(survey):
     assert fitted.coefficients["price"] == pytest.approx(without.coefficients["price"], abs=1e-4)
 
 
+@pytest.mark.parametrize("choices", [4, 500])
+def test_customers_who_always_take_the_cheapest_are_a_separation(choices):
+    price = np.random.default_rng(11).uniform(1, 5, (choices, 3))
+    cheapest = price == price.min(axis=1, keepdims=True)
+    table = {"transaction": np.arange(price.size) // 3, "price": price.ravel()}
+    with pytest.warns(UserWarning, match="separation: 'price'"):
+        fitted = fit(table | {"chosen": cheapest.ravel()}, attributes="price", market_share=0.5)
+    assert fitted.standard_errors["price"] is None and fitted.model.caveat
+
+
 def test_other_faults_are_put_in_words(survey, monkeypatch):
     table = survey(np.random.default_rng(9), [0.3, 0.5, -1, -1, -2])
     with pytest.warns(UserWarning, match=r"price coefficient is positive \('unitPrice'\)"):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,6 +56,16 @@ def test_a_group_that_never_loses_to_no_purchase_keeps_its_own_odds():
     fitted = fit_mnl(records(("ab", "a"), ("ab", "b"), ("ab", "b"), ("abt", "t")))
     assert fitted.utilities["b"] - fitted.utilities["a"] == pytest.approx(np.log(2), abs=1e-6)
     assert fitted.utilities["t"] == 40 and fitted.always_chosen == ["a", "b", "t"]
+
+
+def test_the_plain_fit_loads_neither_pandas_nor_statsmodels():
+    program = (
+        "import sys, numpy, assortium\n"
+        "from assortium.experiments.generator import simulate_transactions as simulate\n"
+        "assortium.fit_mnl(simulate(numpy.random.default_rng(0), 20, 9, 500))\n"
+        "sys.exit('pandas' in sys.modules or 'statsmodels' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)
 
 
 def test_the_generator_follows_the_paper():

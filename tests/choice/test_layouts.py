@@ -149,6 +149,10 @@ def test_what_is_guessed_is_said():
     with pytest.warns(UserWarning, match="taking 'cola' for products that nobody chose"):
         choices = read_transactions(wide.assign(**{"price.cola": 9}), attributes="price")
     assert "4 products" in choices.summary
+    with pytest.warns(UserWarning, match=r"taking 'Tea\.' and 'tea' for two kinds of product"):
+        read_transactions(
+            table.assign(product=["Tea.", *table["product"][1:]], available=1), attributes="price"
+        )
     rows = with_none_rows(table.drop(columns=["price", "available"])).replace("walked out", "none")
     with pytest.warns(UserWarning, match="taking 'none' for a product.*--no-purchase"):
         read_transactions(rows)

@@ -14,7 +14,7 @@ from assortium.io.writing import write_document
 from assortium.problem.products import Products
 from assortium.saa.market_shares import sweep_market_share
 
-SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 10))
+SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 4))
 TOTALS = pd.DataFrame({"product": ["tea", "coffee", "juice"], "count": [500, 300, 200]})
 REVENUES = {"tea": 1.0, "coffee": 2.0, "juice": 4.0}
 

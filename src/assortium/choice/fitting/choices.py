@@ -9,6 +9,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.choice.transactions import Transactions
+from assortium.errors import InputError
 from assortium.problem.summary import counted
 
 
@@ -69,11 +70,14 @@ class Choices:
 
     @classmethod
     def _of(cls, data: Transactions) -> "Choices":
-        starts, products = data.offered.indptr, data.offered.indices
+        offered = data.offered.tocsr()
+        starts, products = offered.indptr, offered.indices
         owner = np.repeat(np.arange(len(data.bought)), np.diff(starts))
         taken = np.flatnonzero(products == data.bought[owner])
         offer = np.full(len(data.bought), -1)
         offer[owner[taken]] = taken
+        if (odd := (offer < 0) & (data.bought >= 0)).any():
+            raise InputError(f"transaction {np.argmax(odd)} buys a product that it does not offer")
         outcomes = Outcomes(np.arange(len(offer)), offer, np.ones(len(offer)))
         return cls(starts, outcomes, Levels(products, list(data.products)))
 

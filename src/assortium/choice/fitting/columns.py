@@ -101,6 +101,19 @@ def attribute_values(table: Table, column: int, is_text: bool) -> Floats | Level
         raise InputError(f"{error}; if the column holds levels, name it in --categorical") from None
 
 
+def note_respellings(table: Table, what: str, names: Sequence[str]) -> None:
+    """Names that differ only in case or a full stop are kept apart, but are probably one."""
+    seen: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (first := seen.setdefault(key, name)) != name:
+            table.warn(
+                f"taking {first!r} and {name!r} for two kinds of {what}; "
+                "if they are one, spell them alike"
+            )
+            return
+
+
 def counts(table: Table, column: int, blank: float | None = None) -> Floats:
     values = table.numbers(column, blank)
     if (values < 0).any():

@@ -148,7 +148,8 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
 
 def _invert(information: Floats) -> tuple[Floats, Bools]:
     """The inverse where the likelihood is curved, and the parameters along which it is not."""
-    size = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-300))
+    least = max(1e-20 * np.abs(information).max(), 1e-60)  # a class may have lost all curvature
+    size = np.sqrt(np.maximum(np.abs(np.diag(information)), least))
     values, vectors = np.linalg.eigh(information / size / size[:, None])
     curved = values > FLAT
     root = vectors[:, curved] / np.sqrt(values[curved]) / size[:, None]

@@ -9,7 +9,7 @@ from assortium.choice.arguments import comma_list
 from assortium.choice.attributes import CONSTANT, PRODUCT
 from assortium.choice.fitting.bulk import read_in_bulk
 from assortium.choice.fitting.choices import Choices, Levels
-from assortium.choice.fitting.columns import Request, only
+from assortium.choice.fitting.columns import Request, note_respellings, only
 from assortium.choice.fitting.long import LongForm
 from assortium.choice.fitting.wide import WideForm
 from assortium.errors import InputError, described
@@ -68,6 +68,9 @@ def read_transactions(
     spelling.refuse_unused_roles()
     if not (choices.amounts[choices.outcomes.offer >= 0] > 0).any():
         raise table.error("no product is ever chosen, so there is nothing to fit")
+    for name, values in {PRODUCT: choices.product, **choices.attributes}.items():
+        if isinstance(values, Levels):
+            note_respellings(table, name, values.names)
     constant = choices.attributes.get(CONSTANT, np.ones(1))
     if isinstance(constant, Levels) or (constant != 1).any():
         raise table.error(f"{CONSTANT!r} stands for a column of ones; rename the one that is not")
