@@ -140,13 +140,14 @@ def test_large_catalogues_agree_with_enumeration(block, node_by_node):
         assert_solves(mixture, limits, stop_at=2)
 
 
-def test_every_open_subproblem_has_a_true_bound():
+@pytest.mark.parametrize("kinds", [tuple(UTILITIES), ("clipped",)])
+def test_every_open_subproblem_has_a_true_bound(kinds):
     """Rounding finds most small optima, so a bound that is too low would not show in the answer."""
     checked = 0
-    for seed in range(seeds(600) // 4):
+    for seed in range(seeds(600) // 5):
         rng = np.random.default_rng([2, seed])
-        mixture = random_mixture(rng, 12, 20, revenues=("plain", "signed", "tied"))
-        limits = [{}, {"max_size": 5}, {"size": 6}, {"min_size": 7}][seed % 4]
+        mixture = random_mixture(rng, 11, rng.choice([2, 20]), kinds, ("plain", "signed", "tied"))
+        limits = [{}, {"max_size": 5}, {"size": 6}, {"min_size": 7}, {"size": 9}][seed % 5]
         if seed % 3 == 0:
             limits["constraints"] = random_constraints(rng, mixture.products.names)
         if not len(offered := candidates(mixture, limits)):
@@ -160,7 +161,13 @@ def test_every_open_subproblem_has_a_true_bound():
                 inside = offered[:, fix == IN].all(axis=1) & ~offered[:, fix == OUT].any(axis=1)
                 assert bound * whole.scale >= (values - noise)[inside].max(initial=-np.inf)
                 checked += 1
-    assert checked > 500
+    assert checked > 200
+
+
+def test_overwhelming_products_keep_their_share_in_forced_company(node_by_node):
+    revenue = [4e5, 40, 35, 0, 0, 7e8, 0, 0, 2e6, 250]
+    utilities = [-4, 802.5, 299.6, 799.1, 299.5, 800, -6, -246, 296, -3.5]
+    assert assert_solves(LogitMixture.build(revenue, [utilities]), {"size": 9}, stop_at=1) == 1
 
 
 def test_one_class_agrees_with_enumeration():

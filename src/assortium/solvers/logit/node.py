@@ -19,8 +19,9 @@ from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
 from assortium.solvers.logit.vectors import Lanes, absolute
 
-# `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS.
-TINY, HUGE, ENDLESS = 1e-140, 1e120, 1e150
+# `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS. A least
+# mass stops at LARGE, or it would seem to take share from a product whose attraction is clipped.
+TINY, LARGE, HUGE, ENDLESS = 1e-140, 1e100, 1e120, 1e150
 THRESHOLD_STEPS = (2.0**8, 2.0**4, 2.0**2, 2.0, 2.0**0.5, 2.0**0.25, 2.0**0.125, 2.0**0.0625)
 
 
@@ -114,7 +115,7 @@ def _bound_masses(node: Node, rows: Rows, sizes: Floats, capacity: float) -> Non
             least = maximum((fewest - 1) * (1 - 1e-9) * price - below, 0.0)
         store(node.most_mass, k, where(mass > HUGE, ENDLESS, mass))
         store(node.most_company, k, where(company > HUGE, ENDLESS, company))
-        store(node.least_company, k, least)
+        store(node.least_company, k, minimum(least, LARGE))
 
 
 @kernel_part_in_place
