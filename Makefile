@@ -4,7 +4,7 @@ BIN := .venv/bin
 RUN := PATH="$$PWD/$(BIN):$$PATH"
 WORKFLOW := Snakefile workflow/rules
 
-.PHONY: env report results test lint format benchmark lock
+.PHONY: env report results test lint format reference benchmark lock lowest
 
 env: .venv/.installed
 
@@ -38,6 +38,9 @@ format: env
 	$(BIN)/ruff format .
 	$(RUN) $(BIN)/snakefmt $(WORKFLOW)
 
+reference: env
+	$(BIN)/python docs/make_reference.py
+
 benchmark: env
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -46,3 +49,10 @@ lock:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
 	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude setuptools > envs/requirements.txt
+
+# Runs the tests on the lowest versions that pyproject.toml allows, with kernels cached apart.
+lowest: env
+	$(PYTHON) -m venv --clear .lowest
+	sed -nE 's/.*"([a-z0-9-]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml | grep -v hatchling > .lowest/versions.txt
+	.lowest/bin/python -m pip install --quiet --requirement .lowest/versions.txt --editable '.[dev,cluster]'
+	NUMBA_CACHE_DIR="$$PWD/.lowest/kernels" .lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup

@@ -1,5 +1,6 @@
 """The tutorials and the README's example, run block by block."""
 
+import inspect
 import os
 import re
 import runpy
@@ -10,6 +11,9 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+import assortium
+
+REFERENCE = runpy.run_path(str(ROOT / "docs/make_reference.py"))
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -43,7 +47,38 @@ def test_readme_example(capsys):
     assert capsys.readouterr().out.strip() == code.rpartition("# ")[2].strip()
 
 
+def test_readme_commands(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
+    (commands,) = (text for _, _, text in blocks if text.startswith("assortium"))
+    done = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0 and "warning" not in done.stderr, done.stderr
+    assert "water" in done.stdout.rpartition("Product")[2]  # which rules.yaml asks for
+
+
+def test_the_examples_overwrite_nothing(tmp_path):
+    (tmp_path / "sales.csv").write_text("mine")
+    with pytest.raises(assortium.InputError, match=r"sales\.csv already exists"):
+        assortium.copy_examples(tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_reference_page_is_current():
+    assert REFERENCE["PAGE"].read_text(encoding="utf-8") == REFERENCE["page"](), "make reference"
+
+
+def test_public_docstrings_name_each_parameter_and_the_result():
+    for name, thing in REFERENCE["public"]():
+        lead, parts = REFERENCE["sections"](thing)
+        assert lead, name
+        if inspect.isroutine(thing):
+            named = set(re.findall(r"\w+", parts.get("Parameters", "")))
+            assert {each.name for each in REFERENCE["parameters"](thing)} <= named, name
+            returns = inspect.signature(thing).return_annotation not in (None, "None")
+            assert "Returns" in parts or not returns, name
+
+
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]:
         for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
