@@ -97,7 +97,7 @@ def test_what_cannot_be_proved_is_not_called_optimal():
 @pytest.mark.parametrize("method", METHODS)
 def test_revenues_from_a_millionth_to_a_billion(method):
     count, unproved = seeds(15), []
-    for seed in range(count):
+    for seed in sorted({*range(count), 825}):  # on that one, HiGHS's presolve loses the optimum
         rng = np.random.default_rng([12, seed])
         instance = random_instance(rng, ["spread"], 8, 12, seed % 3 == 0, uneven=seed % 4 == 1)
         limits = random_sizes(rng, len(instance.products))

@@ -148,8 +148,10 @@ class _Proof:
                 bound = min(bound, max(self.set_aside, latest.bound))
                 if latest.bound == -np.inf and not self._proves(bound):
                     raise self._failure(bound)
+        if bound < self.value - FINEST_GAP * abs(self.value):  # a later solve disproved it
+            raise self._failure(self.task.instance.simple_bound())
         if latest.status == "optimal":
-            bound = min(bound, self.value + self.task.settings.gap * abs(self.value))
+            bound = min(max(bound, self.value), self.value + self.task.settings.gap * abs(self.value))
         return replace(whole, status=latest.status, offered=self.offered, bound=bound)
 
     def _solve_part(self, task: Task, rules: Rules) -> tuple[Outcome, Task]:

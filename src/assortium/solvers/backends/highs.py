@@ -36,6 +36,8 @@ def _load(program: Program, settings: Settings, integer: bool) -> Any:
     options = {"threads": settings.threads, "random_seed": settings.seed}
     for name, value in {**options, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}.items():
         model.setOptionValue(name, value)
+    if program.delicate:  # presolve would drop the small terms, and cut off the optimum with them
+        model.setOptionValue("presolve", "off")
     matrix = program.matrix
     kinds = np.zeros(matrix.shape[1], dtype=np.int32)
     kinds[: program.binaries] = integer

@@ -23,7 +23,8 @@ class Cuts(NamedTuple):
 class Program(NamedTuple):
     """Maximize `objective @ v` within the row and variable bounds.
 
-    The first variables are binary.
+    The first variables are binary. A `delicate` program has, or will get, rows whose smallest terms
+    matter although they are near a solver's tolerance.
     """
 
     objective: Floats
@@ -33,6 +34,7 @@ class Program(NamedTuple):
     lower: Floats
     upper: Floats
     binaries: int
+    delicate: bool = False
 
     def with_cuts(self, cuts: list[Cuts]) -> "Program":
         upper = np.concatenate([self.row_upper, *(part.upper for part in cuts)])

@@ -17,6 +17,7 @@ from assortium.solvers.formulations.base import Scaled, assemble
 from assortium.solvers.formulations.covers import solve_within_rules
 from assortium.solvers.task import Outcome, Task
 
+DELICATE = 1e-3  # a revenue this small, beside the largest of about 100
 SHEET_CELLS = 200_000  # rankings are separated in batches of about this many coefficients
 
 
@@ -39,9 +40,10 @@ class Benders:
         data = self.data
         caps = np.maximum.reduceat(data.revenue[data.rankings.items], data.rankings.starts[:-1])
         objective = np.append(-data.fixed_cost, data.weights)
-        return assemble(
+        program = assemble(
             objective, [], self.task.rules, caps if self.variant == "abd" else data.revenue.max()
         )
+        return program._replace(delicate=bool((data.revenue[data.rankings.items] < DELICATE).any()))
 
     def separate(self, values: Floats, integer: bool) -> Cuts:
         """The violated cuts. Out of time, it stops at the first batch that has any."""
