@@ -9,7 +9,7 @@ from snakemake.utils import min_version
 
 from assortium.experiments.startup import keep_interpreter_shell_safe, study_or_exit
 
-min_version("9.13")
+min_version("9.20")
 keep_interpreter_shell_safe()
 
 # The library reads the config files, in Snakemake's order, so that its errors can name a line.

@@ -23,6 +23,7 @@ experiments:
     budget: null
     methods: [xset, mip, abd, bnb]
     replications: 2
+    time_limit: 240
   problem_size: {<<: *many_samples, samples: [25000, 50000, 100000], replications: 10}
   many_products:
     <<: &many_products
@@ -45,7 +46,8 @@ experiments:
       backend: scip # HiGHS's interior-point method stalls on BD's master from three products on
       replications: 1
     cases:
-      - {budget: [2, 3, 4, 5], methods: [abd, bd, bnb]}
+      - {budget: [2, 3, 4], methods: [abd, bd, bnb]}
+      - {budget: 5, methods: [abd, bnb]}
       - {budget: [6, 7, 8, 9, 10], methods: bnb}
   conjoint_phase_one:
     <<: *toubia
@@ -60,7 +62,7 @@ experiments:
     <<: *toubia
     cases:
       - {budget: [2, 3, 4], methods: [abd, bd, bd0, bnb]}
-      - {budget: 5, methods: [abd, bd, bnb]}
+      - {budget: 5, methods: [abd, bnb]}
       - {budget: [6, 7, 8, 9, 10], methods: bnb}
   spread: {<<: *many_samples, samples: 50000, replications: 10}
   budgets:
@@ -71,8 +73,8 @@ experiments:
     relaxations: [xset, mip]
     cases:
       - {budget: [5, 10, 15, 20, 25, 30, 35, 40, 45], methods: bnb}
-      - {budget: null, methods: [xset, mip, bnb], time_limit: 150}
+      - {budget: null, methods: [xset, mip, bnb], time_limit: 100}
     replications: 3
-  cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 30}
+  cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 20}
   product_line: {budget: [1, 2, 3, 4, 5]}
   shortfall: {replications: 20} # not in the paper

@@ -76,6 +76,11 @@ def solver_cores(wildcards):
     return whole_machine or options.threads
 
 
+def after_the_short_jobs(wildcards):
+    """Starting jobs keeps Snakemake itself busy, which would slow a timed solve beside it."""
+    return 0 if uses_no_backend(wildcards) else -1
+
+
 def solver_memory(wildcards, input, attempt):
     return attempt * asks.solving_mb(wildcards.method, input.instance)
 

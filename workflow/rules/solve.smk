@@ -61,6 +61,7 @@ rule solve:
         "<benchmarks>/solve/{customers}/{budget}/{method}{options}.tsv"
     group:
         quick_solves
+    priority: after_the_short_jobs
     conda:
         ENVIRONMENT
     threads: solver_cores
@@ -112,6 +113,7 @@ rule time_phase_one:
         "<logs>/time_phase_one/{customers}/{budget}/{method}{options}.log",
     benchmark:
         "<benchmarks>/time_phase_one/{customers}/{budget}/{method}{options}.tsv"
+    priority: after_the_short_jobs
     conda:
         ENVIRONMENT
     threads: solver_cores
