@@ -128,7 +128,12 @@ def scoring_memory(wildcards, input, attempt):
 
 def prepare_run():
     keep_earlier_report(STUDY.results, STUDY.report)
-    if STUDY.config.warm_start and not ON_A_CLUSTER:
+    if ON_A_CLUSTER:
+        return
+    # The limiter, which no flag turns off, leaves a timer ticking for each job that has ended.
+    # After a thousand jobs they take half a core from the timed solves.
+    workflow.scheduler.job_rate_limiter = None
+    if STUDY.config.warm_start:
         warm_start.start()
 
 
