@@ -22,7 +22,7 @@ experiments:
     samples: 25000
     budget: null
     methods: [xset, mip, abd, bnb]
-    replications: 2
+    replications: 1 # MIP uses all its time on HiGHS, so each further one adds 12 minutes
     time_limit: 240
   problem_size: {<<: *many_samples, samples: [25000, 50000, 100000], replications: 10}
   many_products:
