@@ -200,15 +200,17 @@ def coefficients_model(products: int, spread: float):
 
 
 def coefficients() -> Rows:
-    """Random coefficients: the gap certified in the same time, by what is sampled."""
+    """Random coefficients: the gap certified within the same limit, with and without them."""
     for count, spread, size in ((30, 0.5, 5), (100, 0.5, None), (100, 2.0, 10), (300, 1.0, 10)):
         revenue, model = coefficients_model(count, spread)
         options = {"target_gap": 1e-6, "time_limit": COEFFICIENT_SECONDS, "threads": THREADS}
         row = {"products": count, "spread": spread, "at most": size or ""}
-        for asked in ({}, RANKINGS):
-            found = assortium.optimize(revenue, model, max_size=size, **options, **asked)
-            row |= {
-                found.approach: f"{found.gap:.2%} in {found.seconds:.0f} s",
-                f"{found.approach} a sample": found.samples,
-            }
-        yield row
+        default, plain = (
+            assortium.optimize(revenue, model, max_size=size, **options, **asked)
+            for asked in ({}, RANKINGS)
+        )
+        yield row | {
+            "solved by default": default.approach,
+            "default": f"{default.gap:.2%} in {default.seconds:.0f} s",
+            "rankings alone": f"{plain.gap:.2%} in {plain.seconds:.0f} s",
+        }

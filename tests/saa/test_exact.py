@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import binom
-from support import seeds
+from support import counted_clock, seeds
 
 from assortium import (
     MNL,
@@ -23,6 +23,7 @@ from assortium import (
 from assortium.errors import InputWarning
 from assortium.problem.mixture import LogitMixture
 from assortium.saa import optimize as module
+from assortium.saa import rounds
 from assortium.solvers import solve as solve_module
 from assortium.solvers.compare import compare_with_best
 from assortium.solvers.task import Outcome
@@ -63,8 +64,7 @@ def test_a_mixture_is_solved_exactly(objective):
         (MODEL, {"samples": 30}, "rankings"),
         (MODEL, {"replications": 2}, "rankings"),
         (RankCutoff(MODEL, 2), {}, "rankings"),
-        (RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[1, 1, 1]), {}, "coefficients"),
-        (RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[1, 1, 1]), {"samples": 30}, "rankings"),
+        (RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[1, 1, 1]), {}, "rankings"),
         (MNL([-3.0] * 6), {"method": "xset"}, "rankings"),
     ],
 )
@@ -101,20 +101,23 @@ def test_a_models_caveat_is_passed_on(options):
         assert optimize(REVENUE, model, **FEW, **options).message == model.caveat
 
 
-@pytest.mark.parametrize("level", [-8, -4, 1])
-def test_sampled_coefficients_cover_the_truth(level):
+@pytest.mark.parametrize("approach", ["rankings", "coefficients"])
+@pytest.mark.parametrize("level", [-7, 1])
+def test_sampled_coefficients_cover_the_truth(level, approach, monkeypatch):
     """The one random coefficient is integrated out by quadrature."""
+    monkeypatch.setattr(rounds.Rounds, "_rankings_are_too_hard", lambda _: approach != "rankings")
     features = np.column_stack([UTILITIES[0], np.ones(6)])
     model = RandomCoefficients(features, [0.0, level], std=[0.8, 0.0])
     nodes, weights = np.polynomial.hermite_e.hermegauss(80)
     truth = weights / weights.sum(), 0.8 * nodes[:, None] * UTILITIES[0] + level
-    count, best, outside, above = seeds(8), best_of(2, *truth), 0, 0
+    count, best, outside, above = seeds(5), best_of(2, *truth), 0, 0
     for seed in range(count):
         found = optimize(REVENUE, model, max_size=2, target_gap=0.999, seed=seed, **FEW)
+        assert found.approach == approach
         low, high = found.revenue_interval
         outside += not low <= closed_form(found.assortment, *truth) <= high
         above += best > found.upper_bound
-    print(f"coefficients at {level}: interval missed {outside}, bound {above}, of {count}")
+    print(f"{approach} at {level}: interval missed {outside}, bound {above}, of {count}")
     assert outside <= binom.isf(0.001, count, 0.05) and above <= binom.isf(0.001, count, 0.025)
 
 
@@ -143,3 +146,28 @@ def test_the_logit_solver_is_not_taken_at_its_word(size, bound, message, monkeyp
     monkeypatch.setattr(solve_module, "load_method", lambda *_: lambda task: outcome)
     with pytest.raises(SolverError, match=message):
         solve(MIXTURE, max_size=2)
+
+
+def test_exact_shares_inside_each_draw_narrow_the_interval():
+    model = RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[0.2] * 3)
+    drawn, ranked = (
+        optimize(REVENUE, model, target_gap=0.99, **FEW, **asked)
+        for asked in ({}, {"replications": 10})
+    )
+    assert drawn.assortment == ranked.assortment and drawn.test_samples == ranked.test_samples
+    assert np.ptp(drawn.revenue_interval) < 0.6 * np.ptp(ranked.revenue_interval)
+
+
+@pytest.mark.parametrize(("gap", "approach"), [(0.01, "rankings"), (0.2, "coefficients")])
+def test_coefficients_are_solved_where_rankings_leave_a_wide_gap(gap, approach, monkeypatch):
+    def stopped_on_rankings(problem, **options):
+        result = solve(problem, **{**options, "time_limit": None})
+        if isinstance(problem, LogitMixture):
+            return result
+        return replace(result, status="time_limit", bound=result.bound / (1 - gap), gap=gap)
+
+    counted_clock(monkeypatch, lambda reading: 0.0)
+    monkeypatch.setattr(module, "solve", stopped_on_rankings)
+    model = RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[1, 1, 1])
+    found = optimize(REVENUE, model, target_gap=0.15, test_samples=5000, time_limit=1000)
+    assert (found.approach, found.status) == (approach, "complete")

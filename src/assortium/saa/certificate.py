@@ -46,7 +46,7 @@ class Certificate:
     message : str
         Why there is no assortment, or why the model's revenue cannot be trusted.
     approach : {"exact", "rankings", "coefficients"}
-        Whether the model was solved as it is, or what was sampled from it.
+        Whether the model was solved as it is, or else what the solved samples hold.
     """
 
     status: Ending

@@ -131,7 +131,8 @@ def optimize(
         target_gap = DEFAULT_TARGET if samples is None and target_gap is None else target_gap
         plan = Plan(objective, samples, replications, test_samples, target_gap, confidence, seed)
         rules = compile_rules(sampler.products, **limits)
-        found = Rounds(_source(sampler, logit), plan, rules, solver, clock).certify()
+        coefficients = _coefficients(sampler) if logit else None
+        found = Rounds(RankingSource(sampler), coefficients, plan, rules, solver, clock).certify()
     return replace(found, message=found.message or caveat or "")
 
 
@@ -145,10 +146,9 @@ def _share(value: float, what: str) -> float:
     return share
 
 
-def _source(sampler: Sampler, logit: bool) -> Source:
-    if logit and sampler.model.draw_mixture(sampler.products, stream(0), 1) is not None:
-        return CoefficientSource(sampler)
-    return RankingSource(sampler)
+def _coefficients(sampler: Sampler) -> Source | None:
+    trial = sampler.model.draw_mixture(sampler.products, stream(0), 1)
+    return None if trial is None else CoefficientSource(sampler)
 
 
 def _exact_certificate(mixture: LogitMixture, result: Result, confidence: float) -> Certificate:

@@ -10,7 +10,7 @@ import numpy as np
 
 from assortium.arrays import Bools
 from assortium.problem.constraints import Rules
-from assortium.problem.instance import Instance
+from assortium.problem.instance import Instance, reach_products
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.result import Objective, Result, relative_gap
 from assortium.saa.certificate import Certificate, Ending
@@ -21,7 +21,7 @@ from assortium.solvers.feasibility import decided
 from assortium.solvers.methods import DEFAULT_METHOD, load_method
 from assortium.solvers.task import Settings, Task
 
-GROWTH = 4
+FIRST_SAMPLES, GROWTH = 1000, 4
 REPLICATIONS = 10  # by default; more than these are begun only while there is time to spare
 HELD_ENTRIES = 30_000_000  # in any sample that optimize sizes for itself
 CHECK_SAMPLES = 200_000  # at least, to choose and again to score, if time and memory allow
@@ -29,6 +29,8 @@ FEWEST_CHECKS = 1000  # however short the time
 CHECK_SHARE = 0.12  # of the time limit, for drawing either of those samples
 PILOT_CELLS = 200_000
 SHORTEST_SOLVE = 0.05  # seconds
+TRIAL_SHARE = 0.06  # of the time limit
+WIDE_GAP = 0.03  # beyond this, the noise of few coefficients is the lesser evil
 
 logger = logging.getLogger("assortium")
 
@@ -49,31 +51,68 @@ class Plan:
 
 
 class Rounds:
+    """Samples of `rankings` are solved. If the model has `coefficients` to draw, they score the
+    assortment, with less noise, and are solved too where the rankings are too hard.
+    """
+
     def __init__(
-        self, source: Source, plan: Plan, rules: Rules, solver: Solver, clock: Settings
+        self,
+        rankings: Source,
+        coefficients: Source | None,
+        plan: Plan,
+        rules: Rules,
+        solver: Solver,
+        clock: Settings,
     ) -> None:
-        self.source, self.plan, self.rules, self.solver = source, plan, rules, solver
+        self.plan, self.rules, self.solver = plan, rules, solver
+        self.source, self.scorer = rankings, coefficients or rankings
         self.replications = plan.replications or REPLICATIONS
-        load_method(DEFAULT_METHOD, "auto", source.approach == "coefficients")
+        load_method(DEFAULT_METHOD)
         self.clock = clock.restarted()
         self.interrupted = self.cut_short = False
         self.candidates: dict[bytes, Bools] = {}
         self.upper_bound = math.inf
+        self.seconds_each, self.most_samples = self._pilot()
 
-        count = max(50, PILOT_CELLS // source.width)
-        pilot = source.draw(stream(plan.seed, "pilot"), count)
-        self.seconds_each = max(self.clock.elapsed / count, 1e-9)
-        entries = pilot.rankings.lengths.mean() if isinstance(pilot, Instance) else source.width
-        self.most_samples = int(HELD_ENTRIES / (1 + entries))
-
-        products = (pilot.for_reach() if plan.objective == "reach" else pilot).products
+        products = rankings.products
+        products = reach_products(products) if plan.objective == "reach" else products
         possible = ~decided(rules)[1]
         paid = np.append(products.revenue[possible], 0.0)
         self.payment_range = float(np.ptp(paid))
         self.ceiling = float(paid.max() - np.minimum(products.fixed_cost[possible], 0.0).sum())
 
+    def _pilot(self) -> tuple[float, int]:
+        """The seconds that a draw takes, and how many draws can be held."""
+        count, began = max(50, PILOT_CELLS // self.source.width), self.clock.elapsed
+        pilot = self.source.draw(stream(self.plan.seed, "pilot"), count)
+        seconds = max((self.clock.elapsed - began) / count, 1e-9)
+        entries = (
+            pilot.rankings.lengths.mean() if isinstance(pilot, Instance) else self.source.width
+        )
+        return seconds, int(HELD_ENTRIES / (1 + entries))
+
+    def _rankings_are_too_hard(self) -> bool:
+        """Whether a trial sample is left with a wide gap when its share of time is up."""
+        if self.clock.remaining == math.inf:
+            return False
+        trial = self.source.draw(stream(self.plan.seed, "trial"), FIRST_SAMPLES)
+        result = self.solver(trial, max(SHORTEST_SOLVE, TRIAL_SHARE * self.clock.remaining))
+        self.interrupted |= result.status == "interrupted"
+        return result.status == "time_limit" and (result.gap or 0.0) > WIDE_GAP
+
+    def _turn_to_coefficients(self) -> None:
+        began = self.clock.elapsed
+        load_method(DEFAULT_METHOD, mixture=True)
+        loading = self.clock.elapsed - began  # which is never charged
+        self.clock = replace(self.clock, started=self.clock.started + loading)
+        self.source = self.scorer
+        self.most_samples = self._pilot()[1]  # the rankings' pace stays: scoring is as slow
+
     def certify(self) -> Certificate:
-        samples, target = self.plan.samples or self.source.first_samples, self.plan.target_gap
+        if self.scorer is not self.source and self._rankings_are_too_hard():
+            self._turn_to_coefficients()
+        samples = self.plan.samples or FIRST_SAMPLES // self.source.worth
+        target = self.plan.target_gap
         best: Certificate | None = None
         for stage in itertools.count(1):
             began = self.clock.elapsed
@@ -123,7 +162,8 @@ class Rounds:
         bounds = [result.bound for result in results if result.bound is not None]
         jump = self.payment_range / (samples * len(bounds))
         self.upper_bound = min(self.upper_bound, self.ceiling, optimum_bound(bounds, tail, jump))
-        chosen = self._choose(stage, int(min(checks, affordable, self.most_samples)))
+        validation = math.ceil(min(checks, affordable) / self.source.worth)
+        chosen = self._choose(stage, min(validation, self.most_samples))
         solved = replace(
             blank,
             samples=samples,
@@ -174,7 +214,7 @@ class Rounds:
 
     def _tally(self, stage: int, offered: Bools, count: int) -> tuple[Tally, int]:
         """The test sample's purchases, and its size, which is less than `count` if time ends."""
-        rng, source = stream(self.plan.seed, "test", stage), self.source
+        rng, source = stream(self.plan.seed, "test", stage), self.scorer
         drawn = min(source.chunk, count)
         total = source.tally(rng, drawn, offered)
         while drawn < count:
@@ -191,7 +231,7 @@ class Rounds:
     ) -> Certificate:
         products = self.source.products
         tally, drawn = self._tally(stage, offered, count)
-        amounts, chances = self.source.outcomes(offered)
+        amounts, chances = self.scorer.outcomes(offered)
         earned = amounts - products.fixed_cost[offered].sum()
         revenue, revenue_interval = mean_interval(earned, tally.paid, tail)
         reach, reach_interval = mean_interval(chances, tally.reached, tail)

@@ -26,7 +26,7 @@ class Tally(NamedTuple):
 
 class Source(ABC):
     approach: ClassVar[Approach]
-    first_samples: ClassVar[int]
+    worth: ClassVar[int]  # about how many customers tell as much as one draw
 
     def __init__(self, sampler: Sampler) -> None:
         self.sampler, self.products = sampler, sampler.products
@@ -51,7 +51,7 @@ class Source(ABC):
 class RankingSource(Source):
     """A draw is one customer, who buys one product or none."""
 
-    approach, first_samples = "rankings", 1000
+    approach, worth = "rankings", 1
 
     def draw(self, rng: np.random.Generator, count: int) -> Instance:
         return self.sampler.instance(rng, count)
@@ -72,7 +72,7 @@ class RankingSource(Source):
 class CoefficientSource(Source):
     """A draw is one set of coefficients, with the logit model exact inside it."""
 
-    approach, first_samples = "coefficients", 100
+    approach, worth = "coefficients", 10
 
     def draw(self, rng: np.random.Generator, count: int) -> LogitMixture:
         mixture = self.sampler.model.draw_mixture(self.products, rng, count)
