@@ -175,8 +175,10 @@ def outer() -> Rows:
 def preference() -> Rows:
     """Share of preference on real part-worths, each with a limit of 120 s."""
     studies = (("cbc", "design-small.yaml", [3]), ("timbuk2", "design.yaml", [2, 3]))
-    for study, design, sizes in studies if DATA.is_dir() else ():
+    for study, design, sizes in studies:
         files = {"partworths": DATA / study / "partworths.csv", "design": DATA / study / design}
+        if not all(path.exists() for path in files.values()):
+            continue
         with warnings.catch_warnings(action="ignore"):  # of columns that the design does not use
             mixture = assortium.read(**files, choice="logit")
         for size in sizes:

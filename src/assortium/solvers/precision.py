@@ -151,7 +151,8 @@ class _Proof:
         if bound < self.value - FINEST_GAP * abs(self.value):  # a later solve disproved it
             raise self._failure(self.task.instance.simple_bound())
         if latest.status == "optimal":
-            bound = min(max(bound, self.value), self.value + self.task.settings.gap * abs(self.value))
+            allowed = self.task.settings.gap * abs(self.value)
+            bound = min(max(bound, self.value), self.value + allowed)
         return replace(whole, status=latest.status, offered=self.offered, bound=bound)
 
     def _solve_part(self, task: Task, rules: Rules) -> tuple[Outcome, Task]:
