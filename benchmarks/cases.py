@@ -1,5 +1,6 @@
 """The instances that are measured."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,18 +12,18 @@ import assortium
 from assortium.experiments.generator import assign_revenues, simulate_transactions, simulated_bags
 from assortium.saa.sampling import stream
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("ASSORTIUM_DATA") or Path(__file__).parents[2] / "shared" / "data")
 
 
 class Case(NamedTuple):
     name: str
     build: Callable[[], assortium.Instance]
     limits: dict[str, Any]
-    public: bool = False
+    source: Path | None = None  # of public data
 
     @property
     def available(self) -> bool:
-        return DATA.is_dir() or not self.public
+        return self.source is None or self.source.exists()
 
 
 def _budget(size: int | None) -> tuple[str, dict[str, Any]]:
@@ -59,14 +60,14 @@ def cbc(design: str, size: int) -> Case:
         "partworths": DATA / "cbc/partworths.csv",
         "design": DATA / f"cbc/design-{design}.yaml",
     }
-    return Case(f"cbc {design} design{label}", partial(assortium.read, **files), limits, True)
+    return Case(f"cbc {design} design{label}", partial(assortium.read, **files), limits, files["design"])
 
 
 def pld(products: int, rankings: int, size: int | None, number: int = 1) -> Case:
     label, limits = _budget(size)
     folder = DATA / f"optimalpld/MIOexpdata1_neq{products}_Keq{rankings}"
     name = f"optimalPLD n={products}, K={rankings:,}, no. {number}{label}"
-    return Case(name, partial(assortium.read, pld=folder, instance=number), limits, True)
+    return Case(name, partial(assortium.read, pld=folder, instance=number), limits, folder)
 
 
 def mmnl_model(folder: str) -> tuple[Any, assortium.ChoiceModel]:
@@ -80,5 +81,5 @@ def _mmnl(folder: str, samples: int) -> assortium.Instance:
 
 def mmnl(folder: str, samples: int) -> Case:
     return Case(
-        f"mmnl {folder}, K={samples:,}, no limit", partial(_mmnl, folder, samples), {}, True
+        f"mmnl {folder}, K={samples:,}, no limit", partial(_mmnl, folder, samples), {}, DATA / "mmnl"
     )

@@ -12,8 +12,7 @@ from assortium import Constraints, Instance, Limit
 from assortium.solvers import task
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared is absent")
+DATA = Path(os.environ.get("ASSORTIUM_DATA") or ROOT.parent / "shared" / "data").absolute()
 
 REVENUES = {
     "plain": lambda rng, n: rng.uniform(1, 100, n),
@@ -24,6 +23,11 @@ REVENUES = {
     "spread": lambda rng, n: 10 ** rng.uniform(-6, 9, n),
 }
 POSITIVE = ("plain", "tied", "tiny", "huge")
+
+
+def needs_data(name):
+    reason = f"the public data has no {name}; CONTRIBUTING.md says where to get it"
+    return pytest.mark.skipif(not (DATA / name).exists(), reason=reason)
 
 
 def seeds(usual):

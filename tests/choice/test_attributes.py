@@ -256,7 +256,7 @@ ELECTRICITY = {
 }
 
 
-@needs_data
+@needs_data("choices")
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("name", "options", "log_likelihood", "coefficients"),
@@ -284,7 +284,7 @@ def test_published_files(name, options, log_likelihood, coefficients):
     )
 
 
-@needs_data
+@needs_data("choices")
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_published_latent_classes():
     fitted = fit(DATA / "choices" / "electricity_long.csv", classes="2-4", starts=10, **ELECTRICITY)

@@ -116,7 +116,7 @@ def test_faults_in_levels(design, message):
         conjoint(design)
 
 
-@needs_data
+@needs_data("timbuk2/design.yaml")
 def test_the_published_optima_of_the_timbuk2_respondents():
     folder = DATA / "timbuk2"
     instance = assortium.read(partworths=folder / "partworths.csv", design=folder / "design.yaml")

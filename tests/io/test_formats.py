@@ -70,7 +70,7 @@ def test_faults_in_designs(design, message, shop):
         conjoint(design)
 
 
-@needs_data
+@needs_data("cbc/design-small.yaml")
 @pytest.mark.filterwarnings("ignore:.*not using the numeric columns")
 def test_the_real_respondents():
     instance = assortium.read(

@@ -7,13 +7,13 @@ from functools import reduce
 
 import pytest
 import typer.main
-from support import DATA
+from support import ROOT
 
 import assortium
 from assortium.cli.main import app
 from assortium.io.store import load_instance
 
-RELEASES = sorted((DATA.parent / "released").glob("*/"))
+RELEASES = sorted((ROOT.parent / "shared" / "released").glob("*/"))
 pytestmark = pytest.mark.parametrize(
     "release",
     RELEASES or [pytest.param(None, marks=pytest.mark.skip("../shared/released is absent"))],

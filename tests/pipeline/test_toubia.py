@@ -81,7 +81,7 @@ def optima(instance):
     ]
 
 
-@needs_data
+@needs_data("timbuk2/design.yaml")
 @pytest.mark.parametrize("name", ["partworths.csv", toubia.PARTWORTHS_NAME])
 def test_the_partworths_give_the_instance_of_the_design_file(name, tmp_path):
     shutil.copy(TIMBUK2 / name, tmp_path)
@@ -92,7 +92,7 @@ def test_the_partworths_give_the_instance_of_the_design_file(name, tmp_path):
     assert np.array_equal(instance.products.revenue, designed.products.revenue)
 
 
-@needs_data
+@needs_data("timbuk2")
 def test_orderings_of_the_true_size_give_the_papers_optima(tmp_path, monkeypatch):
     instance, _ = read(TIMBUK2, tmp_path)
     count, (starts, items) = len(instance.products), instance.rankings

@@ -203,7 +203,7 @@ experiments:
     assert "&lt;b&gt;coffee" in (study.folder / "report/default/index.html").read_text()
 
 
-@needs_data
+@needs_data("cbc/design-small.yaml")
 def test_the_real_respondents_reach_the_report(study):
     (study.folder / "config.yaml").write_text(
         "conjoint: "
@@ -216,7 +216,7 @@ def test_the_real_respondents_reach_the_report(study):
     assert "224.792000" in page and "244.134762" in page and "Simulated bags" not in page
 
 
-@needs_data
+@needs_data("timbuk2")
 def test_the_report_says_which_form_of_the_toubia_data_it_used(study):
     (study.folder / "config.yaml").write_text(
         f"conjoint: {{toubia: '{DATA}/timbuk2'}}\n"

@@ -174,7 +174,7 @@ def test_deep_stacks_keep_decisions_in_place_of_copies(monkeypatch):
     assert any(shared) and max(ratios) <= 2
 
 
-@needs_data
+@needs_data("optimalpld/optima.csv")
 def test_published_optima():
     for row in pd.read_csv(DATA / "optimalpld/optima.csv").itertuples():
         instance = assortium.read(pld=DATA / "optimalpld" / row.folder, instance=row.instance)

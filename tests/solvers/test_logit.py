@@ -295,7 +295,7 @@ def test_bad_numbers_are_refused(utilities, weights, message):
         LogitMixture.build([1.0, 2.0], utilities, weights)
 
 
-@needs_data
+@needs_data("mmnl/best_known.csv")
 def test_hard_mixed_logit_instances_reach_their_best_known_revenue():
     for row in pd.read_csv(DATA / "mmnl/best_known.csv").itertuples():
         model = json.loads((DATA / "mmnl" / row.folder / "model.json").read_text())
@@ -311,7 +311,7 @@ def capture_utilities(row):
     return row.beta * (np.array(sites) - row.alpha * rival).T, weights
 
 
-@needs_data
+@needs_data("capture/optima.csv")
 def test_published_maximum_capture_optima():
     """At beta 10 and alpha 0.2, some published values are below what an assortment captures."""
     optima = pd.read_csv(DATA / "capture/optima.csv")
@@ -331,7 +331,7 @@ def test_published_maximum_capture_optima():
             assert result.revenue == pytest.approx(max(weights @ shares for shares in pairs))
 
 
-@needs_data
+@needs_data("cbc/design-small.yaml")
 def test_share_of_preference_on_real_part_worths():
     files = {"partworths": DATA / "cbc/partworths.csv", "design": DATA / "cbc/design-small.yaml"}
     with pytest.warns(UserWarning, match="not using"):

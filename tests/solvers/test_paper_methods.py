@@ -50,7 +50,7 @@ def test_agrees_with_enumeration_and_bnb(method, backend):
             assert result.backend == backend and result.backend_version[0].isdigit()
 
 
-@needs_data
+@needs_data("optimalpld/optima.csv")
 @pytest.mark.parametrize("backend", ["highs", "scip"])
 @pytest.mark.parametrize("method", METHODS[:4])
 def test_published_optima(method, backend):
