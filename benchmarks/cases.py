@@ -60,7 +60,9 @@ def cbc(design: str, size: int) -> Case:
         "partworths": DATA / "cbc/partworths.csv",
         "design": DATA / f"cbc/design-{design}.yaml",
     }
-    return Case(f"cbc {design} design{label}", partial(assortium.read, **files), limits, files["design"])
+    return Case(
+        f"cbc {design} design{label}", partial(assortium.read, **files), limits, files["design"]
+    )
 
 
 def pld(products: int, rankings: int, size: int | None, number: int = 1) -> Case:
@@ -81,5 +83,8 @@ def _mmnl(folder: str, samples: int) -> assortium.Instance:
 
 def mmnl(folder: str, samples: int) -> Case:
     return Case(
-        f"mmnl {folder}, K={samples:,}, no limit", partial(_mmnl, folder, samples), {}, DATA / "mmnl"
+        f"mmnl {folder}, K={samples:,}, no limit",
+        partial(_mmnl, folder, samples),
+        {},
+        DATA / "mmnl",
     )

@@ -11,7 +11,7 @@ import assortium
 PAGE = Path(__file__).with_name("reference.md")
 LEAD = """# Python reference
 
-`make reference` writes this page from the docstrings. Everything here is an attribute of `assortium`,
+`make reference` writes this page from the docstrings. Each name is an attribute of `assortium`,
 and keeps working in later releases.
 """
 _SECTION = re.compile(r"(?m)^(\w[\w ]*)\n-{3,}\n")

@@ -12,7 +12,7 @@ from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import Audit, Folds, Solution
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
-from assortium.experiments.table import Row, Table
+from assortium.experiments.table import Cell, Column, Row, Table
 from assortium.experiments.tables import KINDS
 from assortium.reporting import latex
 from assortium.reporting.published import Published
@@ -147,3 +147,17 @@ def test_every_cause_of_a_disagreement_has_its_note():
     context |= {"audit": Audit(0, 0, 0, [], [], []), "commit": "", "versions": ""}
     notes = evaluate(str(ROOT / "report/templates/prose.j2"), context).causes
     assert set(notes) == {claim.cause for topic in TOPICS for claim in topic.claims} - {""}
+
+
+def test_a_table_of_many_columns_compiles(tmp_path):
+    require(latex.is_installed(), "LaTeX")
+    columns = [Column(f"c{number}", "A") for number in range(25)]
+    row = Row({}, {column.key: Cell(1.0) for column in columns})
+    table = Table("t", "t", "t", "time", "bags", "", columns, [row])
+    body = evaluate(str(ROOT / "report/templates/table.tex.j2"), {"table": table})
+    (tmp_path / "a.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs,graphicx}}\begin{{document}}{body}"
+        r"\end{document}"
+    )
+    latex.compile_pdf(tmp_path / "a.tex", tmp_path / "a.pdf")
+    assert (tmp_path / "a.pdf").exists()

@@ -86,6 +86,11 @@ CASES = [
         NO,
     ),
     (trend("a", along="budget", ends=(None, 15)), line("budget", [15, None], a=[FIVES, ONES]), YES),
+    (
+        trend("a", along="budget"),
+        [row(a=ONES), row(setting={"budget": 9, "time_limit": 5}, a=FIVES)],
+        YES,
+    ),
     (correlated("a", "b", 0.5), line("budget", BUDGETS, a=UP, b=UP), YES),
     (correlated("a", "b", 0.5), line("budget", BUDGETS, a=UP, b=UP[::-1]), NO),
     (correlated("a", "b", 0.5), line("budget", BUDGETS, a=UP, b=UP[::2] + UP[1::2]), OPEN),

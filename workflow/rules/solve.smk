@@ -59,9 +59,9 @@ rule solve:
         "<logs>/solve/{customers}/{budget}/{method}{options}.log",
     benchmark:
         "<benchmarks>/solve/{customers}/{budget}/{method}{options}.tsv"
+    priority: after_the_short_jobs
     group:
         quick_solves
-    priority: after_the_short_jobs
     conda:
         ENVIRONMENT
     threads: solver_cores

@@ -5,7 +5,14 @@ from pathlib import Path
 from assortium.formats.text import FilePath
 from assortium.io.writing import as_path, write_new_files
 
-PARTS = ("Snakefile", "config.yaml", "profiles", "workflow", "report/templates", "results/published")
+PARTS = (
+    "Snakefile",
+    "config.yaml",
+    "profiles",
+    "workflow",
+    "report/templates",
+    "results/published",
+)
 EARLIER = "earlier-pipeline"
 _USERS_OWN = ("config.yaml", "workflow/configs")
 _OF_RELEASE_ONE = "workflow/scripts/job.py"

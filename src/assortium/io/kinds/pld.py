@@ -22,5 +22,7 @@ def _read(
 
 
 PLD = Option("pld", "folder", "Folder in the optimalPLD layout.", members=PLD_FILES)
-INSTANCE = Option("instance", "count", "Which instance of the pld folder.", default=1, tolerated=True)
+INSTANCE = Option(
+    "instance", "count", "Which instance of the pld folder.", default=1, tolerated=True
+)
 KIND = Kind(needs=(PLD,), takes=(INSTANCE, CUTOFF), read=_read)

@@ -41,6 +41,10 @@ def _interval(pairs: list[Pair], alpha: float) -> tuple[Interval, int]:
     return interval.opened(below, above), len(units)
 
 
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count > 1)}"
+
+
 def _log(value: float, key: str) -> float:
     return math.log(value + 1 if "cuts" in key else max(value, 1e-9))  # a count may be zero
 
@@ -78,7 +82,7 @@ def _ratio(
     unit = "model" if "samples" in rows[0].setting else "budget"
     left_out = sum(min(row.cells[top].runs, row.cells[bottom].runs) for row in rows) - len(pairs)
     note = f", leaving out {left_out} stopped" if left_out else ""
-    return interval.exp(paper), paper, f"{count} {unit}{'s' * (count > 1)}{note}"
+    return interval.exp(paper), paper, _counted(count, unit) + note
 
 
 def ratio_within(top: str, bottom: str, low: float, high: float = math.inf) -> Judge:
@@ -145,7 +149,7 @@ def trend(
 
     By default those are its least and its greatest value.
     """
-    moving = (along, *_LINE_PARTNERS.get(along, ()))
+    moving = (along, *_LINE_PARTNERS.get(along, ()), "time_limit")
 
     def decide(rows: list[Row], alpha: float) -> Finding:
         lines: dict[str, dict[object, Row]] = defaultdict(dict)
@@ -168,7 +172,7 @@ def trend(
         interval, count = _interval(pairs, alpha)
         change = f"a factor of {described(interval.exp(), 0)}" if keys[1:] else described(interval)
         verdict = interval.verdict(0, math.inf) if rising else interval.verdict(-math.inf, 0)
-        return Finding(verdict, f"It changes by {change}, over {count} pairs.")
+        return Finding(verdict, f"It changes by {change}, over {_counted(count, 'pair')}.")
 
     return Judge(keys, decide)
 

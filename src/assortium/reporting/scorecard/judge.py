@@ -25,6 +25,8 @@ def all_of(parts: dict[str, Judge]) -> Judge:
         level = level_for_each(len(parts), alpha)
         found = {name: part.decide(rows, level) for name, part in parts.items()}
         text = " ".join(f"{name}: {finding.text}" for name, finding in found.items())
+        if len(texts := {finding.text for finding in found.values()}) == 1:
+            (text,) = texts
         return Finding(together(finding.verdict for finding in found.values()), text)
 
     return Judge(tuple(dict.fromkeys(key for part in parts.values() for key in part.keys)), decide)
