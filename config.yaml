@@ -122,7 +122,7 @@ experiments:
     budget: [1, 2, 3, 4, 5]
 
   shortfall:
-    title: Beyond the paper, the true shortfall
+    title: Beyond the paper
     data: mixture # simulated logit classes, whose optimum can be proved
     tables: shortfall
     products: 100

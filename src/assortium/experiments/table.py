@@ -12,6 +12,7 @@ from assortium.io.store import load_record, save_record
 from assortium.io.writing import write_csv
 
 Setting = dict[str, Any]  # a row's value of each parameter of the config
+WIDEST = 14  # columns
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,15 @@ class Table:
             for column, values in texts.items()
             if len(values) == 1
         }
+
+    def narrowed(self) -> "Table":
+        """If it is too wide for a page, the settings that all rows share move to the caption."""
+        common = self.common
+        if len(self.columns) <= WIDEST or not common:
+            return self
+        kept = [column for column in self.columns if column.key not in common]
+        caption = f"{self.caption} In every row: {', '.join(common.values())}."
+        return replace(self, columns=kept, caption=caption)
 
     def shown(self, row: Row, column: Column) -> tuple[str, str]:
         """A cell's text, and its small print."""

@@ -135,7 +135,7 @@ def _gap(tables: list[Table]) -> Figure:
 def _shortfall(tables: list[Table]) -> Figure:
     figure, (axes,) = canvas()
     for number, (name, rows) in enumerate(_lines(tables[0], "samples").items()):
-        for key, words, line in (("shortfall", "true", "-"), ("estimate", "paper's estimate", ":")):
+        for key, words, line in (("shortfall", "true", "-"), ("estimate", "estimated", ":")):
             text = f"{name} ({words})" if name else words
             _error_bars(axes, rows, key, linestyle=line, color=_style(number)[0], label=text)
     _samples_axis(axes, tables[0].rows)

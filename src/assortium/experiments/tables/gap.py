@@ -13,8 +13,8 @@ def approximation_gap(runs: list[Run]) -> Cell:
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:
-    yield Column("gap", "Approximation gap", unit="%"), approximation_gap(runs)
     yield from time.entries(runs, table)
+    yield Column("gap", "Approximation gap", unit="%"), approximation_gap(runs)
 
 
 KIND = Kind(

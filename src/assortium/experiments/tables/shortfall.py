@@ -17,13 +17,14 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
     estimates = [None if gap is None else 100 - gap for gap in approximation_gap(runs).values]
     true = Cell.mean([_true_shortfall(run) for run in runs])
     yield Column("shortfall", "True", "Shortfall", unit="%"), true
-    yield Column("estimate", "Paper's estimate", "Shortfall", unit="%"), Cell.mean(estimates)
+    yield Column("estimate", "Estimated", "Shortfall", unit="%"), Cell.mean(estimates)
 
 
 KIND = Kind(
     "true and estimated shortfall",
     "The true shortfall is how far the revenue of a sample's best assortment, in closed form, lies "
-    "below the mixture's proved optimum. The paper's estimate is 100% less its approximation gap.",
+    "below the mixture's proved optimum. It is estimated as the paper would: 100% less the "
+    "approximation gap.",
     lambda run: [*run.solutions(), run.validation(), run.exact_solution(), run.exact_validation()],
     entries,
     methods=first_method,
