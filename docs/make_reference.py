@@ -51,13 +51,14 @@ def _described(title: str, thing: Any, level: int) -> Iterator[str]:
 
 
 def public() -> Iterator[tuple[str, Any]]:
-    """Each public name, then the members that its own class defines."""
+    """Each public name, then the members that its class adds."""
     for name in sorted(assortium.__all__, key=str.casefold):
         thing = getattr(assortium, name)
         yield name, thing
         for member, value in vars(thing).items() if inspect.isclass(thing) else ():
             own = isinstance(value, property | classmethod) or inspect.isfunction(value)
-            if own and not member.startswith("_") and getattr(value, "__doc__", None):
+            inherited = any(hasattr(base, member) for base in thing.__bases__)
+            if own and not inherited and not member.startswith("_") and value.__doc__:
                 yield f"{name}.{member}", getattr(thing, member)
 
 
