@@ -1,7 +1,6 @@
 """A call of a step, in a form that another process can carry out."""
 
 import contextlib
-import resource
 import sys
 import time
 import traceback
@@ -37,6 +36,13 @@ class Call(NamedTuple):
             return Ending(True, f"error: {str(error) or type(error).__name__}")
         except Exception:
             return Ending(True, traceback.format_exc())
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-        return Ending(False, f"done in {time.perf_counter() - began:.2f} s and {megabytes:.0f} MB")
+        return Ending(False, f"done in {time.perf_counter() - began:.2f} s{_peak_memory()}")
+
+
+def _peak_memory() -> str:
+    """Snakemake's benchmark cannot see it in a forked job, and jobs are forked only on Linux."""
+    if sys.platform != "linux":
+        return ""
+    import resource
+
+    return f" and {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"

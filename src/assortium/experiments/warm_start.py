@@ -40,10 +40,12 @@ def start() -> None:
 
 def delegate(call: Call) -> Ending | None:
     """Have the server run `call`. None if there is no server."""
+    if ADDRESS not in os.environ:
+        return None
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(os.environ[ADDRESS])
-        except (KeyError, OSError):
+        except OSError:
             return None
         try:
             connection.sendall(pickle.dumps(call))
