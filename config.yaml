@@ -1,4 +1,4 @@
-# The default run: every table in about 15 minutes on 2 cores, with no licence and no network.
+# The default run: every table in about 10 minutes on 2 cores, with no licence and no network.
 # Results that need no general solver are at the paper's size; the timing tables are smaller.
 # Any parameter may be a list, and a table has a row for each combination. See docs/config.md.
 
