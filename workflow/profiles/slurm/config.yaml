@@ -2,7 +2,7 @@
 # Each job asks for memory and run time according to its instance (see docs/clusters.md).
 executor: slurm
 jobs: 200
-cores: 10 # the most that one Slurm job asks for
+cores: 10 # the most that one Slurm job asks for; no more than your nodes have
 local-cores: 2
 latency-wait: 60 # shared file systems can be slow to show a new file
 rerun-incomplete: true
