@@ -42,6 +42,8 @@ class Settings:
     backend: str = "auto"
     progress: Callable[[Progress], None] | None = None
     started: float = field(default_factory=lambda: now())
+    alternatives: int = 1  # how many of the best assortments are wanted
+    margin: float = 0.0  # money within which a search for several must not trust its own sums
 
     def restarted(self, progress: Callable[[Progress], None] | None = None) -> "Settings":
         """The same settings, with the clock at zero."""
@@ -65,7 +67,11 @@ class Task(NamedTuple, Generic[Problem]):
 
 @dataclass
 class Outcome:
-    """A method's claim. It holds no revenue, because `solve` works that out for itself."""
+    """A method's claim. It holds no revenue, because `solve` works that out for itself.
+
+    If several assortments are wanted, `optimal` claims the whole of `alternatives`: none that is
+    missing from them is worth more than both the last of them and `unlisted_bound`.
+    """
 
     status: Status
     offered: Bools | None
@@ -73,3 +79,5 @@ class Outcome:
     backend: str | None = None
     backend_version: str | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    alternatives: list[Bools] = field(default_factory=list)
+    unlisted_bound: float = float("inf")

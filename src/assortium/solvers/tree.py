@@ -5,6 +5,7 @@ which they were started. A dive learns of a better assortment only when it is st
 number of threads visits the same nodes and returns the same assortment, even where optima tie.
 
 This module knows limits, threads, interruption and incumbents. A solver adds bounds and branching.
+Where the N best are wanted, the incumbents are a `Shortlist`, and its last entry sets the cutoff.
 """
 
 import threading
@@ -13,30 +14,22 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.problem.result import Status
+from assortium.solvers.shortlist import TIE as TIE
+from assortium.solvers.shortlist import Incumbent as Incumbent
+from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Outcome, Progress, Settings
 
 FIRST_DIVES, MOST_DIVES = 4, 32  # under way at once; long searches widen to feed more cores
 LEAST_BUDGET, MOST_BUDGET = 1_000_000, 20_000_000  # work between merges; a unit is about 1 ns
 RESTART_SHARE = 0.05  # of the work, at first; it halves as restarts keep failing
 POLL_SECONDS = 0.05
-TIE = 1e-13  # values that differ by no more than this share are equal
-
-
-class Incumbent(NamedTuple):
-    """An assortment that obeys the rules: its value in the search's units, and its positions."""
-
-    value: float
-    products: Ints
-
-    def is_beaten_by(self, value: float) -> bool:
-        return value > self.value + TIE * abs(self.value)
 
 
 class Bounded(Protocol):
@@ -60,6 +53,24 @@ class TreeDive(ABC, Generic[Subproblem]):
     discarded: float = -np.inf  # the highest bound among the subproblems that were given up
     nodes: int = 0  # this and `work` count the latest run only
     work: int = 0
+    shortlist: Shortlist | None = field(default=None, kw_only=True)  # set by the search
+
+    @property
+    def floor(self) -> float:
+        """The value that an assortment must beat to be worth offering. It may be -inf."""
+        return self.best.value if self.shortlist is None else self.shortlist.floor
+
+    @property
+    def cutoff(self) -> float:
+        """A subproblem whose bound is no higher than this holds nothing that matters."""
+        floor = self.floor
+        return floor + max(self.gap * abs(floor), 0.99 * self.grid) if floor > -np.inf else floor
+
+    def offer(self, value: float, products: Ints) -> bool:
+        """Keep an assortment that obeys the rules, if it is good enough. True if it is news."""
+        if better := self.best.is_beaten_by(value):
+            self.best = Incumbent(value, products)
+        return better if self.shortlist is None else self.shortlist.offer(value, products)
 
     @abstractmethod
     def run(self, budget: int) -> Self:
@@ -85,14 +96,20 @@ class TreeSearch(ABC, Generic[Subproblem]):
     """The search for a subset of `count` products, from the assortment `start`.
 
     Values and bounds are in units of `scale`. If `grid` is not 0, the values of any two assortments
-    differ by a multiple of it.
+    differ by a multiple of it. With a `shortlist`, the search fills that as well.
     """
 
     def __init__(
-        self, settings: Settings, count: int, start: Incumbent, scale: float, grid: float = 0.0
+        self,
+        settings: Settings,
+        count: int,
+        start: Incumbent,
+        scale: float,
+        grid: float = 0.0,
+        shortlist: Shortlist | None = None,
     ) -> None:
         self.settings, self.count, self.best = settings, count, start
-        self.scale, self.grid = scale, grid
+        self.scale, self.grid, self.shortlist = scale, grid, shortlist
         self.stop = np.zeros(1, dtype=np.int8)
         self.status: Status = "optimal"
         self.discarded = -np.inf
@@ -122,6 +139,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
         return mask
 
     def run(self) -> Outcome:
+        self._take_restart(self.best)
         with ThreadPoolExecutor(self.settings.threads) as self.pool:
             try:
                 self._check_time()  # first, or a search without time would race its own root
@@ -133,7 +151,12 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if self.status != "optimal":
             self._collect()
         details = {"nodes": self.nodes}
-        return Outcome(self.status, self.offered(self.best), self._bound(), details=details)
+        outcome = Outcome(self.status, self.offered(self.best), self._bound(), details=details)
+        if self.shortlist is not None:
+            outcome.alternatives = self.shortlist.masks()
+            if self.status == "optimal":
+                outcome.unlisted_bound = self._attainable(self.discarded)
+        return outcome
 
     def _merge_all(self) -> None:
         try:
@@ -175,15 +198,28 @@ class TreeSearch(ABC, Generic[Subproblem]):
     def _collect(self) -> None:
         for job in self.running:
             result = job.future.result()
-            self._improve(result.best if isinstance(result, TreeDive) else result[0])
+            if isinstance(result, TreeDive):
+                self._take_dive(result)
+            else:
+                self._take_restart(result[0])
 
     def _improve(self, found: Incumbent) -> bool:
         if better := self.best.is_beaten_by(found.value):
             self.best = found
         return better
 
-    def _absorb(self, dive: TreeDive[Subproblem]) -> None:
+    def _take_dive(self, dive: TreeDive[Subproblem]) -> None:
         self._improve(dive.best)
+        if self.shortlist is not None and dive.shortlist is not None:
+            self.shortlist.merge(dive.shortlist)
+
+    def _take_restart(self, found: Incumbent) -> bool:
+        if self.shortlist is not None:
+            self.shortlist.offer(*found)
+        return self._improve(found)
+
+    def _absorb(self, dive: TreeDive[Subproblem]) -> None:
+        self._take_dive(dive)
         self.discarded = max(self.discarded, dive.discarded)
         self.nodes += dive.nodes
         self.work += dive.work
@@ -193,7 +229,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self.next_restart = 2 * self.work
 
     def _absorb_restart(self, found: Incumbent, work: int) -> None:
-        self.failed_restarts = 0 if self._improve(found) else self.failed_restarts + 1
+        self.failed_restarts = 0 if self._take_restart(found) else self.failed_restarts + 1
         self.next_restart = self.work + work * (1 + self.failed_restarts / 20) / RESTART_SHARE
 
     def _continue(self, dive: TreeDive[Subproblem]) -> None:
@@ -214,10 +250,15 @@ class TreeSearch(ABC, Generic[Subproblem]):
 
     def _start(self, dive: TreeDive[Subproblem], budget: int) -> None:
         dive.best, bound = self.best, dive.highest_bound()
+        dive.shortlist = None if self.shortlist is None else self.shortlist.fork()
         self.running.append(_Running(self.pool.submit(dive.run, budget), bound))
 
     def _bound(self) -> float:
-        bound = max(self.best.value, self.discarded, *(job.bound for job in self.running))
+        running = (job.bound for job in self.running)
+        return self._attainable(max(self.best.value, self.discarded, *running))
+
+    def _attainable(self, bound: float) -> float:
+        """The bound in money, rounded down to the grid."""
         if self.grid and np.isfinite(bound):
             steps = np.floor((bound - self.best.value) / self.grid + 0.005)
             bound = self.best.value + self.grid * steps

@@ -12,7 +12,7 @@ from assortium.solvers.bnb.node import FREE, IN, OUT, Node
 from assortium.solvers.bnb.relax import is_small, relax
 from assortium.solvers.bnb.restrict import restrict
 from assortium.solvers.bnb.rows import NONE, propagate, size_range
-from assortium.solvers.tree import Incumbent, TreeDive
+from assortium.solvers.tree import TreeDive
 
 NODE_WORK = 10_000  # the interpreter's share of a node, in entries
 HEURISTIC_SHARE = 0.04  # of the work, for local search
@@ -33,11 +33,6 @@ class Open(NamedTuple):
 @dataclass
 class Dive(TreeDive[Open]):
     heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
-
-    @property
-    def cutoff(self) -> float:
-        """A subproblem whose bound is no higher than this holds nothing that matters."""
-        return self.best.value + max(self.gap * abs(self.best.value), 0.99 * self.grid)
 
     def run(self, budget: int) -> Self:
         self.nodes = self.work = 0
@@ -119,9 +114,9 @@ class Dive(TreeDive[Open]):
         self._offer(node, pick.value, [i for i in pick[1:] if i != NONE])
 
     def _offer(self, node: Node, value: float, products: Ints | list[int]) -> bool:
-        if better := self.best.is_beaten_by(value):
-            self.best = Incumbent(value, np.concatenate([node.chosen, node.product[products]]))
-        return better
+        if not value > self.floor:
+            return False
+        return self.offer(value, np.concatenate([node.chosen, node.product[products]]))
 
 
 def _needs_rebuild(node: Node, fix: Ints) -> bool:
