@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from assortium.problem.constraints import Constraints, Limit
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
-    from assortium.problem.result import Evaluation, Result
+    from assortium.problem.result import Alternative, Evaluation, Result
     from assortium.problem.summary import summarize
     from assortium.reporting.size_sweep import save_sweep
     from assortium.saa.certificate import Certificate
@@ -57,7 +57,7 @@ _HOMES = {
     "problem.constraints": "Constraints Limit",
     "problem.instance": "Instance",
     "problem.mixture": "LogitMixture",
-    "problem.result": "Evaluation Result",
+    "problem.result": "Alternative Evaluation Result",
     "problem.summary": "summarize",
     "reporting.size_sweep": "save_sweep",
     "saa.certificate": "Certificate",
@@ -70,7 +70,8 @@ _HOMES = {
 }
 
 __all__ = [
-    "MNL", "Certificate", "ChoiceModel", "Choices", "ClassCount", "Coefficient", "Comparison",
+    "MNL", "Alternative",
+    "Certificate", "ChoiceModel", "Choices", "ClassCount", "Coefficient", "Comparison",
     "ConditionalLogit", "Constraints", "Evaluation", "Exponomial", "Fit", "HeldOut", "InputError",
     "InputWarning", "Instance", "Limit", "LogitMixture", "Mallows", "MarkovChain", "MixedMNL",
     "NestedLogit", "Probit", "RandomCoefficients", "RankCutoff", "Result", "ShareResult",

@@ -137,7 +137,8 @@ def proof(result: Result) -> str:
 
 def solution(result: Result, evaluation: Evaluation, as_json: bool) -> None:
     if as_json:
-        print_json((evaluation.to_dict() if result.revenue is not None else {}) | result.to_dict())
+        sales = {} if result.revenue is None else evaluation.to_dict()
+        print_json(result.to_dict() | sales)
     elif result.revenue is not None:
         breakdown(evaluation)
         say(proof(result))

@@ -53,6 +53,23 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """One of the best distinct assortments.
+
+    Attributes
+    ----------
+    assortment : list of str
+        The products to offer.
+    revenue, reach : float
+        Revenue per customer, net of fixed costs, and the share of customers who buy.
+    """
+
+    assortment: list[str]
+    revenue: float
+    reach: float
+
+
+@dataclass(frozen=True)
 class Result:
     """The best assortment found, and what is proved about it.
 
@@ -82,6 +99,11 @@ class Result:
         Why there is no assortment.
     details : dict
         The method's own counts and times, such as `nodes` or `phase1_cuts`.
+    alternatives : list of Alternative
+        If they were asked for, the best distinct assortments, starting with this one. They are
+        proved to be the best if the status is `optimal`.
+    shares, revenues : dict of str to float
+        The share of customers who buy each product, and what each earns.
     """
 
     status: Status
@@ -97,6 +119,9 @@ class Result:
     backend_version: str | None = None
     message: str = ""
     details: dict[str, Any] = field(default_factory=dict)
+    alternatives: list[Alternative] = field(default_factory=list)
+    shares: dict[str, float] = field(default_factory=dict, repr=False)
+    revenues: dict[str, float] = field(default_factory=dict, repr=False)
 
     def summary(self) -> str:
         """The result in one line.

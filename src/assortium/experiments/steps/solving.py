@@ -1,6 +1,6 @@
 """The steps that run a method on a stored instance."""
 
-from dataclasses import asdict
+from dataclasses import fields
 from typing import Any
 
 from assortium.experiments.attempt import Attempt
@@ -52,7 +52,9 @@ def _solved(instance: Instance | LogitMixture, attempt: Attempt) -> Solution:
     if result.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     sizes = len(instance.products), len(instance.weights)
-    return Solution(attempt.problem, *sizes, attempt.options.threads, processor(), **asdict(result))
+    kept = {each.name for each in fields(Solution)}
+    found = {name: value for name, value in vars(result).items() if name in kept}
+    return Solution(attempt.problem, *sizes, attempt.options.threads, processor(), **found)
 
 
 def solve(attempt: Attempt, solution: str) -> None:
