@@ -1,0 +1,1 @@
+"""What stands behind an answer: why these products, for whom, and whether it will hold."""
