@@ -1,10 +1,10 @@
-import os
 import re
 import shutil
 import subprocess
 from collections import Counter
 
 import pytest
+from browser import PHONE, render, require
 from support import ROOT
 
 from assortium import SolverError
@@ -28,15 +28,6 @@ PAPER = {
     "budget": 5,
     "exact": False,
 }
-MEASURE = """<script>onload = () => {
-const frame = document.querySelector("iframe").contentDocument;
-document.title = [frame.documentElement.scrollWidth, frame.querySelectorAll("figure table").length,
-[...frame.images].filter(image => image.naturalWidth > 0).length].join(" ") }</script>"""
-
-
-def require(present, what):
-    if not present and not os.environ.get("CI"):
-        pytest.skip(f"{what} is not installed")
 
 
 def test_the_pdf_holds_every_table(tested_study):
@@ -52,27 +43,11 @@ def test_the_pdf_holds_every_table(tested_study):
 
 
 def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path):
-    browser = next(filter(shutil.which, ["google-chrome", "chromium", "chromium-browser"]), None)
-    require(browser, "Chromium")
     page = (tested_study.folder / "report/test/index.html").read_text()
     assert not re.search(r"""(src|href)=["'](?!#|data:)""", page)
-    (tmp_path / "index.html").write_text(page)
-    (tmp_path / "phone.html").write_text(
-        f'{MEASURE}<iframe src="index.html" width="375" height="800"></iframe>'
-    )
-    flags = (
-        "headless disable-gpu disable-quic no-first-run disable-background-networking "
-        "disable-component-update disable-sync allow-file-access-from-files dump-dom"
-    )
-    command = [
-        browser,
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path}/profile",
-    ]
-    command += ["--no-sandbox"] * (os.geteuid() == 0)
-    shown = subprocess.check_output([*command, (tmp_path / "phone.html").as_uri()], text=True)
-    width, tables, images = map(int, re.search("<title>(.*)</title>", shown)[1].split())
-    assert width <= 375 and (tables, images) == (17, 5)
+    (seen,) = render([(page, PHONE)], tmp_path)
+    assert (seen.overflow, seen.scrolling, seen.fetched) == (0, 0, [])
+    assert (seen.tables, seen.images) == (17, 5) and 0 < seen.cards < 17
 
 
 def test_any_text_compiles_as_text(tmp_path):

@@ -1,8 +1,10 @@
 """The description of a table, and its CSV form."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from statistics import fmean, stdev
 from typing import Any
@@ -13,6 +15,8 @@ from assortium.io.writing import write_csv
 
 Setting = dict[str, Any]  # a row's value of each parameter of the config
 WIDEST = 14  # columns
+CARD_CELL = 10  # letters
+LONGEST_LABEL = 20  # letters; longer text wraps
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Cell:
     values: Sequence[float | None] = ()
     finished: Sequence[bool] = ()
     backend: str = ""
+    note: str = ""  # the small print under `text`
 
     @classmethod
     def mean(cls, values: Sequence[float | None], backend: str = "") -> "Cell":
@@ -66,7 +71,7 @@ class Column:
     group: str = ""
     digits: int = 2
     unit: str = ""
-    kind: str = "measure"  # or "setting", "published", "text"
+    kind: str = "measure"  # or "setting", "published", "text", or "name" for a row's heading
 
 
 @dataclass
@@ -134,6 +139,35 @@ class Table:
             if len(values) == 1
         }
 
+    @cached_property
+    def prose(self) -> set[str]:
+        """The keys of the columns whose text is long enough to wrap."""
+        worded = (column for column in self.columns if column.kind in ("text", "name"))
+        return {column.key for column in worded if self._longest(column) > LONGEST_LABEL}
+
+    @property
+    def long(self) -> set[str]:
+        """The keys of the columns that need twice the usual room on a phone."""
+        return {
+            column.key
+            for column in self.columns
+            if self._longest(column) > CARD_CELL or text_width(column.heading) > CARD_CELL + 2
+        }
+
+    @property
+    def width(self) -> float:
+        """About how many letters it needs across, once wrapped, and without what rows share."""
+        common, letters = self.common, 0.0
+        for column in self.columns:
+            if column.key not in common:
+                cells = LONGEST_LABEL if column.key in self.prose else self._longest(column)
+                letters += max([cells, *map(text_width, column.heading.split())]) + 1.2
+        return letters
+
+    def _longest(self, column: Column) -> int:
+        texts = (text for row in self.rows for text in self.shown(row, column))
+        return max(map(text_width, texts), default=0)
+
     def narrowed(self) -> "Table":
         """If it is too wide for a page, the settings that all rows share move to the caption."""
         common = self.common
@@ -152,7 +186,7 @@ class Table:
             return "" if value is None else _figure(value, column), ""
         cell = row.cells[column.key]
         if cell.text is not None:
-            return cell.text, ""
+            return cell.text, cell.note
         if not cell.runs:
             return "", ""
         text = (
@@ -189,6 +223,11 @@ class Table:
         return flat | {
             f"product_{number}": value for number, value in enumerate(row.series, start=1)
         }
+
+
+def text_width(text: str) -> int:
+    """In Latin letters, of which a Chinese character takes two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def _figure(value: float, column: Column, beside: float | None = None) -> str:
