@@ -1,6 +1,8 @@
 """What all plots share."""
 
+import html
 import io
+import re
 from pathlib import Path
 
 import matplotlib
@@ -10,16 +12,12 @@ from matplotlib.figure import Figure
 from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 
-# Okabe and Ito's palette, which stays distinct for colour-blind readers.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
-MARKERS = "osD^vP"
 
-
-def canvas(panels: int = 1, height: float = 3.3) -> tuple[Figure, list[Axes]]:
+def canvas(panels: int = 1, height: float = 3.3, width: float = 6.4) -> tuple[Figure, list[Axes]]:
     columns = min(panels, 3 if panels % 3 == 0 else 2)
     rows = -(-panels // columns)
     figure = Figure(
-        figsize=(6.4, height * (rows if rows == 1 else 0.8 * rows)), layout="constrained"
+        figsize=(width, height * (rows if rows == 1 else 0.8 * rows)), layout="constrained"
     )
     axes = [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
     for each in axes:
@@ -39,3 +37,16 @@ def save_figure(figure: Figure, path: FilePath) -> None:
     with matplotlib.rc_context({"svg.hashsalt": "assortium", "pdf.fonttype": 42}):
         figure.savefig(buffer, format=Path(path).suffix[1:].lower(), dpi=160)
     write_atomically(path, buffer.getvalue())
+
+
+def inline_svg(figure: Figure, key: str, title: str) -> str:
+    """The figure as an element of a page, with its text as text. Each id starts with `key`."""
+    buffer = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": key, "svg.fonttype": "none"}):
+        figure.savefig(buffer, format="svg")
+    drawing = buffer.getvalue()
+    body = drawing[drawing.index('<g id="figure_1">') :]  # without the style, which would leak
+    body = re.sub(r'( id="|href="#|url\(#)', rf"\1{key}-", body).replace("xlink:href", "href")
+    width, height = 72 * figure.get_size_inches()
+    opening = f'<svg role="img" viewBox="0 0 {width:g} {height:g}">'
+    return f"{opening}<title>{html.escape(title)}</title>{body}"

@@ -13,8 +13,9 @@ from assortium.experiments.table import Row, Table, setting_text
 from assortium.experiments.tables.kind import label
 from assortium.io.store import save_record
 from assortium.reporting.building import HEADINGS
-from assortium.reporting.canvas import COLOURS, MARKERS, canvas, plain, save_figure
+from assortium.reporting.canvas import canvas, plain, save_figure
 from assortium.reporting.outline import PlannedFigure
+from assortium.reporting.palette import COLOURS, MARKERS
 from assortium.solvers.methods import DEFAULT_METHOD, METHODS
 
 

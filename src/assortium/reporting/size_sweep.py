@@ -49,7 +49,10 @@ def save_sweep(
         ]
         write_csv(output, [["size", *fields, "assortment"], *rows])
     if plot is not None:
-        _draw({size: result for size, result in results.items() if result.bound is not None}, plot)
+        from assortium.reporting.canvas import save_figure
+        from assortium.reporting.size_curve import draw_sweep
+
+        save_figure(draw_sweep(results), plot)
 
 
 def _joined(names: list[str]) -> str:
@@ -58,28 +61,3 @@ def _joined(names: list[str]) -> str:
         '"{}"'.format(name.replace('"', '""')) if set(name) & set(';"\r\n') else name
         for name in names
     )
-
-
-def _draw(results: dict[int, Result], path: FilePath) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    from assortium.reporting.canvas import COLOURS, canvas, save_figure
-
-    figure, (axes,) = canvas()
-    values = {size: getattr(result, result.objective) for size, result in results.items()}
-    axes.plot(list(values), list(values.values()), "o-", color=COLOURS[0], label="best found")
-    if unproved := {
-        size: result.bound or 0.0 for size, result in results.items() if result.status != "optimal"
-    }:
-        axes.plot(
-            list(unproved),
-            list(unproved.values()),
-            "v",
-            color=COLOURS[3],
-            label="bound, where not proved",
-        )
-        axes.legend(frameon=False)
-    reach = any(result.objective == "reach" for result in results.values())
-    axes.set(xlabel="Assortment size", ylabel="Reach" if reach else "Revenue per customer")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    save_figure(figure, path)

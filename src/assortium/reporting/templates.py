@@ -1,7 +1,7 @@
 """Filling in the report's templates."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,11 @@ _LATEX_SYNTAX = {
 }  # fmt: skip
 
 
-def evaluate(template: str, context: Mapping[str, object]) -> Any:
-    """The template's text and its top-level names. Values are escaped for its language."""
+def evaluate(template: str, context: Mapping[str, object], shared: Sequence[Path] = ()) -> Any:
+    """The template's text and its top-level names. Values are escaped for its language.
+
+    What it includes lies beside it, or in one of the folders `shared`.
+    """
     path = Path(template)
     options: dict[str, Any] = {"autoescape": ".html" in path.suffixes}
     if ".tex" in path.suffixes:
@@ -26,7 +29,7 @@ def evaluate(template: str, context: Mapping[str, object]) -> Any:
     if ".md" in path.suffixes:
         options["finalize"] = lambda value: re.sub(r"([\\`*_|<\[&])", r"\\\1", str(value))
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(path.parent),
+        loader=jinja2.FileSystemLoader([path.parent, *shared]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
