@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from assortium import compiled
+from assortium.compiled import folders
 
 CALLER = """
 from assortium.compiled import kernel
@@ -58,11 +58,11 @@ def test_an_edit_to_a_package_beside_it_changes_the_folder(tmp_path, monkeypatch
     upper.mkdir(parents=True)
     lower.mkdir()
     (upper / "caller.py").write_text(CALLER.replace("callee", "solvers.lower.callee"))
-    folders = set()
+    found = set()
     for number in (1, 1, 5):
         (lower / "callee.py").write_text(CALLEE.format(number))
-        folders.add(compiled._cache_folder.__wrapped__(upper))
-    assert len(folders) == 2
+        found.add(folders.cache_folder.__wrapped__(upper))
+    assert len(found) == 2
 
 
 def test_runs_without_a_writable_cache(start):

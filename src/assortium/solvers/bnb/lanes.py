@@ -6,14 +6,17 @@ itself. Nothing here checks an index.
 
 import operator
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 from llvmlite import ir
 from numba import config, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 _INT = ir.IntType(32)
+
+Emit = Callable[[Any, Any, Any], Any]  # of LLVM's builder and two vectors
 
 
 class LanesType(types.Type):  # type: ignore[misc]
@@ -38,7 +41,7 @@ def _common(*operands: Any) -> LanesType | None:
     return kinds.pop() if len(kinds) == 1 else None
 
 
-def _vector(context: Any, builder: Any, value: Any, given: Any, wanted: LanesType) -> Any:
+def _vector(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
     if isinstance(given, LanesType):
         return value
     undefined = ir.Constant(context.get_value_type(wanted), ir.Undefined)
@@ -52,47 +55,52 @@ def _is_float(vector: Any) -> bool:
     return not isinstance(vector.type.element, ir.IntType)
 
 
-def _compare(symbol: str) -> Callable[[Any, Any, Any], Any]:
+def _compare(symbol: str) -> Emit:
     return lambda ir_, a, b: (ir_.fcmp_ordered if _is_float(a) else ir_.icmp_signed)(symbol, a, b)
 
 
-def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
+def _arithmetic(name: str) -> Emit:
     return lambda ir_, a, b: getattr(ir_, "f" + name if _is_float(a) else name)(a, b)
 
 
-def _binary(emit: Callable[[Any, Any, Any], Any], result: LanesType | None = None) -> Any:
+def _generator(emit: Emit) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, pairs = _common(*signature.args), zip(values, signature.args, strict=True)
+        return emit(builder, *(_vector(context, builder, *pair, kind) for pair in pairs))
+
+    return generate
+
+
+def _binary(emit: Emit) -> Any:
     def operation(typing: Any, left: Any, right: Any) -> Any:
-        if (kind := _common(left, right)) is None:
-            return None
-
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pairs = zip(values, signature.args, strict=True)
-            return emit(builder, *(_vector(context, builder, *pair, kind) for pair in pairs))
-
-        return (result or kind)(left, right), generate
+        kind = _common(left, right)
+        return None if kind is None else (kind(left, right), _generator(emit))
 
     return intrinsic(operation)
 
 
-def _define(operation: Any, *symbols: Any) -> None:
-    def choose(left: Any, right: Any) -> Any:
-        def apply(left: Any, right: Any) -> Any:
-            return operation(left, right)
+def _define(emit: Emit, *symbols: Any, result: LanesType | None = None) -> None:
+    """Operators are written in place. An overload would compile a function for each use."""
 
-        return apply if _common(left, right) else None
+    def result_type(left: Any, right: Any) -> LanesType | None:
+        kind = _common(left, right)
+        return None if kind is None else result or kind
 
+    plain = types.Number, types.Boolean
     for symbol in symbols:
-        overload(symbol)(choose)
+        type_callable(symbol)(lambda typing: result_type)
+        for pair in (*product([LanesType], [LanesType, *plain]), *product(plain, [LanesType])):
+            lower_builtin(symbol, *pair)(_generator(emit))
 
 
-_define(_binary(_arithmetic("add")), operator.add, operator.iadd)
-_define(_binary(_arithmetic("sub")), operator.sub, operator.isub)
-_define(_binary(_arithmetic("mul")), operator.mul, operator.imul)
-_define(_binary(_arithmetic("div")), operator.truediv)
-_define(_binary(lambda builder, a, b: builder.and_(a, b)), operator.and_)
-_define(_binary(lambda builder, a, b: builder.or_(a, b)), operator.or_)
+_define(_arithmetic("add"), operator.add, operator.iadd)
+_define(_arithmetic("sub"), operator.sub, operator.isub)
+_define(_arithmetic("mul"), operator.mul, operator.imul)
+_define(_arithmetic("div"), operator.truediv)
+_define(lambda builder, a, b: builder.and_(a, b), operator.and_)
+_define(lambda builder, a, b: builder.or_(a, b), operator.or_)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _define(_binary(_compare(_symbol), _MASK), getattr(operator, _name))
+    _define(_compare(_symbol), getattr(operator, _name), result=_MASK)
 
 maximum = _binary(lambda builder, a, b: builder.select(_compare(">")(builder, a, b), a, b))
 minimum = _binary(lambda builder, a, b: builder.select(_compare("<")(builder, a, b), a, b))

@@ -1,25 +1,8 @@
-"""Decorators for functions that only kernels call, and that are cached as part of those kernels.
+"""The names under which this package declares its kernels."""
 
-They leave out the code that takes arguments from Python, which saves much of the compile time, so
-Python must never call such a function. Their names begin with `kernel` because `compiled.py` finds
-the sources of a cache by that word.
-"""
+from assortium.compiled import kernel, kernel_in_place, kernel_step
 
-from collections.abc import Callable
-from typing import Any
+__all__ = ["kernel_body", "kernel_part", "kernel_part_in_place", "kernel_step"]
 
-import numba
-
-from assortium.compiled import Function
-
-
-def _part(**options: Any) -> Callable[[Function], Function]:
-    return numba.njit(
-        error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-    )
-
-
-kernel_part = _part()
-kernel_part_in_place = _part(_nrt=False)  # allocates nothing, and so skips the reference counts
-kernel_step = _part(_nrt=False, forceinline=True)  # a step of an inner loop
-kernel_body = _part(inline="always")  # called from one place, and so worth compiling only there
+kernel_part = kernel_body = kernel
+kernel_part_in_place = kernel_in_place

@@ -1,0 +1,59 @@
+"""Decorators for numba kernels, which compile quickly and have a disk cache that is safe to trust.
+
+Left to itself, numba optimizes every function, emits its machine code and wraps it for Python, and
+then does all that again inside each caller. `lean` does it once, for the kernels that Python calls.
+It leans on numba's internals, so where those have changed the kernels compile in the ordinary way.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from assortium.compiled.folders import folder_for
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        return function
+    options |= _SHARED
+    folder = folder_for(function)
+    try:
+        from assortium.compiled.lean import Kernel
+
+        return cast(Function, Kernel(function, options, folder))
+    except Exception:
+        logging.getLogger("assortium").debug("Compiling in the ordinary way.", exc_info=True)
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(folder or previous)  # numba reads this once, as it decorates
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **options)(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. It runs without the GIL."""
+    return _compile(function)
+
+
+def kernel_in_place(function: Function) -> Function:
+    """A kernel that allocates nothing, and so can skip numba's atomic reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def kernel_step(function: Function) -> Function:
+    """A kernel in place that is a step of an inner loop, and so is always inlined."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+# Numba compiles a kernel again for each constant and each integer width that it is called with.
+# Passing such an argument through this leaves one version to compile.
+as_int = cast(Callable[[Any], int], np.int64)

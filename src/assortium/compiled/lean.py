@@ -1,0 +1,78 @@
+"""A numba dispatcher that gives machine code and a wrapper only to what Python calls."""
+
+import gc
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from numba import types
+from numba.core.errors import TypingError
+from numba.core.registry import CPUDispatcher
+
+from assortium.compiled.linking import lazy_libraries
+from assortium.compiled.lowering import BorrowingCompiler
+from assortium.compiled.storage import KernelFiles
+
+
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """What Python calls. Other kernels call its `body`, which is only ever LLVM code."""
+
+    is_lean = True  # until numba turns out to work in some other way
+
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, Any], folder: Path | None
+    ) -> None:
+        options = {"nopython": True, "boundscheck": None, **options}
+        unwrapped = {**options, "no_cpython_wrapper": True}
+        self.body = CPUDispatcher(function, {}, unwrapped, BorrowingCompiler)
+        self.plain_body = CPUDispatcher(function, {}, unwrapped)
+        super().__init__(function, {}, options)
+        self._compile_plainly, self._compiler.compile = self._compiler.compile, self._compile
+        if folder is not None:
+            self._cache = KernelFiles(function, folder)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self.body if Kernel.is_lean else self.plain_body)
+
+    def _compile(self, arguments: Any, result: Any) -> Any:
+        if not Kernel.is_lean:
+            return self._compile_plainly(arguments, result)
+        try:
+            with _without_collection():
+                return self._wrapped(arguments)
+        except TypingError:
+            raise
+        except Exception:
+            logging.getLogger("assortium").debug("Compiling in the ordinary way.", exc_info=True)
+        Kernel.is_lean = False
+        return self._compile_plainly(arguments, result)
+
+    def _wrapped(self, arguments: Any) -> Any:
+        self.targetctx.refresh()  # numba's runtime, which must not be lazy
+        codegen = self.targetctx.codegen()
+        with lazy_libraries(codegen):
+            self.body.compile(arguments)
+            body = self.body.overloads[tuple(arguments)]
+            library = codegen.create_library(body.library.name)
+            library.enable_object_caching()
+            library.add_linking_library(body.library)
+            context, parts = body.target_context, (library, body.fndesc, body.environment)
+            with context.push_code_library(library):
+                context.create_cpython_wrapper(*parts, body.call_helper, release_gil=True)
+        entry_point = context.get_executable(*parts)
+        return body._replace(library=library, entry_point=entry_point, metadata={})
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes millions of objects that stay alive, which the collector would keep scanning."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,107 @@
+"""Optimizing a kernel together with all that it calls, once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import Any
+
+from llvmlite import binding
+from numba.core.codegen import JITCodeLibrary
+from numba.core.environment import lookup_environment
+
+_UNBUILT = SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Numba's unit of LLVM code, left as it was written until its machine code is asked for."""
+
+    is_built = False
+
+    @property
+    def codegen(self) -> Any:
+        return self._codegen if self.is_built else _UNBUILT
+
+    def add_llvm_module(self, module: Any) -> None:
+        self._final_module.link_in(module)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        if self._shared_module is None and not self.is_built:  # for a caller that is not ours
+            self._shared_module = self._linked(self._final_module.clone())
+            for function in self._shared_module.functions:
+                if not function.is_declaration:
+                    function.linkage = "linkonce_odr"
+        return super()._get_module_for_linking()
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        if not self.is_built:
+            if name not in _defined(self._final_module):
+                return 0
+            self._build()
+        return super().get_pointer_to_function(name)
+
+    def _linked(self, module: Any) -> Any:
+        """`module` with the code of every callee. Callers go first, as unused code is left out."""
+        for library in reversed(list(_callees_first(self, {}))[:-1]):
+            self._reload_init.update(library._reload_init)
+            if isinstance(library, LazyLibrary) and not library.is_built:
+                part = library._final_module.clone()
+                for function in part.functions:
+                    if not function.is_declaration:
+                        function.linkage = "linkonce_odr"
+                module.link_in(part)
+            else:
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        return module
+
+    def _build(self) -> None:
+        exported = _defined(self._final_module)
+        module = self._linked(self._final_module)
+        for function in module.functions:
+            # Numba finds the reference counts that it can cancel by their functions' names.
+            if not (function.is_declaration or function.name.startswith("NRT_")):
+                function.linkage = "external" if function.name in exported else "internal"
+        self._optimize(module)
+        module.verify()
+        self.is_built = True
+        self._finalize_final_module()
+        for variable in module.global_variables:
+            if environment := lookup_environment(variable.name):
+                self._codegen.set_env(variable.name, environment)
+
+    def _optimize(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        full, builder = self._codegen._module_pass_manager()
+        tidy = binding.create_new_module_pass_manager()
+        tidy.add_sroa_pass()
+        tidy.add_instruction_combine_pass()
+        tidy.add_simplify_cfg_pass()
+        tidy.add_refprune_pass()
+        tidy.run(module, builder)
+        full.run(module, builder)
+
+
+def _defined(module: Any) -> set[str]:
+    return {function.name for function in module.functions if not function.is_declaration}
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    if library not in found:
+        if isinstance(library, LazyLibrary) and not library.is_built:
+            for callee in library._linking_libraries:
+                _callees_first(callee, found)
+        found[library] = None
+    return found
+
+
+@contextmanager
+def lazy_libraries(codegen: Any) -> Iterator[None]:
+    """Make numba's own helpers lazy as well. The caller holds the compiler's lock."""
+    previous, codegen._library_class = codegen._library_class, LazyLibrary
+    try:
+        yield
+    finally:
+        codegen._library_class = previous

@@ -1,0 +1,93 @@
+"""Shorter LLVM code for arguments, which in kernels are tuples of many arrays.
+
+Numba copies a tuple and counts a reference to each of its arrays whenever it is named, and leaves
+LLVM to undo all that. But the caller holds the arguments until the kernel returns, so a variable
+that only ever names an argument, or a field of one, needs neither a copy nor a count.
+"""
+
+from collections import Counter
+from typing import Any
+
+from numba import types
+from numba.core import ir
+from numba.core.compiler import Compiler
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
+
+Place = tuple[int, ...]  # an argument's position, and then those of the fields within it
+
+
+class _BorrowingLower(Lower):  # type: ignore[misc]
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.borrowed: dict[str, Place] = {}
+        self.parts: dict[Place, Any] = {}
+        if self.generator_info is not None:
+            return
+        assignments = [s for block in self.blocks.values() for s in block.find_insts(ir.Assign)]
+        times = Counter(each.target.name for each in assignments)
+        known = -1
+        while known < len(self.borrowed):
+            known = len(self.borrowed)
+            for each in assignments:
+                if times[each.target.name] == 1 and each.target.name not in self.borrowed:
+                    self._borrow(each.target.name, each.value)
+
+    def _borrow(self, name: str, value: Any) -> None:
+        source = self._source(value)
+        if source is not None and source[1] == self.typeof(name):
+            place = self.borrowed[name] = source[0]
+            if place not in self.parts:  # in the entry block, which every use comes after
+                self.parts[place] = (
+                    self.builder.extract_value(self.parts[place[:-1]], place[-1])
+                    if len(place) > 1
+                    else self.fnargs[place[0]]
+                )
+
+    def _source(self, value: Any) -> tuple[Place, Any] | None:
+        """The place and the type of `value`, if it is an argument or a field of one."""
+        if isinstance(value, ir.Arg):
+            return (value.index,), self.typeof(f"arg.{value.name}")
+        if isinstance(value, ir.Var) and value.name in self.borrowed:
+            return self.borrowed[value.name], self.typeof(value.name)
+        if isinstance(value, ir.Expr) and value.op == "getattr":
+            owner, kind = self.borrowed.get(value.value.name), self.typeof(value.value.name)
+            if owner and isinstance(kind, types.BaseNamedTuple) and value.attr in kind.fields:
+                field = kind.fields.index(value.attr)
+                return (*owner, field), kind[field]
+        return None
+
+    def lower_inst(self, statement: Any) -> None:
+        if not (isinstance(statement, ir.Assign) and statement.target.name in self.borrowed):
+            super().lower_inst(statement)
+
+    def loadvar(self, name: str) -> Any:
+        return self.parts[self.borrowed[name]] if name in self.borrowed else super().loadvar(name)
+
+    def delvar(self, name: str) -> None:
+        if name not in self.borrowed:
+            super().delvar(name)
+
+    def _alloca_var(self, name: str, kind: Any) -> None:
+        if name not in self.borrowed:
+            super()._alloca_var(name, kind)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _BorrowingLowering(NativeLowering):  # type: ignore[misc]
+    _name = "assortium_lowering"
+    lowering_class = _BorrowingLower
+
+
+class BorrowingCompiler(Compiler):  # type: ignore[misc]
+    """Numba's own passes, with that one change."""
+
+    def define_pipelines(self) -> Any:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [
+            (_BorrowingLowering if step is NativeLowering else step, label)
+            for step, label in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
