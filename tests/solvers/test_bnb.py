@@ -6,6 +6,7 @@ from support import (
     DATA,
     assert_solves,
     enumerate_best,
+    look_alikes,
     needs_data,
     random_constraints,
     random_instance,
@@ -16,15 +17,6 @@ import assortium
 from assortium import Instance, solve
 from assortium.solvers import tree
 from assortium.solvers.bnb import dive, endgame, search
-
-
-def look_alikes(rng, count, customers, signed=False):
-    """Long rankings over similar products, as conjoint studies give."""
-    features = rng.normal(size=(count, 3))
-    revenue = rng.integers(-3 if signed else 5, 12, count) + rng.choice([0, 1]) * rng.random(count)
-    utility = rng.normal(size=(customers, 3)) @ features.T - 0.15 * revenue + 0.5
-    columns = {"width": rng.integers(1, 9, count) / 10, "brand": rng.choice(list("abc"), count)}
-    return Instance.from_utilities(pd.DataFrame({"revenue": revenue, **columns}), utility)
 
 
 @pytest.fixture

@@ -45,11 +45,14 @@ class Padding:
         self._needs: Floats = needs[np.flatnonzero(breakable)].toarray()
         self._least: Floats = least[breakable]
 
+    def idle(self, products: Ints) -> Bools:
+        """Which of `products` pad them unless a rule needs it. More products cannot undo that."""
+        idle = self.may_pad[products]
+        return idle & ~self._sold(products) if idle.any() else idle
+
     def pads(self, products: Ints) -> Bools:
         """Which of `products`, an assortment that obeys the rules, pad it."""
-        idle = self.may_pad[products]
-        if idle.any():
-            idle &= ~self._sold(products)
+        idle = self.idle(products)
         return idle & self._are_spare(products, products[:0]) if idle.any() else idle
 
     def trimmed(self, products: Ints) -> Ints:
@@ -63,9 +66,7 @@ class Padding:
 
     def dooms(self, inside: Ints, free: Ints) -> bool:
         """Whether `inside` is sure to be padded, whichever of `free` join it."""
-        idle = self.may_pad[inside]
-        if idle.any():
-            idle &= ~self._sold(inside)
+        idle = self.idle(inside)
         return bool(idle.any() and (idle & self._are_spare(inside, free)).any())
 
     def barred(self, inside: Ints, free: Ints) -> Bools:
@@ -79,7 +80,7 @@ class Padding:
         spare = self.may_pad[inside] & self._are_spare(inside, free)
         sells, ousts = self._effects(inside, free, spare)
         barred = ousts | (self.may_pad[free] & ~sells & ~adds[slack < 0].any(axis=0))
-        for product in inside[self.may_pad[inside] & ~self._sold(inside)]:
+        for product in inside[self.idle(inside)]:
             need = self._needs[:, product]  # a newcomer may take over what the rules keep it for
             barred |= (adds[need > 0] >= (need - slack)[need > 0, None]).all(axis=0)
         return barred

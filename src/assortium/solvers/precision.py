@@ -8,6 +8,7 @@ on its own scale.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -36,11 +37,13 @@ def blur(method: Method, instance: Instance) -> float:
     """How far the method's bound may fall short of the truth; 0 if all amounts are of a size."""
     if method.needs_backend:
         return _backend_blur(Scaled.of(instance), method.has_phases)
-    products = instance.products
-    money = np.abs(np.append(products.revenue, products.fixed_cost))
-    if _spread(money) * _spread(instance.weights) < NARROW:
+    if _money_spread(instance) * _spread(instance.weights) < NARROW:
         return 0.0
     return ROUNDING * _amounts(instance).max()
+
+
+def _money_spread(instance: Instance | LogitMixture) -> float:
+    return _spread(np.abs(np.append(instance.products.revenue, instance.products.fixed_cost)))
 
 
 def _spread(sizes: Floats) -> float:
@@ -213,3 +216,30 @@ def run_precisely(method: Method, run: Callable[[Task], Outcome], task: Task) ->
         if clear or outcome.status != "optimal" or blur(method, task.instance) == 0:
             return outcome
     return _Proof(method, run, task).outcome()
+
+
+def list_precisely(method: Method, run: Callable[[Task[Any]], Outcome], task: Task[Any]) -> Outcome:
+    """`run(task)` for the N best, and again with a margin if rounding could hide one of them.
+
+    The small assortments at the end of the list cannot be proved on a scale of their own, as the
+    large ones are wanted too. So the second search gives up nothing within the blur of its cutoff,
+    and works out afresh the value of whatever it finds there.
+    """
+    outcome, instance = run(task), task.instance
+    if outcome.status != "optimal" or len(outcome.alternatives) < task.settings.alternatives:
+        return outcome  # a list with room to spare has had no cutoff
+    least = min(abs(instance.value(mask)) for mask in outcome.alternatives)
+    if least * FINEST_GAP >= 10 * noise(method, instance):
+        return outcome
+    if isinstance(instance, LogitMixture):
+        margin = ROUNDING * _largest(instance) * (_money_spread(instance) >= NARROW)
+    elif margin := blur(method, instance):
+        task = _presolved(task)
+        margin = blur(method, task.instance)
+    if margin == 0 and task.instance is instance:
+        return outcome
+    again = run(task._replace(settings=replace(task.settings, margin=margin)))
+    if again.status == "optimal":
+        return again
+    found = {mask.tobytes(): mask for mask in (*outcome.alternatives, *again.alternatives)}
+    return replace(again, alternatives=list(found.values()))

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from copy import copy
+from heapq import heappop, heappush
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -39,6 +40,7 @@ class Shortlist:
         self.entries: list[Incumbent] = []
         self._listed: set[bytes] = set()
         self._unexplored: dict[bytes, Incumbent] = {}
+        self._queue: list[tuple[float, bytes]] = []  # a heap of those, and of some that have left
         self._added: list[Incumbent] = []  # this and the next since the list was forked
         self._explored: list[bytes] = []
 
@@ -74,16 +76,17 @@ class Shortlist:
 
     def unexplored(self) -> Iterator[Incumbent]:
         """Each entry once, the best first, even those that are listed meanwhile."""
-        while self._unexplored:
-            key = max(self._unexplored, key=lambda key: self._unexplored[key].value)
-            self._explored.append(key)
-            yield self._unexplored.pop(key)
+        while self._queue:
+            if (key := heappop(self._queue)[1]) in self._unexplored:
+                self._explored.append(key)
+                yield self._unexplored.pop(key)
 
     def fork(self) -> Self:
         """A copy for another thread to add to."""
         fork = copy(self)
         fork.entries, fork._listed = self.entries.copy(), self._listed.copy()
         fork._unexplored, fork._added, fork._explored = self._unexplored.copy(), [], []
+        fork._queue = sorted((-entry.value, key) for key, entry in self._unexplored.items())
         return fork
 
     def merge(self, fork: Self) -> None:
@@ -93,6 +96,7 @@ class Shortlist:
         for key in fork._explored:
             self._unexplored.pop(key, None)
         self._added.clear()
+        self._queue.clear()  # only forks explore, and each makes its own
 
     def masks(self) -> list[Bools]:
         """The entries as masks over the task's products."""
@@ -115,5 +119,6 @@ class Shortlist:
         self.entries.insert(place, entry)
         self._listed.add(key)
         self._unexplored[key] = entry
+        heappush(self._queue, (-entry.value, key))
         self._added.append(entry)
         return True

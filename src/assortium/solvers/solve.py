@@ -11,12 +11,13 @@ from typing import Any, get_args
 import numpy as np
 
 from assortium.errors import InputError, SolverError, described, suggestion
-from assortium.formats.values import real_number
+from assortium.formats.values import real_number, whole_number
 from assortium.problem.constraints import ConstraintsLike, Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Objective, Result, relative_gap
+from assortium.problem.result import Alternative, Objective, Result, relative_gap
 from assortium.solvers.feasibility import blame, find_feasible
+from assortium.solvers.listing import checked_alternatives
 from assortium.solvers.methods import (
     BACKENDS,
     DEFAULT_METHOD,
@@ -25,7 +26,14 @@ from assortium.solvers.methods import (
     Method,
     load_method,
 )
-from assortium.solvers.precision import FINEST_GAP, blur, noise, on_its_own_scale, run_precisely
+from assortium.solvers.precision import (
+    FINEST_GAP,
+    blur,
+    list_precisely,
+    noise,
+    on_its_own_scale,
+    run_precisely,
+)
 from assortium.solvers.task import Outcome, Progress, Settings, Task
 
 
@@ -44,6 +52,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
+    alternatives: int | None = None,
 ) -> Result:
     """The assortment of highest revenue (or reach), proved to within the relative `gap`.
 
@@ -73,6 +82,10 @@ def solve(
         For the solver's own random choices.
     progress : callable, optional
         `bnb` calls it as it goes, with a named tuple of `seconds`, `value`, `bound` and `nodes`.
+    alternatives : int, optional
+        How many of the best distinct assortments to list in the result, which only `bnb` can do.
+        `optimal` then says that the whole list is proved. An assortment does not count if nobody
+        buys one of its products and the rules hold without that product.
 
     Returns
     -------
@@ -95,6 +108,8 @@ def solve(
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {described(progress)}")
     settings = make_settings(backend, time_limit, gap, threads, seed)
+    if alternatives is not None:
+        settings = replace(settings, alternatives=_checked_count(alternatives, entry))
     run = load_method(method, backend, is_mixture)
     settings = settings.restarted(progress)
     rules = compile_rules(
@@ -111,10 +126,13 @@ def solve(
         instance.for_reach() if objective == "reach" else instance, rules, feasible, settings
     )
     try:
-        outcome = run(task) if is_mixture else run_precisely(entry, run, task)
+        if settings.alternatives > 1:
+            outcome = list_precisely(entry, run, task)
+        else:
+            outcome = run(task) if is_mixture else run_precisely(entry, run, task)
     except KeyboardInterrupt:  # while the model was being built
         outcome = Outcome("interrupted", None, np.inf)
-    return _verified(outcome, task, instance, method, objective)
+    return _verified(outcome, task, instance, method, objective, alternatives is not None)
 
 
 def linear_relaxation(
@@ -194,6 +212,15 @@ def choose_method(name: str) -> Method:
     return METHOD_TABLE[DEFAULT_METHOD if name == "auto" else name]
 
 
+def _checked_count(alternatives: object, method: Method) -> int:
+    count = whole_number(alternatives, "alternatives", 1)
+    if count > 1 and method.name != DEFAULT_METHOD:
+        raise InputError(
+            f"{method.name} finds only the best assortment; {DEFAULT_METHOD} lists alternatives"
+        )
+    return count
+
+
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
         hint = suggestion(value, choices) if isinstance(value, str) else ""
@@ -239,6 +266,7 @@ def _verified(
     instance: Instance | LogitMixture,
     method: str,
     objective: Objective,
+    listing: bool,
 ) -> Result:
     _check_claims(outcome, task.rules, method)
     target, offered = task.instance, outcome.offered
@@ -246,12 +274,16 @@ def _verified(
         outcome.status != "optimal" and target.value(offered) < target.value(task.feasible)
     ):
         offered = task.feasible
-    evaluation = instance.evaluate_mask(offered)
+    stray = noise(METHOD_TABLE[method], target)
+    listed = checked_alternatives(outcome, task, offered, method, stray) if listing else []
+    evaluations = [instance.evaluate_mask(mask) for mask in listed or [offered]]
+    if objective == "reach":  # sums in another order, which may turn a tie round
+        evaluations.sort(key=lambda each: -each.reach)
+    evaluation = evaluations[0]
     value = evaluation.reach if objective == "reach" else evaluation.revenue
     bound = (
         outcome.bound if outcome.status == "optimal" else min(outcome.bound, target.simple_bound())
     )
-    stray = noise(METHOD_TABLE[method], target)
     if not bound >= value - stray:
         raise SolverError(f"{method} claims a bound of {bound:.9g}, below the {value:.9g} attained")
     allowed = task.settings.gap * max(abs(value), abs(bound))
@@ -276,4 +308,10 @@ def _verified(
         backend=outcome.backend,
         backend_version=outcome.backend_version,
         details=outcome.details,
+        shares=evaluation.shares,
+        revenues=evaluation.revenues,
+        alternatives=[
+            Alternative(each.assortment, each.revenue, each.reach)
+            for each in evaluations[: len(listed)]
+        ],
     )

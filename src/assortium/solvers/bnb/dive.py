@@ -50,7 +50,7 @@ class Dive(TreeDive[Open]):
             node, fix = self._shrink(node, fix)
         _, room = size_range(node.rows)
         if room <= 1:
-            self._record(node, best_single(node, *single_gains(node)))
+            self._try_singles(node)
             return
         if room == 2 and len(fix) * len(node.tiles.item) < QUICK_PAIRS:
             self._try_pairs(Open(node, fix, bound), np.inf, np.zeros(len(fix)))
@@ -91,6 +91,9 @@ class Dive(TreeDive[Open]):
         if propagate(node.rows, offered):
             # Copy now: the sibling owns `node`, and another thread may take it.
             self.stack.append(Open(*self._shrink(node, offered), bound))
+
+    def _try_singles(self, node: Node) -> None:
+        self._record(node, best_single(node, *single_gains(node)))
 
     def _try_pairs(self, subproblem: Open, offset: float, slope: Floats) -> None:
         node, fix, _, _ = subproblem

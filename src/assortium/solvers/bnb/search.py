@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from assortium.arrays import Bools
+from assortium.solvers.bnb.alternatives import ListingDive
 from assortium.solvers.bnb.dive import Dive, Open
 from assortium.solvers.bnb.endgame import best_pair, best_single, single_gains
 from assortium.solvers.bnb.node import IN, OUT, Node
@@ -13,6 +14,7 @@ from assortium.solvers.bnb.restarts import polish, restart
 from assortium.solvers.bnb.restrict import restrict
 from assortium.solvers.bnb.root import build_root
 from assortium.solvers.bnb.rows import propagate, size_range
+from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Outcome, Task
 from assortium.solvers.tree import Incumbent, Restart, TreeSearch, stop_in_time
 
@@ -24,11 +26,15 @@ class Search(TreeSearch[Open]):
         self.root, scale, grid = build_root(task.instance, task.rules)
         value = task.instance.value(task.feasible) if task.feasible.any() else 0.0
         start = Incumbent(value / scale, np.flatnonzero(task.feasible))
-        super().__init__(task.settings, len(task.feasible), start, scale, grid)
+        shortlist = Shortlist.of(task, scale)
+        super().__init__(task.settings, len(task.feasible), start, scale, grid, shortlist)
 
     def first_dive(self) -> Dive:
         whole = Open(self.root, np.zeros(self.count, dtype=np.int8), np.inf)
-        return Dive([whole], self.best, self.settings.gap, self.grid, self.stop)
+        basics = [whole], self.best, self.settings.gap, self.grid, self.stop
+        if self.shortlist is None:
+            return Dive(*basics)
+        return ListingDive(*basics, shortlist=self.shortlist, root=self.root)
 
     def restart(self, number: int) -> Restart:
         return partial(restart, self.root, self.best, number, self.settings.seed, self.stop)

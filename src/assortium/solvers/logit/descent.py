@@ -12,7 +12,7 @@ from assortium.solvers.bnb.node import FREE, IN, OUT, Rows
 from assortium.solvers.bnb.rows import priced_limits, size_range
 from assortium.solvers.logit.basket import marked
 from assortium.solvers.logit.cuts import Cuts, set_intercept, slope_and_share, sum_cuts
-from assortium.solvers.logit.ledger import Partial, Tally, cutoff, give_up, try_adding
+from assortium.solvers.logit.ledger import Finds, Partial, Tally, cutoff, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node
 from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
@@ -137,7 +137,7 @@ def descend(
     fix: Ints,
     steps: int,
     tally: Tally,
-    best: Ints,
+    finds: Finds,
     stop: Ints,
 ) -> Relaxation:
     """Take up to `steps` Polyak steps, and leave the best cuts and multipliers in place."""
@@ -165,7 +165,7 @@ def descend(
             if give_up(tally, bound):
                 return Relaxation(bound, offset, slope, 0.0, x)
             if number == 0 or steps > STEPS:
-                try_adding(model, partial, picks, tally, best)
+                try_adding(model, partial, picks, tally, finds)
             displaced = _fix_by_slopes(rows, offset, slope, fix, tally)
             kept = Relaxation(bound, offset, slope.copy(), displaced, x)
             intercept, multiplier = cuts.intercept.copy(), rows.multiplier.copy()

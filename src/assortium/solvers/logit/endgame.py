@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
+from assortium.arrays import Floats
 from assortium.compiled import as_int
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.node import OUT
 from assortium.solvers.logit.basket import add_product, empty_basket, single_gains
-from assortium.solvers.logit.ledger import Partial, Tally, give_up, try_adding
+from assortium.solvers.logit.ledger import ENOUGH_FINDS, Finds, Partial, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.parts import kernel_part
 
@@ -15,21 +15,21 @@ PAIR_WORK = 20_000_000  # after this much, the rest of the pairs go back on the 
 
 
 @kernel_part
-def try_singles(model: Model, partial: Partial, tally: Tally, best: Ints) -> None:
+def try_singles(model: Model, partial: Partial, tally: Tally, finds: Finds) -> None:
     """Try adding no product, and each one on its own."""
     gains, pick = np.empty(len(partial.free)), np.empty(1, np.int32)
-    try_adding(model, partial, pick[:0], tally, best)
+    try_adding(model, partial, pick[:0], tally, finds)
     single_gains(model, partial.basket, partial.free, gains)
     tally.work += len(gains) * len(model.weight)
     for i, gain in enumerate(gains):
-        if partial.sales + partial.linear + gain > tally.best:
+        if partial.sales + partial.linear + gain > tally.floor:
             pick[0] = i
-            try_adding(model, partial, pick, tally, best)
+            try_adding(model, partial, pick, tally, finds)
 
 
 @kernel_part
 def try_pairs(
-    model: Model, partial: Partial, offset: float, slope: Floats, tally: Tally, best: Ints
+    model: Model, partial: Partial, offset: float, slope: Floats, tally: Tally, finds: Finds
 ) -> bool:
     """Try the pairs whose slopes leave them a chance. False if only some products are done with.
 
@@ -45,15 +45,15 @@ def try_pairs(
             end -= 1
         if end <= first + 1:
             break
-        if tally.work > limit:
+        if tally.work > limit or (first > 0 and tally.found > ENOUGH_FINDS):
             return False
         sales = add_product(model, partial.basket, as_int(products[first]), grown)
         value = sales + partial.linear + model.linear[products[first]]
         single_gains(model, grown, products[first + 1 : end], gains)
         tally.work += (end - first) * len(model.weight)
         for second in range(first + 1, end):
-            if value + gains[second - first - 1] > tally.best:
+            if value + gains[second - first - 1] > tally.floor:
                 pair[0], pair[1] = i, order[second]
-                try_adding(model, partial, pair, tally, best)
+                try_adding(model, partial, pair, tally, finds)
         partial.fix[products[first]] = OUT
     return True

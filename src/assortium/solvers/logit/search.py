@@ -1,56 +1,22 @@
-"""The tree search for logit mixtures: its dives and its restarts."""
+"""The tree search for logit mixtures: its root and its restarts."""
 
-from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats, Ints
+from assortium.arrays import Bools, Ints
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.bnb.node import IN, OUT
-from assortium.solvers.logit.branching import MOST_CHILDREN
-from assortium.solvers.logit.ledger import TALLY, Stack
+from assortium.solvers.bnb.rows import NONE
+from assortium.solvers.logit.alternatives import ListingDive, price_additions, usable_products
+from assortium.solvers.logit.dive import Dive, Open
 from assortium.solvers.logit.local_search import improve
 from assortium.solvers.logit.model import Model, build_model
 from assortium.solvers.logit.one_class import solve_one_class
-from assortium.solvers.logit.visit import explore
+from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Outcome, Settings, Task
-from assortium.solvers.tree import Incumbent, Restart, TreeDive, TreeSearch, stop_in_time
-
-SPARE_ROWS = 4 * MOST_CHILDREN  # by which a stack may grow in one run
-
-
-class Open(NamedTuple):
-    """A subproblem that waits its turn: one row of a `Stack`."""
-
-    fix: Ints
-    prices: Floats
-    bound: float
-
-
-@dataclass
-class Dive(TreeDive[Open]):
-    model: Model = field(kw_only=True)
-
-    def run(self, budget: int) -> Self:
-        height, (fix, prices, _) = len(self.stack), self.stack[0]
-        rows = height + SPARE_ROWS
-        stack = Stack(
-            np.empty((rows, len(fix)), np.int8), np.empty((rows, len(prices))), np.empty(rows)
-        )
-        for row, subproblem in enumerate(self.stack):
-            stack.fix[row], stack.prices[row], stack.bound[row] = subproblem
-        numbers = self.best.value, self.gap, self.discarded, 0, 0, height
-        tally = np.array([numbers], np.dtype((np.record, TALLY)))
-        best = np.empty(len(fix), np.int8)
-        explore(self.model, stack, tally, best, budget, self.stop)
-        value, _, self.discarded, self.nodes, self.work, height = tally.item()
-        if value > self.best.value:
-            self.best = Incumbent(value, np.flatnonzero(best == IN))
-        self.stack = [Open(*row) for row in zip(*(part[:height] for part in stack), strict=True)]
-        return self
+from assortium.solvers.tree import Incumbent, Restart, TreeSearch, stop_in_time
 
 
 def restart(
@@ -68,16 +34,37 @@ def restart(
 
 
 class Search(TreeSearch[Open]):
-    def __init__(self, task: Task[LogitMixture]) -> None:
+    """With `starts_at_optimum`, `task.feasible` is the optimum of one class under size limits."""
+
+    def __init__(self, task: Task[LogitMixture], starts_at_optimum: bool = False) -> None:
         self.model, self.order, scale = build_model(task.instance, task.rules)
         value = task.instance.value(task.feasible) if task.feasible.any() else 0.0
         start = Incumbent(value / scale, np.flatnonzero(task.feasible[self.order]))
-        super().__init__(task.settings, len(self.order), start, scale)
+        shortlist = Shortlist.of(task, scale, self.order)
+        super().__init__(task.settings, len(self.order), start, scale, shortlist=shortlist)
+        self.starts_at_optimum = starts_at_optimum
 
     def first_dive(self) -> Dive:
         levels, multipliers = np.full(len(self.model.weight), np.inf), self.model.rows.multiplier
         whole = Open(np.zeros(self.count, np.int8), np.append(levels, multipliers), np.inf)
-        return Dive([whole], self.best, self.settings.gap, 0.0, self.stop, model=self.model)
+        basics = self.best, self.settings.gap, 0.0, self.stop
+        if self.shortlist is None:
+            return Dive([whole], *basics, model=self.model)
+        usable, model = usable_products(self.shortlist), self.model
+        unsold = self.shortlist.padding.may_pad[self.order]
+        whole.fix[~usable] = OUT
+        if meets_padding := bool((usable & unsold).any()):
+            model = model._replace(twin=np.full_like(model.twin, NONE))
+        # For one class, moves that never lose lead from any assortment to the optimum.
+        stack = [] if self.starts_at_optimum and not meets_padding else [whole]
+        return ListingDive(
+            stack,
+            *basics,
+            model=model,
+            exchanges=not meets_padding,
+            shortlist=self.shortlist,
+            candidates=usable & ~unsold,
+        )
 
     def restart(self, number: int) -> Restart:
         return partial(restart, self.model, self.best, number, self.settings.seed, self.stop)
@@ -87,7 +74,12 @@ class Search(TreeSearch[Open]):
 
 
 def solve_logit(task: Task[LogitMixture]) -> Outcome:
-    return solve_one_class(task) or Search(task).run()
+    outcome = solve_one_class(task)
+    if outcome is None or outcome.offered is None:
+        return Search(task).run()
+    if task.settings.alternatives == 1:
+        return outcome
+    return Search(task._replace(feasible=outcome.offered), starts_at_optimum=True).run()
 
 
 def load_kernels() -> None:
@@ -98,6 +90,7 @@ def load_kernels() -> None:
     search = Search(task)
     search.first_dive().run(0)
     search.restart(0)()
+    price_additions(search.model, *np.zeros((2, 0), np.int32))
 
 
 def local_optimum(task: Task[LogitMixture]) -> Bools:

@@ -14,7 +14,7 @@ from assortium.solvers.logit.cuts import Cuts, make_cuts, raise_levels, set_inte
 from assortium.solvers.logit.descent import FIRST_STEPS, STEPS, descend
 from assortium.solvers.logit.endgame import try_pairs, try_singles
 from assortium.solvers.logit.exchange import fix_by_exchange, follow_rules
-from assortium.solvers.logit.ledger import Partial, Stack, Tally, give_up, try_adding
+from assortium.solvers.logit.ledger import Finds, Partial, Stack, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node, build_node, packing_row, separate_bound
 from assortium.solvers.logit.parts import kernel_body, kernel_part, kernel_part_in_place
@@ -74,7 +74,7 @@ def _fitting_share(room: int, sizes: Floats, capacity: float) -> float:
 
 
 @kernel_body
-def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> bool:
+def _visit(model: Model, stack: Stack, tally: Tally, finds: Finds, stop: Ints) -> bool:
     """Work on the top subproblem. False if it has only shrunk, and should be looked at afresh."""
     top = tally.height - 1
     prices = stack.prices[top]
@@ -86,7 +86,7 @@ def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> 
     count, (fewest, room) = len(partial.free), size_range(partial.rows)
     tally.work += NODE_WORK + 4 * len(partial.fix) * len(model.rows.lower)
     if room <= 1 or fewest > room:
-        try_singles(model, partial, tally, best)
+        try_singles(model, partial, tally, finds)
         tally.height -= 1
         return True
 
@@ -94,20 +94,21 @@ def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> 
     tally.work += 4 * len(node.attraction)
     stack.bound[top] = min(stack.bound[top], partial.linear + separate_bound(node))
     fix = np.zeros(count, np.int8)
-    if EXCHANGE_CROWD * room >= count and fix_by_exchange(node, partial.rows, fix):
+    exchanges = tally.exchanges and EXCHANGE_CROWD * room >= count
+    if exchanges and fix_by_exchange(node, partial.rows, fix):
         _keep_decisions(partial, fix)
         return False
 
     cuts = _recall_cuts(node, prices)
     steps = STEPS if prices[0] < np.inf else FIRST_STEPS
-    relaxation = descend(model, partial, node, cuts, fix, steps, tally, best, stop)
+    relaxation = descend(model, partial, node, cuts, fix, steps, tally, finds, stop)
     stack.bound[top] = min(stack.bound[top], relaxation.bound)
     if not give_up(tally, stack.bound[top]):
         size = 0.5
         for amount in relaxation.x:
             size += amount
         rounded = round_point(partial.rows, relaxation.x, int(size))
-        try_adding(model, partial, marked(rounded.view(np.int8), as_int(IN)), tally, best)
+        try_adding(model, partial, marked(rounded.view(np.int8), as_int(IN)), tally, finds)
     if give_up(tally, stack.bound[top]):
         tally.height -= 1
         return True
@@ -119,20 +120,23 @@ def _visit(model: Model, stack: Stack, tally: Tally, best: Ints, stop: Ints) -> 
         fitting = _fitting_share(room, sizes, capacity)
         branch(partial, node, cuts, relaxation, fix, fitting, stack, tally)
     else:
-        try_singles(model, partial, tally, best)
-        if try_pairs(model, partial, relaxation.offset, relaxation.slope, tally, best):
+        try_singles(model, partial, tally, finds)
+        if try_pairs(model, partial, relaxation.offset, relaxation.slope, tally, finds):
             tally.height -= 1
     return True
 
 
 @kernel
 def explore(
-    model: Model, stack: Stack, tallies: Tally, best: Ints, budget: int, stop: Ints
+    model: Model, stack: Stack, tallies: Tally, finds: Finds, budget: int, stop: Ints
 ) -> None:
-    """Visit nodes until `budget` is spent, `stop` is set, or the stack is empty or nearly full."""
+    """Visit nodes until `budget` is spent, `stop` is set, or the stack is empty or nearly full.
+
+    A search for the N best also hands back after each visit that finds something.
+    """
     tally = tallies[0]
     while 0 < tally.height <= len(stack.bound) - MOST_CHILDREN:
-        finished = _visit(model, stack, tally, best, stop)
+        finished = _visit(model, stack, tally, finds, stop)
         tally.nodes += finished
-        if stop[0] or (finished and tally.work >= budget):
+        if stop[0] or (finished and tally.work >= budget) or (tally.listing and tally.found):
             break
