@@ -2,6 +2,15 @@ import signal
 
 import pytest
 
+from assortium.solvers.small import search as small_search
+
+
+@pytest.fixture(autouse=True)
+def compiled_searches(request, monkeypatch):
+    """The solvers' tests check tiny instances, which would otherwise never reach a kernel."""
+    if request.path.parent.name == "solvers" and request.path.name != "test_small.py":
+        monkeypatch.setattr(small_search, "MOST_WORK", 0)
+
 
 @pytest.fixture
 def ctrl_c():

@@ -67,3 +67,41 @@ def test_an_edit_to_a_package_beside_it_changes_the_folder(tmp_path, monkeypatch
 
 def test_runs_without_a_writable_cache(start):
     assert output(start("caller.py/not a folder")) == ["2", "0"]
+
+
+NESTED = """
+from typing import NamedTuple
+import numpy as np
+from assortium.compiled import kernel
+class Pair(NamedTuple):
+    left: np.ndarray
+    right: np.ndarray
+@kernel
+def flipped(pair):
+    left = pair.left
+    return Pair(pair.right.copy(), left)
+@kernel
+def total(pair):
+    for _ in range(3):
+        pair = flipped(pair)
+    return pair.left[0] + 10 * pair.right[0]
+"""
+
+
+def run(folder, script, **variables):
+    (folder / "nested.py").write_text(NESTED)
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache"), **variables}
+    start = "from nested import *\npair = Pair(np.array([1.0]), np.array([2.0]))\n"
+    command = [sys.executable, "-B", "-c", start + script]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
+
+
+def test_a_callee_that_python_calls_later_keeps_its_references(tmp_path):
+    script = """
+from numba.core.runtime import rtsys
+print(total(pair), flipped(pair).left[0], len(flipped.stats.cache_hits))
+counts = rtsys.get_allocation_stats()
+print(counts.mi_alloc - counts.mi_free)
+"""
+    for hits in "01":
+        assert run(tmp_path, script, NUMBA_NRT_STATS="1") == ["12.0", "2.0", hits, "0"]

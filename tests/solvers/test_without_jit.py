@@ -9,7 +9,9 @@ import numpy as np
 from support import assert_solves, random_constraints, random_instance, random_sizes
 from assortium import Instance, solve
 from assortium.problem.mixture import LogitMixture
+from assortium.solvers.small import search
 
+search.MOST_WORK = 0
 for seed in range(12):
     rng = np.random.default_rng(seed)
     instance = random_instance(rng, ["plain", "tied"], costs=seed % 3 == 0, uneven=False)

@@ -6,11 +6,14 @@ It leans on numba's internals, so where those have changed the kernels compile i
 """
 
 import logging
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 from assortium.compiled.folders import folder_for
 
@@ -52,6 +55,23 @@ def kernel_in_place(function: Function) -> Function:
 def kernel_step(function: Function) -> Function:
     """A kernel in place that is a step of an inner loop, and so is always inlined."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+@contextmanager
+def watching(report: Callable[[], None]) -> Iterator[None]:
+    """Call `report` as this thread begins to compile each function. Loading one does not count."""
+    thread = threading.get_ident()
+
+    class Watcher(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            if threading.get_ident() == thread:
+                report()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Watcher()):
+        yield
 
 
 # Numba compiles a kernel again for each constant and each integer width that it is called with.

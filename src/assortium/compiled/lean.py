@@ -4,10 +4,12 @@ import gc
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any
 
 from numba import types
+from numba.core.environment import Environment
 from numba.core.errors import TypingError
 from numba.core.registry import CPUDispatcher
 
@@ -59,11 +61,21 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             library = codegen.create_library(body.library.name)
             library.enable_object_caching()
             library.add_linking_library(body.library)
-            context, parts = body.target_context, (library, body.fndesc, body.environment)
+            # The wrapper's constants stay apart, as callers' files hold the body's without them.
+            description = copy(body.fndesc)
+            description.env_name += ".wrapper"
+            environment = Environment.from_fndesc(description)
+            context, parts = body.target_context, (library, description, environment)
             with context.push_code_library(library):
                 context.create_cpython_wrapper(*parts, body.call_helper, release_gil=True)
         entry_point = context.get_executable(*parts)
-        return body._replace(library=library, entry_point=entry_point, metadata={})
+        return body._replace(
+            library=library,
+            fndesc=description,
+            environment=environment,
+            entry_point=entry_point,
+            metadata={},
+        )
 
 
 @contextmanager

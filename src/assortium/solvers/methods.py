@@ -6,8 +6,6 @@ numerical library. Code is named as `module:attribute`, and imported when it is 
 
 from __future__ import annotations
 
-import logging
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -16,11 +14,6 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from assortium.solvers.task import Outcome, Task
-
-PATIENCE_SECONDS = 4.0
-COMPILING = "Compiling the solver. This takes a minute, the first time only."
-
-logger = logging.getLogger("assortium")
 
 
 class Shape(Protocol):
@@ -67,9 +60,9 @@ class Method:
     size : str or None
         Its function from `Scaled` data to the `Size` of its formulation.
     warm_up : str or None
-        A function of a tiny `Task` that loads every kernel, if solving that task would not.
+        If `code` loads its kernels only as it needs them, a function that loads them ahead.
     mixture_code, mixture_warm_up : str or None
-        The same two for a `LogitMixture`, if it takes one. That warm-up has no argument.
+        The same two for a `LogitMixture`, if it takes one.
     memory : callable
         The bytes that it needs for an instance of a given `Shape`, erring on the high side.
     """
@@ -99,12 +92,12 @@ METHOD_TABLE = {
         Method(
             "bnb",
             "bnb",
-            "assortium.solvers.bnb.search:solve_bnb",
+            "assortium.solvers.engines:solve_rankings",
             needs_backend=False,
             compiled=True,
-            warm_up="assortium.solvers.bnb.search:load_kernels",
-            mixture_code="assortium.solvers.logit.search:solve_logit",
-            mixture_warm_up="assortium.solvers.logit.search:load_kernels",
+            warm_up="assortium.solvers.engines:load_first_choice",
+            mixture_code="assortium.solvers.engines:solve_mixture",
+            mixture_warm_up="assortium.solvers.engines:load_logit",
             memory=_per_entry(400),
         ),
         Method(
@@ -156,37 +149,28 @@ METHODS, BACKENDS = tuple(METHOD_TABLE), tuple(BACKEND_TABLE)  # the names alone
 def load_method(
     method: str, backend: str = "auto", mixture: bool = False
 ) -> Callable[[Task[Any]], Outcome]:
-    """Import `method`, and compile or load its kernels, so that no solve is charged for that."""
+    """The function that runs `method`. No solve is charged for its imports or its kernels.
+
+    A method that chooses among engines loads one only when a task needs it, with the clock paused.
+    """
     entry = METHOD_TABLE[method]
-    return _load(entry, backend if entry.needs_backend else "auto", mixture)
+    if not (mixture or entry.warm_up):
+        _rehearse(entry, backend if entry.needs_backend else "auto")
+    return resolve_name(str(entry.mixture_code) if mixture else entry.code)
+
+
+def preload(method: str, backend: str = "auto", mixture: bool = False) -> None:
+    """Compile or load the kernels of `method` now, as before a fork or a timing from outside."""
+    load_method(method, backend, mixture)
+    entry = METHOD_TABLE[method]
+    if warm_up := entry.mixture_warm_up if mixture else entry.warm_up:
+        resolve_name(warm_up)()
 
 
 @cache
-def _load(entry: Method, backend: str, mixture: bool) -> Callable[[Task[Any]], Outcome]:
-    notice = threading.Timer(
-        PATIENCE_SECONDS,
-        logger.info,
-        [COMPILING if entry.compiled else "Loading the solver."],
-    )
-    notice.daemon = True
-    notice.start()
-    try:
-        if mixture:
-            if entry.mixture_warm_up:
-                resolve_name(entry.mixture_warm_up)()
-            return resolve_name(str(entry.mixture_code))
-        resolve_name(entry.warm_up or entry.code)(_tiny_task(backend))
-        return resolve_name(entry.code)
-    finally:
-        notice.cancel()
-        notice.join()  # so that the process can be forked safely
+def _rehearse(entry: Method, backend: str) -> None:
+    from assortium.solvers.loading import compiling
+    from assortium.solvers.task import clocks_paused, tiny_task
 
-
-def _tiny_task(backend: str) -> Task:
-    from assortium.problem.constraints import compile_rules
-    from assortium.problem.instance import Instance
-    from assortium.solvers.task import Settings, Task
-
-    instance = Instance.from_rankings([3.0, 2.0, 1.0], [[2, 1, 0], [1, 0]])
-    products = instance.products
-    return Task(instance, compile_rules(products), products.mask([]), Settings(backend=backend))
+    with compiling() if entry.compiled else clocks_paused():
+        resolve_name(entry.code)(tiny_task(backend))

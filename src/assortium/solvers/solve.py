@@ -1,7 +1,6 @@
 """`solve`: run a method, then check everything that it claims."""
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
@@ -34,7 +33,7 @@ from assortium.solvers.precision import (
     on_its_own_scale,
     run_precisely,
 )
-from assortium.solvers.task import Outcome, Progress, Settings, Task
+from assortium.solvers.task import Outcome, Progress, Settings, Task, available_cores
 
 
 def solve(
@@ -245,12 +244,6 @@ def make_settings(
         raise InputError(f"seed must be a whole number of at least 0, not {described(seed)}")
     cores = int(threads or available_cores())
     return Settings(gap, cores, int(seed) % 2_000_000_000, limit, backend)
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _check_claims(outcome: Outcome, rules: Rules, method: str) -> None:

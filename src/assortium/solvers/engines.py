@@ -1,0 +1,51 @@
+"""The engines under `bnb`, and the choice among them.
+
+The choice depends on the task alone. An engine is imported and compiled only once it is chosen.
+"""
+
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
+
+from assortium.problem.mixture import LogitMixture
+from assortium.solvers.loading import load
+from assortium.solvers.small.search import solve_small
+from assortium.solvers.task import Outcome, Task
+
+
+class Engine(NamedTuple):
+    """A compiled search: its function from a `Task` to an `Outcome`, and what `load` is given."""
+
+    code: str
+    warm_ups: tuple[str, ...]
+
+    def load(self) -> None:
+        load(*self.warm_ups)
+
+    def run(self, task: Task[Any]) -> Outcome:
+        self.load()
+        return resolve_name(self.code)(task)
+
+
+FIRST_CHOICE = Engine(
+    "assortium.solvers.bnb.search:solve_bnb",
+    ("assortium.solvers.bnb.warm_up:bounding", "assortium.solvers.bnb.warm_up:searching"),
+)
+LOGIT = Engine(
+    "assortium.solvers.logit.search:solve_logit", ("assortium.solvers.logit.search:load_kernels",)
+)
+
+
+def solve_rankings(task: Task) -> Outcome:
+    return solve_small(task) or FIRST_CHOICE.run(task)
+
+
+def solve_mixture(task: Task[LogitMixture]) -> Outcome:
+    return solve_small(task) or LOGIT.run(task)
+
+
+def load_first_choice() -> None:
+    FIRST_CHOICE.load()
+
+
+def load_logit() -> None:
+    LOGIT.load()
