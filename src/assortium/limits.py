@@ -12,6 +12,9 @@ MAX_FILE_BYTES = 1_000_000_000  # unpacked
 MAX_LINE_BYTES = 100_000_000
 MAX_SHEET_ROWS = 1_048_576  # the most that the xlsx format allows
 MAX_DESIGN_CELLS = 100_000_000  # combinations times attributes; each is part of a name
+MAX_PROHIBITION_STEPS = 20_000_000  # in counting what a design's prohibitions leave; some seconds
+MAX_SEGMENTS = 1_000
+MAX_COUNTED = 999_999_999  # identical customers in all rows, the most that numpy deals into folds
 MAX_MAGNITUDE = 1e100  # of any number read, so that sums of squares cannot overflow
 
 

@@ -1,13 +1,12 @@
 """A conditional logit's utilities for the candidates of a design."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.choice.attributes import ConditionalLogit, matching_level, term_name
-from assortium.choice.conjoint import Design, Level, all_sums
+from assortium.choice.conjoint import Design, Level
 from assortium.choice.logit import MixedMNL
 from assortium.errors import InputError, listed, suggestion, warn
 from assortium.formats.numbers import parse_number
@@ -30,7 +29,7 @@ class DesignLogit(MixedMNL):
         check_limit("classes times products", len(model.shares) * len(candidates), MAX_UTILITIES)
         reader = _Recipes(model, design)
         worths = [np.column_stack(list(map(reader.worth, each))) for each in reader.attributes]
-        self.own = model.constant[:, None] + all_sums(worths)
+        self.own = model.constant[:, None] + design.sums(worths)
         rivals = [np.sum(list(map(reader.worth, rival)), axis=0) for rival in reader.competitors]
         nobody = np.full(len(model.shares), -np.inf)
         self.rivals = model.constant + np.logaddexp.reduce([nobody, *rivals], axis=0)
@@ -64,7 +63,7 @@ class _Recipes:
             [self._recipe(owners.get(level, ""), level) for level in rival]
             for rival in design.competitors
         ]
-        self._check_coverage()
+        self._check_coverage(design)
 
     def worth(self, recipe: Recipe) -> Floats:
         zero = np.zeros(len(self.model.shares))
@@ -98,7 +97,7 @@ class _Recipes:
             )
         return matches[0]
 
-    def _check_coverage(self) -> None:
+    def _check_coverage(self, design: Design) -> None:
         used = {name for levels in self.attributes for recipe in levels for name, _ in recipe}
         absent = [name for name in self.known.values() if name not in used]
         for name in absent:
@@ -110,9 +109,7 @@ class _Recipes:
         if absent:
             warn(f"the design does not set {listed(absent)}, so they are 0; if not, add them to it")
         for name in used.intersection(self.model.slopes):
-            self.model._note_extrapolation(name, self._extremes((name, None), self.attributes))
-
-    @staticmethod
-    def _extremes(term: Term, attributes: Iterable[list[Recipe]]) -> Floats:
-        amounts = [[recipe.get(term, 0.0) for recipe in levels] for levels in attributes]
-        return np.array([sum(map(min, amounts)), sum(map(max, amounts))])
+            amounts = design.sums(
+                [np.array([each.get((name, None), 0.0) for each in of]) for of in self.attributes]
+            )
+            self.model._note_extrapolation(name, np.array([amounts.min(), amounts.max()]))

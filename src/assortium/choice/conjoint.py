@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
+from assortium.choice.prohibitions import Allowed
 from assortium.limits import MAX_DESIGN_CELLS, MAX_ENTRIES, MAX_PRODUCTS, check_limit
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
@@ -32,16 +34,26 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """Attributes whose every combination of levels is a candidate, and what it is up against."""
+    """Attributes whose combinations of levels are the candidates, and what they are up against."""
 
     attributes: Mapping[str, Sequence[Level]]
     competitors: Sequence[Sequence[Level]] = ()
     no_purchase: str | None = None  # its column
     base_revenue: float = 0.0
+    allowed: Allowed | None = None  # what prohibitions leave; without it, every combination
 
     @property
     def sizes(self) -> list[int]:
         return [len(levels) for levels in self.attributes.values()]
+
+    @property
+    def count(self) -> int:
+        """How many candidates there are, without listing them."""
+        return math.prod(self.sizes) if self.allowed is None else self.allowed.count
+
+    def sums(self, parts: Sequence[Floats]) -> Floats:
+        """For each candidate, the sum of its levels' `parts`, along their last axis."""
+        return all_sums(parts, self.allowed)
 
     def columns(self) -> list[str]:
         """The part-worths that the candidates and competitors draw on."""
@@ -50,27 +62,36 @@ class Design:
 
     def candidates(self) -> Products:
         """Named by their levels, joined by `+`. Each attribute is a column of level names."""
-        written = ([level.written(key) for level in each] for key, each in self.attributes.items())
-        names = tuple(map("+".join, itertools.product(*written)))
+        written = [[level.written(key) for level in each] for key, each in self.attributes.items()]
+        if self.allowed is None:
+            names = tuple(map("+".join, itertools.product(*written)))
+        else:
+            names = tuple(map("+".join, zip(*self._by_candidate(written), strict=True)))
         adds = [np.array([level.revenue for level in each]) for each in self.attributes.values()]
-        revenue, columns = self.base_revenue + all_sums(adds), {}
-        for (attribute, levels), chosen in zip(
-            self.attributes.items(), self._chosen(), strict=True
-        ):
-            columns[attribute] = np.array([each.name for each in levels], object)[chosen].tolist()
-        return Products(names, revenue, np.zeros(len(names)), columns)
+        levels = {key: [level.name for level in each] for key, each in self.attributes.items()}
+        columns = dict(zip(levels, self._by_candidate(levels.values()), strict=True))
+        revenue = self.base_revenue + self.sums(adds)
+        return Products(names, revenue, np.zeros(len(names)), columns, levels)
 
     def features(self) -> dict[str, Floats]:
         """For each of `columns`, how many times each candidate counts it."""
-        features = {column: np.zeros(math.prod(self.sizes)) for column in self.columns()}
+        features = {column: np.zeros(self.count) for column in self.columns()}
         for levels, chosen in zip(self.attributes.values(), self._chosen(), strict=True):
             for number, level in enumerate(levels):
                 for column in level.columns:
                     features[column][chosen == number] += level.times
         return features
 
+    def _by_candidate(self, labels: Iterable[list[str]]) -> Iterator[list[str]]:
+        """For each attribute, the label of the level that each candidate has."""
+        for each, chosen in zip(labels, self._chosen(), strict=True):
+            yield np.array(each, object)[chosen].tolist()
+
     def _chosen(self) -> Iterator[Ints]:
         """For each attribute, the level that each candidate has."""
+        if self.allowed is not None:
+            yield from self.allowed.chosen
+            return
         stride = math.prod(self.sizes)
         candidates = np.arange(stride)
         for size in self.sizes:
@@ -86,15 +107,17 @@ def level_worths(levels: Iterable[Level], worth: Mapping[str, Floats], count: in
     )
 
 
-def check_design_size(level_counts: Sequence[int], respondents: int) -> None:
-    combinations = math.prod(level_counts)
+def check_design_size(combinations: int, attributes: int, respondents: int) -> None:
     check_limit("combinations of levels", combinations, MAX_PRODUCTS)
-    check_limit("combinations times attributes", combinations * len(level_counts), MAX_DESIGN_CELLS)
+    check_limit("combinations times attributes", combinations * attributes, MAX_DESIGN_CELLS)
     check_limit("combinations times respondents", combinations * respondents, MAX_ENTRIES)
 
 
-def all_sums(parts: Sequence[Floats]) -> Floats:
+def all_sums(parts: Sequence[Floats], allowed: Allowed | None = None) -> Floats:
     """Along the last axis, the sum for every combination; the last attribute changes fastest."""
+    if allowed is not None:
+        each = (part.take(levels, -1) for part, levels in zip(parts, allowed.chosen, strict=True))
+        return reduce(np.add, each)
     total = parts[0]
     for part in parts[1:]:
         total = (total[..., :, None] + part[..., None, :]).reshape(*total.shape[:-1], -1)
@@ -102,20 +125,24 @@ def all_sums(parts: Sequence[Floats]) -> Floats:
 
 
 def rank_combinations(
-    worths: Sequence[Floats], outside: Floats | None, threshold: float | None = None
+    worths: Sequence[Floats],
+    outside: Floats | None,
+    threshold: float | None = None,
+    allowed: Allowed | None = None,
 ) -> Rankings:
     """Each respondent's combinations that beat `outside` and reach `threshold`, best first.
 
     `worths` holds respondents by levels for each attribute.
     """
-    count, combinations = len(worths[0]), math.prod(worth.shape[1] for worth in worths)
+    count = len(worths[0])
+    combinations = allowed.count if allowed else math.prod(worth.shape[1] for worth in worths)
     size = np.sum([np.abs(worth).max(axis=1) for worth in worths], axis=0) + abs(threshold or 0.0)
     if outside is not None:
         size += np.abs(outside)
     unit = 10.0 ** np.ceil(np.log10(np.where(size > 0, size, 1.0)))
 
     def ranked(rows: Ints) -> Rankings:
-        total = all_sums([worth[rows] for worth in worths])
+        total = all_sums([worth[rows] for worth in worths], allowed)
 
         def above(floor: Floats | float) -> Floats:
             return np.round((total - floor) / unit[rows, None], DIGITS)

@@ -35,7 +35,7 @@ ZIP_MARK = b"PK\x03\x04"
 
 ROLES = (
     "product", "revenue", "fixed_cost", "weight", "none", "customer", "rank", "question",
-    "transaction", "chosen", "available", "respondent", "count",
+    "segment", "transaction", "chosen", "available", "respondent", "count",
 )  # fmt: skip
 Roles = str | Iterable[str] | Mapping[str, str | Iterable[str]]
 

@@ -1,5 +1,6 @@
 """The design file: attributes, their levels, and the outside option."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
@@ -7,7 +8,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
 from assortium.choice.conjoint import Design, Level, check_design_size
-from assortium.errors import InputError
+from assortium.choice.prohibitions import Allowed, Prohibition
+from assortium.errors import InputError, suggestion
 from assortium.formats.documents import KeyFault, OneOrMore, Schema, as_list, open_document
 from assortium.formats.text import GUESS, FilePath, Spelling
 from assortium.limits import MAX_MAGNITUDE
@@ -49,6 +51,7 @@ class _Design(Schema):
     no_purchase: str | None = None
     competitors: list[Annotated[Any, BeforeValidator(_entries)]] = []
     base_revenue: _Amount = 0.0
+    prohibit: list[Any] = []
 
 
 _REVENUE: TypeAdapter[float] = TypeAdapter(_Amount)
@@ -64,8 +67,10 @@ class _Reader:
     def __init__(self, source: FilePath | Mapping[str, Any], spelling: Spelling) -> None:
         self.document = open_document(source, "design", spelling)
         self.parsed = self.document.parse(_Design)
-        with self.document.at("attributes"):
-            check_design_size(list(map(len, self.parsed.attributes.values())), respondents=1)
+        self.sizes = list(map(len, self.parsed.attributes.values()))
+        if not self.parsed.prohibit:
+            with self.document.at("attributes"):
+                check_design_size(math.prod(self.sizes), len(self.sizes), respondents=1)
         own = {name: self._levels(name) for name in self.parsed.attributes}
         uses = Counter(level.name for levels in own.values() for level, _ in levels)
         self.attributes: dict[str, list[Level]] = {name: [] for name in own}
@@ -81,7 +86,53 @@ class _Reader:
 
     def design(self) -> Design:
         rivals = [self._competitor(number) for number in range(len(self.parsed.competitors))]
-        return Design(self.attributes, rivals, self.parsed.no_purchase, self.parsed.base_revenue)
+        outside, revenue = self.parsed.no_purchase, self.parsed.base_revenue
+        return Design(self.attributes, rivals, outside, revenue, self._allowed())
+
+    def _allowed(self) -> Allowed | None:
+        if not self.parsed.prohibit:
+            return None
+        places = {
+            (attribute, level): (number, place)
+            for number, (attribute, levels) in enumerate(self.attributes.items())
+            for place, level in enumerate(levels)
+        }
+        prohibitions: list[Prohibition] = []
+        for number, entry in enumerate(self.parsed.prohibit):
+            with self.document.at("prohibit", number):
+                prohibitions.append(frozenset(places[each] for each in self._prohibited(entry)))
+        with self.document.at("prohibit"):
+            allowed = Allowed(self.sizes, prohibitions)
+            if not allowed.count:
+                raise InputError("every combination of levels is prohibited")
+            check_design_size(allowed.count, len(self.sizes), respondents=1)
+        return allowed
+
+    def _prohibited(self, entry: Any) -> list[tuple[str, Level]]:
+        """The levels that may not go together, each with its attribute."""
+        if isinstance(entry, Mapping):
+            pairs = list(entry.items())
+        elif isinstance(entry, list | tuple):
+            pairs = [(None, name) for name in entry]
+        else:  # [a, b] alone could mean either of them, or both together
+            raise InputError("a prohibition is a list of levels, as in prohibit: [[large, p10]]")
+        if not pairs or not all(isinstance(name, str | int | float) for _, name in pairs):
+            raise InputError("give the names of the levels that may not go together")
+        found: dict[str, Level] = {}
+        for key, name in pairs:
+            attribute, level = self._level(str(name) if key is None else f"{key}={name}")
+            if found.setdefault(attribute, level) != level:
+                raise InputError(
+                    f"{found[attribute].name!r} and {level.name!r} are both levels of "
+                    f"{attribute!r}, so no candidate has both; give each a prohibition of its own"
+                )
+        return list(found.items())
+
+    def _level(self, name: str) -> tuple[str, Level]:
+        if name not in self.known:
+            self._named(name)  # which knows the likely mistakes
+            raise InputError(f"there is no level {name!r}{suggestion(name, self.known)}")
+        return self.known[name]
 
     def _levels(self, attribute: str) -> list[tuple[Level, bool]]:
         """Each level, and whether its name is also its column."""

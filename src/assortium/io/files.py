@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, create_model
 
-from assortium.errors import InputError
 from assortium.formats.documents import Schema
 from assortium.io.inputs import Inputs
 from assortium.io.kinds import OPTIONS
@@ -15,7 +14,6 @@ from assortium.io.kinds.base import Option
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
-    from assortium.problem.products import Products
 
 
 def _existing(path: str) -> str:
@@ -72,17 +70,3 @@ class Files(_Keys):
 
     def read(self) -> "Instance | LogitMixture":
         return self._inputs().read()
-
-    def read_products(self) -> "Products":
-        """The products table or the design's candidates, for customers that a model supplies."""
-        if self.products is not None:
-            from assortium.io.instances import read_products
-
-            return read_products(
-                self.products, encoding=self.encoding, decimal=self.decimal, column=self.column
-            )
-        if self.design is None:
-            raise InputError("give products or a design")
-        from assortium.io.designs import read_design
-
-        return read_design(self.design, self._inputs().spelling()).candidates()

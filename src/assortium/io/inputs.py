@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from assortium.errors import InputError, suggestion, warn
 from assortium.formats.text import Spelling
 from assortium.io.kinds import KINDS, OPTIONS
-from assortium.io.kinds.base import SPELLING, Kind
+from assortium.io.kinds.base import SEGMENT, SPELLING, Kind
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
@@ -28,7 +28,10 @@ class Inputs:
                 self._given[name] = checked
 
     def spelling(self) -> Spelling:
-        return Spelling(**{option.name: self._given.get(option.name) for option in SPELLING})
+        given = {option.name: self._given.get(option.name) for option in SPELLING}
+        if SEGMENT.name in self._given:  # short for --column segment=HEADING
+            given["column"] = (*(given["column"] or ()), f"segment={self._given[SEGMENT.name]}")
+        return Spelling(**given)
 
     def named(self) -> dict[str, str]:
         """The files and folders, by option."""
@@ -65,7 +68,8 @@ class Inputs:
 
     def read(self) -> "Instance | LogitMixture":
         kind, spelling = self.kind(), self.spelling()
-        own = {name: value for name, value in self._given.items() if OPTIONS[name] not in SPELLING}
+        spelled = {option.name for option in (*SPELLING, SEGMENT)}
+        own = {name: value for name, value in self._given.items() if name not in spelled}
         problem = kind.read(spelling, **own)
         spelling.refuse_unused_roles()
         return problem

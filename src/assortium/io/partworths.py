@@ -1,24 +1,18 @@
 """Respondents' part-worths, put together with a design."""
 
-import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.conjoint import (
-    Design,
-    all_sums,
-    check_design_size,
-    level_worths,
-    rank_combinations,
-)
+from assortium.choice.conjoint import Design, check_design_size, level_worths, rank_combinations
 from assortium.errors import InputError
 from assortium.formats.table import Table, read_table
 from assortium.formats.text import Spelling
 from assortium.limits import check_limit
+from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish
+from assortium.problem.layouts.customers import finish, mixture_of, trait_columns
 
 if TYPE_CHECKING:
     from assortium.problem.mixture import LogitMixture
@@ -29,7 +23,7 @@ class Respondents(NamedTuple):
     design: Design
     worths: list[Floats]  # for each attribute, respondents by levels
     outside: list[Floats]  # the utility of each competitor, and of no purchase
-    weights: Floats | None
+    traits: Traits
 
     def first_choice(self, threshold: float | None, cutoff: int | None) -> Instance:
         best = np.max(self.outside, axis=0) if self.outside else None
@@ -37,8 +31,8 @@ class Respondents(NamedTuple):
         return finish(
             self.source,
             self.design.candidates(),
-            rank_combinations(self.worths, best, threshold),
-            self.weights,
+            rank_combinations(self.worths, best, threshold, self.design.allowed),
+            self.traits,
             cutoff,
             if_everybody=f"{advice}, or give --threshold",
             if_nobody=advice,
@@ -46,13 +40,13 @@ class Respondents(NamedTuple):
 
     def logit(self, scale: float) -> "LogitMixture":
         """Each competitor draws its own share, so together they make one stronger option."""
-        from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
+        from assortium.problem.mixture import MAX_UTILITIES
 
-        cells = math.prod(self.design.sizes) * len(self.worths[0])
+        cells = self.design.count * len(self.worths[0])
         check_limit("combinations times respondents", cells, MAX_UTILITIES)
-        utilities = scale * all_sums(self.worths)
+        utilities = scale * self.design.sums(self.worths)
         utilities -= np.logaddexp.reduce(scale * np.array(self.outside), axis=0)[:, None]
-        return LogitMixture.build(self.design.candidates(), utilities, self.weights)
+        return mixture_of(self.design.candidates(), utilities, self.traits)
 
 
 def read_respondents(source: Any, design: Design, spelling: Spelling) -> Respondents:
@@ -61,21 +55,21 @@ def read_respondents(source: Any, design: Design, spelling: Spelling) -> Respond
     table = read_table(source, "partworths", wanted, spelling)
     table.refuse_stray_cells()
     try:
-        check_design_size(design.sizes, len(table))
+        check_design_size(design.count, len(design.attributes), len(table))
     except InputError as error:
         raise table.error(str(error)) from None
     columns = table.require_all([_heading(table, name, longer) for name in names])
     none = table.given("none") or table.require_all([*filter(None, [design.no_purchase])])
-    weight_column = table.optional("weight", [*columns, *none])
+    about = trait_columns(table, [*columns, *none])
     table.note_unused(
-        [*columns, *none, weight_column, *table.identifiers()],
+        [*columns, *none, *about, *table.identifiers()],
         "add any part-worths to the design, and name weights with --column weight=HEADING",
     )
     worth = dict(zip(names, table.matrix(columns).T, strict=True))
     worths = [level_worths(levels, worth, len(table)) for levels in design.attributes.values()]
     outside = [level_worths(rival, worth, len(table)).sum(axis=1) for rival in design.competitors]
     outside += map(table.numbers, none)
-    return Respondents(table.source, design, worths, outside, table.weights(weight_column))
+    return Respondents(table.source, design, worths, outside, about.read(table))
 
 
 def _longer_headings(design: Design) -> dict[str, str]:

@@ -8,8 +8,9 @@ import numpy as np
 from assortium.errors import InputError, warn
 from assortium.formats.text import FilePath, Spelling, clean, read_text
 from assortium.limits import MAX_ENTRIES, check_limit
+from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish, from_entries
+from assortium.problem.layouts.customers import finish, from_entries, whole
 from assortium.problem.products import Products
 
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)
@@ -53,7 +54,8 @@ def read_preflib(
         warn(f"{path}: it declares {voters:,} voters but lists {sum(counts):,}; is it complete?")
     owners, source = np.repeat(np.arange(len(counts)), lengths), str(path)
     rankings = from_entries(source, len(counts), owners, np.array(items, int), np.array(ranks))
-    return finish(source, products, rankings, np.array(counts, float), cutoff)
+    weights = np.array(counts, float)
+    return finish(source, products, rankings, Traits(weights, counts=whole(weights)), cutoff)
 
 
 def _sections(lines: list[Line]) -> tuple[dict[int, str], int | None, list[Line]]:

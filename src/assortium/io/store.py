@@ -12,6 +12,7 @@ from assortium.errors import InputError
 from assortium.formats import check_version
 from assortium.formats.text import FilePath, read_bytes
 from assortium.io.writing import write_atomically, write_json
+from assortium.problem.customers import Segments
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, TextColumn
@@ -69,7 +70,11 @@ def save_instance(path: FilePath, instance: Instance | LogitMixture) -> None:
         name: list(values) if name == "product" else _plain_column(values)  # names stay text
         for name, values in products.columns.items()
     }
-    labels = json.dumps({"names": products.names, "columns": columns}).encode()
+    texts = {"names": products.names, "columns": columns, "attributes": products.attributes}
+    optional = {} if instance.counts is None else {"counts": instance.counts}
+    if (segments := instance.segments) is not None:
+        texts["segments"], optional["segments"] = [segments.column, *segments.names], segments.codes
+    labels = json.dumps(texts).encode()
     if isinstance(instance, Instance):
         choices: dict[str, Any] = instance.rankings._asdict()
     else:
@@ -81,18 +86,23 @@ def save_instance(path: FilePath, instance: Instance | LogitMixture) -> None:
         fixed_cost=products.fixed_cost,
         weights=instance.weights,
         **choices,
+        **optional,
     )
 
 
 def load_instance(path: FilePath) -> Instance | LogitMixture:
     arrays = load_arrays(path)
     labels = json.loads(arrays["labels"].tobytes())
-    products = Products(
-        tuple(labels["names"]), arrays["revenue"], arrays["fixed_cost"], labels["columns"]
-    )
+    amounts, attributes = (arrays["revenue"], arrays["fixed_cost"]), labels.get("attributes", {})
+    products = Products(tuple(labels["names"]), *amounts, labels["columns"], attributes)
+    segments = None
+    if "segments" in arrays:
+        column, *names = labels["segments"]
+        segments = Segments(column, tuple(names), arrays["segments"])
+    customers = arrays["weights"], segments, arrays.get("counts")
     if "utilities" in arrays:
-        return LogitMixture(products, arrays["utilities"], arrays["weights"])
-    return Instance(products, Rankings(arrays["starts"], arrays["items"]), arrays["weights"])
+        return LogitMixture(products, arrays["utilities"], *customers)
+    return Instance(products, Rankings(arrays["starts"], arrays["items"]), *customers)
 
 
 def load_rankings(path: FilePath) -> Instance:

@@ -3,17 +3,23 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats
+from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame, is_missing, real_number, whole_number
 from assortium.limits import MAX_CUSTOMERS, MAX_ENTRIES, check_limit
+from assortium.problem.customers import Segments, kept
 from assortium.problem.products import Products, finite_array, is_ordered
 from assortium.problem.rankings import Rankings
 from assortium.problem.result import Evaluation
+
+if TYPE_CHECKING:
+    from assortium.problem.mixture import LogitMixture
+
+Problem = TypeVar("Problem", "Instance", "LogitMixture")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +36,17 @@ class Instance:
         Customer k would buy the positions `items[starts[k]:starts[k + 1]]`, best first.
     weights : ndarray
         One for each customer. They sum to one, customers who buy nothing included.
+    segments : Segments or None
+        Row k is in the segment `names[codes[k]]`, if the customers have segments.
+    counts : ndarray or None
+        How many identical customers each row stands for, if that was given. `weights` allow for it.
     """
 
     products: Products
     rankings: Rankings
     weights: Floats
+    segments: Segments | None = None
+    counts: Ints | None = None
 
     @classmethod
     def build(cls, products: Products, rankings: Rankings, weights: Any = None) -> "Instance":
@@ -67,7 +79,13 @@ class Instance:
 
     @classmethod
     def from_rankings(
-        cls, products: Any, rankings: Any, weights: Any = None, *, cutoff: int | None = None
+        cls,
+        products: Any,
+        rankings: Any,
+        weights: Any = None,
+        *,
+        cutoff: int | None = None,
+        segment: Any = None,
     ) -> "Instance":
         """Customers given by the products that they would buy, best first.
 
@@ -82,6 +100,8 @@ class Instance:
             One for each customer. They replace a table's `weight` column.
         cutoff : int, optional
             Customers buy only among their first `cutoff` products.
+        segment : array-like, optional
+            A label for each customer. It replaces a table's `segment` column.
 
         Returns
         -------
@@ -93,7 +113,7 @@ class Instance:
             If a product is unknown or ranked twice, or an argument has none of these forms.
         """
         products, cutoff = Products.of(products), _checked_cutoff(cutoff)
-        weights = aligned(weights, rankings)
+        weights, segment = aligned(weights, rankings), aligned(segment, rankings)
         if is_frame(rankings) and _has_no_headings(rankings):
             weights = rankings.get("weight") if weights is None else weights
             rankings = rankings.drop(columns="weight", errors="ignore").to_numpy(dtype=object)
@@ -101,13 +121,14 @@ class Instance:
             from assortium.problem.layouts.rankings import rankings_from
 
             read = rankings_from(rankings, products, cutoff=cutoff, lenient=is_frame(rankings))
-            return read if weights is None else cls.build(products, read.rankings, weights)
+            return relabelled(read, weights, segment)
         if not is_ordered(rankings):
             raise InputError(f"rankings must be a list of lists, not {described(rankings)}")
         rows = [_positions(products, row, number)[:cutoff] for number, row in enumerate(rankings)]
         lengths = np.array([len(row) for row in rows], dtype=np.int64)
         items = np.array([item for row in rows for item in row], dtype=np.int32)
-        return cls.build(products, Rankings.from_lengths(lengths, items), weights)
+        built = cls.build(products, Rankings.from_lengths(lengths, items), weights)
+        return relabelled(built, None, segment)
 
     @classmethod
     def from_utilities(
@@ -119,6 +140,7 @@ class Instance:
         *,
         threshold: float | None = None,
         cutoff: int | None = None,
+        segment: Any = None,
     ) -> "Instance":
         """Customers given by a row of utilities each. Ties go to the product listed first.
 
@@ -137,6 +159,8 @@ class Instance:
             Customers buy only at this utility or more.
         cutoff : int, optional
             Customers buy only among their first `cutoff` products.
+        segment : array-like, optional
+            A label for each customer. It replaces a table's `segment` column.
 
         Returns
         -------
@@ -159,7 +183,7 @@ class Instance:
             if found.none is None:
                 found = found._replace(none=_outside(none, len(found.values)))
             read = found.first_choice(threshold, cutoff)
-            return read if weights is None else cls.build(products, read.rankings, weights)
+            return relabelled(read, weights, aligned(segment, utilities))
         values = finite_array(utilities, "utilities")
         if values.shape[:1] == (0,):
             raise InputError("there are no customers")
@@ -169,7 +193,7 @@ class Instance:
                 f"not shape {values.shape}"
             )
         rankings = rank_utilities(values, _outside(none, len(values)), threshold)
-        return cls.build(products, rankings.cut(cutoff), weights)
+        return relabelled(cls.build(products, rankings.cut(cutoff), weights), None, segment)
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.products):,} products, {len(self.weights):,} customers>"
@@ -265,7 +289,8 @@ class Instance:
             If no customer of any weight stays.
         """
         keep = checked_mask(keep, len(self.weights), "customer")
-        return Instance.build(self.products, self.rankings.select(keep), self.weights[keep])
+        some = Instance.build(self.products, self.rankings.select(keep), self.weights[keep])
+        return replace(some, **kept(self.segments, self.counts, keep))
 
     def buyers(self) -> tuple[Rankings, Floats]:
         """The customers who can earn anything.
@@ -321,6 +346,14 @@ def market_shares(weights: Any, count: int) -> Floats:
         raise InputError("every weight is zero")
     shares /= shares.max()  # so that the sum cannot overflow
     return shares / shares.sum()
+
+
+def relabelled(problem: Problem, weights: Any, segment: Any) -> Problem:
+    """With the weights and segments that a caller gave, if any, in place of its own."""
+    count = len(problem.weights)
+    if weights is not None:
+        problem = replace(problem, weights=market_shares(weights, count))
+    return problem if segment is None else replace(problem, segments=Segments.of(segment, count))
 
 
 def reach_products(products: Products) -> Products:

@@ -6,11 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats
+from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame
 from assortium.limits import check_limit
-from assortium.problem.instance import aligned, checked_mask, market_shares, reach_products
+from assortium.problem.customers import Segments, kept
+from assortium.problem.instance import (
+    aligned,
+    checked_mask,
+    market_shares,
+    reach_products,
+    relabelled,
+)
 from assortium.problem.products import Products, is_ordered
 from assortium.problem.result import Evaluation
 
@@ -32,14 +39,22 @@ class LogitMixture:
         Classes by products, relative to buying nothing. A class never buys a product at `-inf`.
     weights : numpy.ndarray
         The classes' shares of the market. They sum to one.
+    segments : Segments or None
+        Row k is in the segment `names[codes[k]]`, if the customers have segments.
+    counts : ndarray or None
+        How many identical customers each row stands for, if that was given. `weights` allow for it.
     """
 
     products: Products
     utilities: Floats
     weights: Floats
+    segments: Segments | None = None
+    counts: Ints | None = None
 
     @classmethod
-    def build(cls, products: Any, utilities: Any, weights: Any = None) -> "LogitMixture":
+    def build(
+        cls, products: Any, utilities: Any, weights: Any = None, *, segment: Any = None
+    ) -> "LogitMixture":
         """Check the numbers and make a mixture of them.
 
         Parameters
@@ -52,6 +67,8 @@ class LogitMixture:
             A DataFrame is read like a utilities file, by its headings.
         weights : array_like, optional
             The size of each class, in any unit. The classes are equal by default.
+        segment : array-like, optional
+            A label for each class. It replaces a table's `segment` column.
 
         Returns
         -------
@@ -67,8 +84,7 @@ class LogitMixture:
             from assortium.problem.layouts.utilities import utilities_from
 
             mixture = utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
-            weights = aligned(weights, utilities)
-            return mixture if weights is None else cls.build(products, mixture.utilities, weights)
+            return relabelled(mixture, aligned(weights, utilities), aligned(segment, utilities))
         if not (is_ordered(utilities) and hasattr(utilities, "__len__")):
             raise InputError(
                 f"utilities must have a row for each class, not {described(utilities)}"
@@ -78,7 +94,7 @@ class LogitMixture:
             raise InputError("there are no classes of customers")
         check_limit("classes times products", count * len(products), MAX_UTILITIES)
         table = _utility_table(utilities, (count, len(products)))
-        return cls(products, table, market_shares(weights, count))
+        return cls(products, table, market_shares(weights, count), Segments.of(segment, count))
 
     def __repr__(self) -> str:
         return f"<LogitMixture: {len(self.products):,} products, {len(self.weights):,} classes>"
@@ -185,7 +201,8 @@ class LogitMixture:
             If no class of any weight stays.
         """
         keep = checked_mask(keep, len(self.weights), "class")
-        return LogitMixture.build(self.products, self.utilities[keep], self.weights[keep])
+        some = LogitMixture.build(self.products, self.utilities[keep], self.weights[keep])
+        return replace(some, **kept(self.segments, self.counts, keep))
 
     def simple_bound(self) -> float:
         """A bound that needs no search: each class pays the most that it could for one product.

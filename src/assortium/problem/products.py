@@ -86,12 +86,15 @@ class Products:
         Subtracted once for each product that is offered.
     columns : mapping
         Further columns by heading, which constraints can refer to.
+    attributes : mapping
+        For a design's candidates, the columns that are attributes, with their levels in order.
     """
 
     names: tuple[str, ...]
     revenue: Floats
     fixed_cost: Floats
     columns: Mapping[str, Any] = field(default_factory=dict)
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         count = len(self.names)

@@ -11,6 +11,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def headcount(problem: Instance | LogitMixture) -> int:
+    return len(problem.weights) if problem.counts is None else int(problem.counts.sum(dtype=float))
+
+
 def summarize(problem: Instance | LogitMixture) -> str:
     """The line that the commands print to say what they understood.
 
@@ -48,4 +52,10 @@ def summarize(problem: Instance | LogitMixture) -> str:
         "with fixed costs": products.fixed_cost.any(),
         "logit choice": isinstance(problem, LogitMixture),
     }
+    if problem.counts is not None and (problem.counts != 1).any():
+        notes[f"the rows stand for {headcount(problem):,}"] = True
+    if problem.segments is not None:
+        notes[f"{counted(len(problem.segments.names), 'segment')} by {problem.segments.column}"] = (
+            True
+        )
     return "; ".join([", ".join(parts), *(note for note, holds in notes.items() if holds)])

@@ -74,7 +74,8 @@ CHOICE = Option(
     choices=("first", "logit"),
 )
 SCALE = Option("scale", "number", "With logit choice, what multiplies utilities.", default=1.0)
-OF_UTILITIES = (CUTOFF, THRESHOLD, CHOICE, SCALE)
+SEGMENT = Option("segment", "text", "Heading of the column by which to split the results.")
+OF_UTILITIES = (SEGMENT, CUTOFF, THRESHOLD, CHOICE, SCALE)
 SPELLING = (
     Option("column", "roles", f"ROLE=HEADING, once for each column to name: {', '.join(ROLES)}."),
     Option("encoding", "text", "Code page of files that are not Unicode."),

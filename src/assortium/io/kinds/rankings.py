@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from assortium.errors import InputError
 from assortium.formats.text import Spelling
-from assortium.io.kinds.base import CUTOFF, PRODUCTS, Kind, Option, catalogue
+from assortium.io.kinds.base import CUTOFF, PRODUCTS, SEGMENT, Kind, Option, catalogue
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
@@ -18,6 +18,8 @@ def _read(
 
     listed = catalogue(products, spelling)
     if is_preflib(rankings):
+        if spelling.headings("segment"):
+            raise InputError(f"{rankings}: a PrefLib file has no column to give segments")
         return read_preflib(rankings, listed, spelling, cutoff)
     if listed is None:
         raise InputError("--rankings needs --products, the table of product and revenue")
@@ -29,4 +31,4 @@ RANKINGS = Option(
     "table",
     "Table of rank_1, rank_2, ..., or of customer, product and rank; or a PrefLib file.",
 )
-KIND = Kind(needs=(RANKINGS,), takes=(PRODUCTS, CUTOFF), read=_read)
+KIND = Kind(needs=(RANKINGS,), takes=(PRODUCTS, SEGMENT, CUTOFF), read=_read)

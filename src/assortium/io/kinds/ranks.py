@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from assortium.formats.text import Spelling
-from assortium.io.kinds.base import CUTOFF, PRODUCTS, Kind, Option, catalogue
+from assortium.io.kinds.base import CUTOFF, PRODUCTS, SEGMENT, Kind, Option, catalogue
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
@@ -18,4 +18,4 @@ def _read(
 
 
 RANKS = Option("ranks", "table", "Table of customers by products: 1 is best, empty is not bought.")
-KIND = Kind(needs=(RANKS,), takes=(PRODUCTS, CUTOFF), read=_read)
+KIND = Kind(needs=(RANKS,), takes=(PRODUCTS, SEGMENT, CUTOFF), read=_read)

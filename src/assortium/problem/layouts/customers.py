@@ -1,29 +1,143 @@
-"""What every layout does last: make the instance, and say if it looks misread."""
+"""What every layout shares: the columns about customers, and making and checking the instance."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.errors import warn
+from assortium.errors import InputError, warn
+from assortium.formats.grid import Labels
 from assortium.formats.numbers import is_number
 from assortium.formats.table import Table
+from assortium.formats.text import column_key
+from assortium.problem.customers import Segments, Traits
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
 
+if TYPE_CHECKING:
+    from assortium.problem.mixture import LogitMixture
+
+Each = TypeVar("Each", Floats, Ints)
 ADD_A_CUTOFF = "if they would buy only among their first few, give --cutoff"
+
+
+class TraitColumns(NamedTuple):
+    weight: int | None
+    segment: int | None
+    headcount: int | None
+
+    @property
+    def weighs(self) -> bool:
+        return self.weight is not None or self.headcount is not None
+
+    def read(self, table: Table, customers: Labels | None = None) -> Traits:
+        """`customers` says whose each row is, where a customer has several."""
+        weights, counts = table.weights(self.weight), None
+        if weights is not None:
+            weights = _one_each(table, customers, weights, self.weight, "weight")
+        if self.headcount is not None:
+            counts = _one_each(
+                table, customers, _counts(table, self.headcount), self.headcount, "count"
+            )
+            weights = counts * (1.0 if weights is None else weights)
+        counted = None if counts is None else whole(counts)
+        return Traits(weights, self._segments(table, customers), counted)
+
+    def _segments(self, table: Table, customers: Labels | None) -> Segments | None:
+        if self.segment is None:
+            return None
+        try:
+            codes, names = table.labels(self.segment, required=False)
+            codes = _one_each(table, customers, codes, self.segment, "segment")
+            try:
+                return Segments.from_codes(table.header[self.segment], names, codes)
+            except InputError as error:
+                raise table.error(str(error), column=self.segment) from None
+        except InputError as error:
+            if table.spelling.headings("segment"):
+                raise
+            warn(f"no results by segment: {error}; rename the column if none are wanted")
+            return None
+
+
+def trait_columns(table: Table, answers: Iterable[int | None]) -> TraitColumns:
+    """Those among the columns that hold no `answers`. A count is one only if it is named so."""
+    taken = set(answers)
+    for role in ("segment", "count"):
+        for column in filter(taken.__contains__, table.given(role)):
+            cause = f"this column is already in use, so it cannot also be the {role}"
+            raise table.error(cause, column=column)
+    segment, count = segment_column(table, taken), count_column(table)
+    weight = table.role("weight", {*taken, count})  # which may be the segment too
+    if weight is None:
+        weight = table.optional("weight", [*taken, segment, count])
+    return TraitColumns(weight, segment, count)
+
+
+def segment_column(table: Table, taken: Iterable[int | None] = ()) -> int | None:
+    """The one that is named for it, or else the only one headed so."""
+    if table.spelling.headings("segment"):
+        return table.role("segment") if table.given("segment") else None
+    headed = [at for at, name in enumerate(table.header) if column_key(name) == "segment"]
+    return headed[0] if len(headed) == 1 and headed[0] not in taken else None
+
+
+def count_column(table: Table) -> int | None:
+    return table.role("count") if table.given("count") else None
+
+
+def _counts(table: Table, column: int) -> Floats:
+    counts = table.numbers(column)
+    if (wrong := (counts < 0) | (counts != np.floor(counts))).any():
+        row = int(np.argmax(wrong))
+        cause = f"{table.cell(row, column)!r} is not a number of customers; is it a weight?"
+        raise table.error(cause, row, column)
+    if not counts.any():
+        raise table.error("every count is zero", column=column)
+    return counts
+
+
+def whole(counts: Floats) -> Ints:
+    """Counts as integers. One that is too large for them is too large for any use of them."""
+    return np.minimum(counts, 2**53).astype(np.int64)
+
+
+def _one_each(
+    table: Table, customers: Labels | None, values: Each, column: int | None, what: str
+) -> Each:
+    """A value for each customer, whose rows must agree on it."""
+    if customers is None:
+        return values
+    _, first = np.unique(customers.codes, return_index=True)
+    if (odd := values != values[first][customers.codes]).any():
+        row = int(np.argmax(odd))
+        place = table.place(first[customers.codes[row]])
+        raise table.error(f"this customer has another {what} in {place}", row, column)
+    return values[first]
+
+
+def mixture_of(products: Products, utilities: Floats, traits: Traits) -> "LogitMixture":
+    from assortium.problem.mixture import LogitMixture
+
+    mixture = LogitMixture.build(products, utilities, traits.weights)
+    return replace(mixture, segments=traits.segments, counts=traits.counts)
 
 
 def finish(
     source: str,
     products: Products,
     rankings: Rankings,
-    weights: Floats | None,
+    traits: Traits,
     cutoff: int | None,
     if_everybody: str = ADD_A_CUTOFF,
     if_nobody: str = "check that it is the right file",
 ) -> Instance:
     """The last two say what to do if everybody buys everything, or nobody anything."""
-    instance = Instance.build(products, rankings.cut(cutoff), weights)
+    instance = Instance.build(products, rankings.cut(cutoff), traits.weights)
+    instance = replace(instance, segments=traits.segments, counts=traits.counts)
     lengths = instance.rankings.lengths[instance.weights > 0]
     if not lengths.any():
         warn(f"{source}: no customer would buy any product; {if_nobody}")

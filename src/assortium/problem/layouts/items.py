@@ -12,7 +12,13 @@ from assortium.errors import listed
 from assortium.formats.headers import clear_ending, endings
 from assortium.formats.table import FLAGS, Table, read_table
 from assortium.formats.text import Spelling, column_key
-from assortium.problem.layouts.customers import refuse_notes
+from assortium.problem.layouts.customers import (
+    TraitColumns,
+    count_column,
+    refuse_notes,
+    segment_column,
+    trait_columns,
+)
 from assortium.problem.products import Products
 
 _WEIGHT_LIKE = re.compile(r"wg?ts?|wght|w|count|n|freq|frequency|.*weights?")
@@ -24,11 +30,11 @@ class Items(NamedTuple):
     table: Table
     products: Products
     columns: list[int]  # one for each product
-    weight: int | None
+    about: TraitColumns
     none: int | None
 
     def refuse_notes(self, answers: Floats) -> None:
-        if self.weight is None and 0 not in (*self.columns, self.none):  # a note has no weight
+        if not self.about.weighs and 0 not in (*self.columns, self.none):  # a note has no weight
             refuse_notes(self.table, (~np.isnan(answers)).sum(axis=1) > 0)
 
     def with_skipped_rows(self) -> "Items":
@@ -60,6 +66,7 @@ def read_items(
     _refuse_rankings(table, set(map(column_key, names)))
     labels, allowed = table.identifiers(), _asked_for(table, kind)
     if products is None:
+        labels += [at for at in (segment_column(table), count_column(table)) if at is not None]
         table, columns = _answer_columns(table, [at for at in allowed if at not in labels])
         products = Products.counted(table.header[column] for column in columns)
         table.require_all(products.names)  # refuses a heading that is there twice
@@ -69,9 +76,9 @@ def read_items(
         columns = table.require_all(names)
         advice = "list any that are products with the others, or give --column ROLE=HEADING"
     table.refuse_stray_cells()
-    weight, none = table.optional("weight", columns), table.role("none", set(columns))
-    table.note_unused([*columns, weight, none, *labels], advice)
-    return Items(table, products, columns, weight, none)
+    about, none = trait_columns(table, columns), table.role("none", set(columns))
+    table.note_unused([*columns, *about, none, *labels], advice)
+    return Items(table, products, columns, about, none)
 
 
 def _refuse_rankings(table: Table, products: set[str]) -> None:

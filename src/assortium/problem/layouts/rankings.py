@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
+from assortium.arrays import Ints
 from assortium.errors import listed
 from assortium.formats.grid import Labels
 from assortium.formats.headers import endings
 from assortium.formats.table import NO_ANSWER, Table, read_table
 from assortium.formats.text import GUESS, Spelling, column_key
+from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish, from_entries, refuse_notes
+from assortium.problem.layouts.customers import finish, from_entries, refuse_notes, trait_columns
 from assortium.problem.layouts.ranks import checked_ranks
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
@@ -42,11 +43,11 @@ def rankings_from(
     table = read_table(source, "rankings", _WANTED, spelling, keep_empty_rows=lenient)
     given = table.given("rank")
     if len(given) < 2 and _is_long(table):
-        rankings, weights = _long(table, products)
+        rankings, traits = _long(table, products)
     else:
         columns = given or _numbered_columns(table) or _unnumbered(table, products, lenient)
-        rankings, weights = _wide(table, products, columns)
-    return finish(table.source, products, rankings, weights, cutoff)
+        rankings, traits = _wide(table, products, columns)
+    return finish(table.source, products, rankings, traits, cutoff)
 
 
 def _is_long(table: Table) -> bool:
@@ -89,8 +90,8 @@ def _unnumbered(table: Table, products: Products, lenient: bool) -> list[int]:
             "it has a column for each product; if the cells are ranks give it as --ranks, "
             "and if they are utilities, ratings or ticks as --utilities"
         )
-    weight = table.optional("weight")
-    columns = [at for at in range(len(table.header)) if at != weight and not table.is_label(at)]
+    about = trait_columns(table, [])
+    columns = [at for at in range(len(table.header)) if at not in about and not table.is_label(at)]
     if lenient and columns:
         names = listed(table.header[column] for column in columns)
         table.warn(f"taking the columns {names} as ranks, in that order; call them rank_1, rank_2")
@@ -113,13 +114,13 @@ def _positions(names: list[str], products: Products) -> Ints:
     )
 
 
-def _wide(table: Table, products: Products, columns: list[int]) -> tuple[Rankings, Floats | None]:
+def _wide(table: Table, products: Products, columns: list[int]) -> tuple[Rankings, Traits]:
     if columns[-1] == len(table.header) - 1:  # long rankings may run on past the header
         columns = [*columns, *range(len(table.header), table.widths.max())]
     else:
         table.refuse_stray_cells()
-    weight_column = table.optional("weight", columns)
-    table.note_unused([*columns, weight_column, *table.identifiers()])
+    about = trait_columns(table, columns)
+    table.note_unused([*columns, *about, *table.identifiers()])
     if len(table.empty_rows) and all(column in columns for column in range(len(table.header))):
         table.warn(
             f"passing over {len(table.empty_rows):,} empty rows; if they are customers who buy "
@@ -137,9 +138,9 @@ def _wide(table: Table, products: Products, columns: list[int]) -> tuple[Ranking
             raise table.error(cause, start + row, columns[place])
         parts.append(Rankings.from_lengths(ranked.sum(axis=1), items[ranked]))
     rankings = Rankings.join(parts)
-    if weight_column is None and 0 not in columns:
+    if not about.weighs and 0 not in columns:
         refuse_notes(table, rankings.lengths > 0)
-    return rankings, table.weights(weight_column)
+    return rankings, about.read(table)
 
 
 def _fault(items: list[int], names: list[str], products: Products) -> tuple[int, str]:
@@ -155,12 +156,12 @@ def _fault(items: list[int], names: list[str], products: Products) -> tuple[int,
     raise AssertionError("the ranking has no fault")
 
 
-def _long(table: Table, products: Products) -> tuple[Rankings, Floats | None]:
+def _long(table: Table, products: Products) -> tuple[Rankings, Traits]:
     table.refuse_stray_cells()
     key = table.identifiers() or [_customer_column(table)]
     product_column, rank_column = table.require("product"), table.require("rank")
-    weight_column = table.optional("weight", [*key, product_column, rank_column])
-    table.note_unused([*key, product_column, rank_column, weight_column])
+    about = trait_columns(table, [*key, product_column, rank_column])
+    table.note_unused([*key, product_column, rank_column, *about])
     customers, named = table.labels(*key), table.labels(product_column, required=False)
     for code, name in enumerate(customers.names):
         if name.lower() in NO_ANSWER:
@@ -174,11 +175,11 @@ def _long(table: Table, products: Products) -> tuple[Rankings, Floats | None]:
         cause = products.unknown(name) if name else "the value is missing"
         raise table.error(cause, row, product_column)
     _refuse_repeats(table, customers, items, product_column)
-    if weight_column is None and 0 in key:
+    if not about.weighs and 0 in key:
         refuse_notes(table, items != _EMPTY)
     kept, count = ranks > 0, len(customers.names)
     rankings = from_entries(table.source, count, customers.codes[kept], items[kept], ranks[kept])
-    return rankings, _customer_weights(table, customers, weight_column)
+    return rankings, about.read(table, customers)
 
 
 def _customer_column(table: Table) -> int:
@@ -195,14 +196,3 @@ def _refuse_repeats(table: Table, customers: Labels, items: Ints, column: int) -
         first, row = rows[np.argmax(same) :][:2].tolist()
         cause = f"this customer also ranks {table.cell(row, column)!r} in {table.place(first)}"
         raise table.error(cause, row, column)
-
-
-def _customer_weights(table: Table, customers: Labels, column: int | None) -> Floats | None:
-    if (weights := table.weights(column)) is None:
-        return None
-    _, first = np.unique(customers.codes, return_index=True)
-    if (odd := weights != weights[first][customers.codes]).any():
-        row = int(np.argmax(odd))
-        place = table.place(first[customers.codes[row]])
-        raise table.error(f"this customer has another weight in {place}", row, column)
-    return weights[first]

@@ -37,7 +37,7 @@ def ranks_from(
         bought &= ~(ranks >= checked_ranks(table, [items.none]))
     owners, chosen = np.nonzero(bought)
     rankings = from_entries(table.source, len(table), owners, chosen, ranks[bought])
-    return finish(table.source, items.products, rankings, table.weights(items.weight), cutoff)
+    return finish(table.source, items.products, rankings, items.about.read(table), cutoff)
 
 
 def checked_ranks(table: Table, columns: list[int]) -> Floats:

@@ -8,8 +8,9 @@ from assortium.arrays import Floats
 from assortium.errors import InputError
 from assortium.formats.table import NO_ANSWER, Table, flag
 from assortium.formats.text import GUESS, Spelling, column_key
+from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance, rank_utilities
-from assortium.problem.layouts.customers import finish
+from assortium.problem.layouts.customers import finish, mixture_of
 from assortium.problem.layouts.items import (
     Items,
     is_ticked_in_words,
@@ -29,25 +30,23 @@ class Utilities(NamedTuple):
     products: Products
     values: Floats  # NaN where a customer gave no answer
     none: Floats | None
-    weights: Floats | None
+    traits: Traits
 
     def first_choice(self, threshold: float | None, cutoff: int | None) -> Instance:
         return finish(
             self.source,
             self.products,
             rank_utilities(self.values, self.none, threshold),
-            self.weights,
+            self.traits,
             cutoff,
             if_everybody="give --threshold, the least utility or rating at which a customer buys",
             if_nobody="they buy only from --threshold on, or above the 'none' column or else 0",
         )
 
     def logit(self, scale: float) -> "LogitMixture":
-        from assortium.problem.mixture import LogitMixture
-
         margins = self.values - (0.0 if self.none is None else self.none[:, None])
         margins = np.where(np.isnan(margins), -np.inf, scale * margins)
-        return LogitMixture.build(self.products, margins, self.weights)
+        return mixture_of(self.products, margins, self.traits)
 
 
 def utilities_from(
@@ -82,7 +81,7 @@ def utilities_from(
         none = np.nan_to_num(_ticks(table, items.none))
     elif items.none is not None:  # beside boxes left empty, so is the box for none of them
         none = table.numbers(items.none, blank=0.0 if ticks else None)
-    return Utilities(table.source, items.products, values, none, table.weights(items.weight))
+    return Utilities(table.source, items.products, values, none, items.about.read(table))
 
 
 def _answers(items: Items) -> Floats:
