@@ -4,6 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from assortium.analysis.findings import Analysis
+    from assortium.analysis.frames import tables, to_html
+    from assortium.api.evaluate import evaluate
+    from assortium.api.optimize import optimize
+    from assortium.api.solve import solve
+    from assortium.api.sweep import save_sweep, sweep
     from assortium.choice.additive import Exponomial, Probit
     from assortium.choice.attributes import ConditionalLogit
     from assortium.choice.estimation import Fit, fit, fit_mnl
@@ -25,19 +31,22 @@ if TYPE_CHECKING:
     from assortium.problem.mixture import LogitMixture
     from assortium.problem.result import Alternative, Evaluation, Result
     from assortium.problem.summary import summarize
-    from assortium.reporting.size_sweep import save_sweep
     from assortium.saa.certificate import Certificate
     from assortium.saa.market_shares import ShareResult, sweep_market_share
-    from assortium.saa.optimize import optimize
     from assortium.saa.sampling import sample
     from assortium.solvers.compare import Comparison, compare_with_best
-    from assortium.solvers.solve import linear_relaxation, solve
-    from assortium.solvers.sweep import sweep
+    from assortium.solvers.solve import linear_relaxation
 
 __version__ = "1.1.0"
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "analysis.findings": "Analysis",
+    "analysis.frames": "tables to_html",
+    "api.evaluate": "evaluate",
+    "api.optimize": "optimize",
+    "api.solve": "solve",
+    "api.sweep": "save_sweep sweep",
     "choice.additive": "Exponomial Probit",
     "choice.attributes": "ConditionalLogit",
     "choice.estimation": "Fit fit fit_mnl",
@@ -59,27 +68,22 @@ _HOMES = {
     "problem.mixture": "LogitMixture",
     "problem.result": "Alternative Evaluation Result",
     "problem.summary": "summarize",
-    "reporting.size_sweep": "save_sweep",
     "saa.certificate": "Certificate",
     "saa.market_shares": "ShareResult sweep_market_share",
-    "saa.optimize": "optimize",
     "saa.sampling": "sample",
     "solvers.compare": "Comparison compare_with_best",
-    "solvers.solve": "linear_relaxation solve",
-    "solvers.sweep": "sweep",
+    "solvers.solve": "linear_relaxation",
 }
 
 __all__ = [
-    "MNL", "Alternative",
-    "Certificate", "ChoiceModel", "Choices", "ClassCount", "Coefficient", "Comparison",
-    "ConditionalLogit", "Constraints", "Evaluation", "Exponomial", "Fit", "HeldOut", "InputError",
-    "InputWarning", "Instance", "Limit", "LogitMixture", "Mallows", "MarkovChain", "MixedMNL",
-    "NestedLogit", "Probit", "RandomCoefficients", "RankCutoff", "Result", "ShareResult",
-    "SolverError", "UtilityFunction", "apply_design", "compare_with_best", "copy_examples",
-    "copy_pipeline", "fit", "fit_mnl", "linear_relaxation", "optimize", "read", "read_constraints",
-    "read_model", "read_products", "read_transactions", "sample",
-    "save_sweep", "solve", "summarize", "sweep",
-    "sweep_market_share",
+    "MNL", "Alternative", "Analysis", "Certificate", "ChoiceModel", "Choices", "ClassCount",
+    "Coefficient", "Comparison", "ConditionalLogit", "Constraints", "Evaluation", "Exponomial",
+    "Fit", "HeldOut", "InputError", "InputWarning", "Instance", "Limit", "LogitMixture", "Mallows",
+    "MarkovChain", "MixedMNL", "NestedLogit", "Probit", "RandomCoefficients", "RankCutoff",
+    "Result", "ShareResult", "SolverError", "UtilityFunction", "apply_design", "compare_with_best",
+    "copy_examples", "copy_pipeline", "evaluate", "fit", "fit_mnl", "linear_relaxation", "optimize",
+    "read", "read_constraints", "read_model", "read_products", "read_transactions", "sample",
+    "save_sweep", "solve", "summarize", "sweep", "sweep_market_share", "tables", "to_html",
 ]  # fmt: skip
 
 

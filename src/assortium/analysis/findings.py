@@ -6,7 +6,7 @@ A `value`, `loss` or `change` is in the objective: revenue per customer, or reac
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from assortium.problem.result import Alternative, Objective, Result, Status
+from assortium.problem.result import Alternative, Evaluation, Objective, Result, Shown, Status
 
 if TYPE_CHECKING:
     from assortium.saa.certificate import Certificate
@@ -64,6 +64,8 @@ class Product:
         The share of its buyers who would then buy nothing. None if it has no buyers.
     without : WhatIf or None
         The best assortment that does without it, under the same rules.
+    alone : float or None
+        The share of customers who would buy it if it were the only product on offer.
     """
 
     name: str
@@ -73,6 +75,7 @@ class Product:
     switches: dict[str, float] = field(default_factory=dict)
     leaving: float | None = None
     without: WhatIf | None = None
+    alone: float | None = None
 
 
 @dataclass(frozen=True)
@@ -227,7 +230,7 @@ class Repeat:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Shown):
     """Everything that a run found. What was not asked for is None or empty.
 
     Attributes
@@ -267,6 +270,8 @@ class Analysis:
         Warnings, and why anything that was asked for is missing.
     repeat : Repeat or None
         The command or call, as `text`.
+    evaluation : Evaluation or None
+        The assortment that `evaluate` was given.
     """
 
     command: Literal["solve", "sweep", "optimize", "evaluate"]
@@ -287,6 +292,7 @@ class Analysis:
     levels: dict[str, dict[str, str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     repeat: Repeat | None = None
+    evaluation: Evaluation | None = None
 
     @property
     def alternatives(self) -> list[Alternative]:
@@ -299,15 +305,16 @@ class Analysis:
         Returns
         -------
         dict
-            Those of `products`, `forced`, `segments`, `rules`, `folds`, `current`, `levels` and
-            `notes` that hold anything.
+            Those of `products`, `forced`, `segments`, `rules`, `folds`, `current`,
+            `market_shares`, `levels` and `notes` that hold anything.
         """
         found: dict[str, Any] = {
-            "products": list(map(asdict, self.products)),
+            "products": [asdict(each) for each in self.products if each.loss is not None],
             "forced": {name: asdict(each) for name, each in self.forced.items()},
             "segments": list(map(asdict, self.segments)),
             "rules": list(map(asdict, self.rules)),
             "folds": self.folds and asdict(self.folds),
+            "market_shares": [each.to_dict() for each in self.market_shares],
             "levels": self.levels,
             "notes": self.notes,
         }

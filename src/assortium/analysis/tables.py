@@ -28,6 +28,16 @@ class Table:
     rows: list[list[Value]]
     note: str = ""
 
+    def texts(self, most: int) -> list[list[str]]:
+        """The first rows, as text."""
+        forms = [column.form for column in self.columns]
+        return [list(map(shown, row, forms)) for row in self.rows[:most]]
+
+    def note_for(self, most: int) -> str:
+        """The note to go under those rows."""
+        cut = f"The first {most:,} of {len(self.rows):,} rows." if len(self.rows) > most else ""
+        return f"{cut} {self.note}".strip()
+
 
 def shown(value: Value, form: Form) -> str:
     """A cell as text."""
@@ -45,8 +55,8 @@ def shown(value: Value, form: Form) -> str:
 def tables_of(analysis: Analysis) -> dict[str, Table]:
     """The tables that have any rows, by key, in the order in which to read them."""
     makers = (
-        _summary, _products, _sweep, _current, _alternatives, _why, _switches, _forced, _segments,
-        _rules, _folds, _market_shares, _levels, _notes,
+        _evaluation, _summary, _products, _sweep, _current, _alternatives, _why, _switches, _forced,
+        _segments, _rules, _folds, _market_shares, _levels, _notes,
     )  # fmt: skip
     return {table.key: table for make in makers for table in make(analysis) if table.rows}
 
@@ -55,6 +65,7 @@ _PRODUCT, _PRODUCTS = Column("product", "Product"), Column("assortment", "Produc
 _REVENUE, _REACH = Column("revenue", "Revenue", "amount"), Column("reach", "Reach", "share")
 _STATUS, _CUSTOMERS = Column("status", "Status"), Column("customers", "Customers", "count")
 _CHANGES = [Column("add", "Add", "names"), Column("drop", "Drop", "names")]
+_SIZE = Column("size", "Size", "count")
 _CHOSEN = Column("chosen", "Folds that choose it", "share")
 
 
@@ -75,14 +86,25 @@ def _named(first: Sequence[Column], names: Iterable[str], form: Form) -> list[Co
     return columns
 
 
-def _standing(found: WhatIf) -> str:
-    if found.value is None:
+def _standing(found: WhatIf, analysis: Analysis, sign: int = -1) -> str:
+    """Whether a cost is proved. It is the change times `sign`, and cannot be below 0."""
+    if found.change_range is None:
         return found.message
-    return "proved" if found.proved else "not proved"
+    if found.proved:
+        return "proved"
+    form = _measure(analysis, "", "").form
+    low, high = sorted(max(0.0, sign * end) for end in found.change_range)
+    return f"not proved: {shown(low, form)} to {shown(high, form)}"
 
 
 def _cost(found: WhatIf) -> float | None:
     return None if found.change is None else 0.0 - found.change
+
+
+def _evaluation(analysis: Analysis) -> Iterator[Table]:
+    if given := analysis.evaluation:
+        row: list[Value] = [len(given.assortment), given.revenue, given.reach]
+        yield Table("evaluation", "This assortment", [_SIZE, _REVENUE, _REACH], [row])
 
 
 def _summary(analysis: Analysis) -> Iterator[Table]:
@@ -91,7 +113,7 @@ def _summary(analysis: Analysis) -> Iterator[Table]:
     cells: list[tuple[Column, Value]] = [
         (_STATUS, answer.status),
         (Column("objective", "Objective"), answer.objective),
-        (Column("size", "Size", "count"), len(answer.assortment)),
+        (_SIZE, len(answer.assortment)),
         (_REVENUE, answer.revenue),
         (_REACH, answer.reach),
     ]
@@ -183,15 +205,16 @@ def difference(names: Iterable[str], others: Iterable[str]) -> list[str]:
 
 def _why(analysis: Analysis) -> Iterator[Table]:
     explained = [each for each in analysis.products if each.loss is not None]
-    columns = [_PRODUCT, _measure(analysis, "loss_if_dropped", "Loss if dropped")]
-    rows: list[list[Value]] = [[each.name, each.loss] for each in explained]
-    note = "Dropped: nothing takes its place."
+    alone = Column("alone", "Alone", "share")
+    columns = [_PRODUCT, alone, _measure(analysis, "loss_if_dropped", "Loss if dropped")]
+    rows: list[list[Value]] = [[each.name, each.alone, each.loss] for each in explained]
+    note = "Alone: who would buy it if it were the only product. Dropped: nothing takes its place."
     if any(each.without for each in explained):
         columns += [_measure(analysis, "loss_if_replaced", "Loss if replaced"), _STATUS, *_CHANGES]
         note += " Replaced: the best assortment without it, under the same rules."
         for row, each in zip(rows, explained, strict=True):
-            found = each.without or WhatIf("not_solved")
-            row += [_cost(found), _standing(found), found.add, found.drop]
+            found = each.without or WhatIf("not_solved", message="not solved")
+            row += [_cost(found), _standing(found, analysis), found.add, found.drop]
     yield Table("why", "Why these products", columns, rows, note)
 
 
@@ -209,7 +232,7 @@ def _switches(analysis: Analysis) -> Iterator[Table]:
 
 def _forced(analysis: Analysis) -> Iterator[Table]:
     rows: list[list[Value]] = [
-        [name, _cost(found), _standing(found), found.add, found.drop]
+        [name, _cost(found), _standing(found, analysis), found.add, found.drop]
         for name, found in analysis.forced.items()
     ]
     columns = [_PRODUCT, _measure(analysis, "cost", "Cost"), _STATUS, *_CHANGES]
@@ -254,7 +277,9 @@ def _rules(analysis: Analysis) -> Iterator[Table]:
         for row, rule in zip(rows, analysis.rules, strict=True):
             found = rule.eased
             row += (
-                [rule.binds, found.change, rule.easing, _standing(found)] if found else [None] * 4
+                [rule.binds, found.change, rule.easing, _standing(found, analysis, 1)]
+                if found
+                else [None] * 4
             )
     yield Table("rules", "Rules", columns, rows, note)
 

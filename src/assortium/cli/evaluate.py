@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
+from assortium.api.outputs import Outputs
 from assortium.cli import show
-from assortium.cli.options import InstanceFiles, Json, Sizes, Solver
+from assortium.cli.options import InstanceFiles, Json, Sizes, Solver, Workbook
 from assortium.cli.parsing import parse_names
 
 _BRIEFLY = Solver(time_limit=10.0)
@@ -20,17 +21,24 @@ def evaluate(
     ] = True,
     sizes: Sizes,
     solver: Solver = _BRIEFLY,
+    output: Workbook = None,
     json: Json = False,
 ) -> None:
     """Show what an assortment earns, and how far that is from the best."""
-    settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
-    problem = files.read()
-    comparison = None
+    from assortium.api.evaluate import evaluated
+    from assortium.cli.findings import show_findings, write_findings
+
+    outputs = Outputs(None, output, [*files.paths(), solver.constraints])
+    with show.noting_warnings() as warned:
+        settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
+        problem = files.read()
     current = problem.evaluate(parse_names(assortment, problem.products.index))
     show.problem_read(problem)
-    if compare:
-        from assortium.solvers.compare import compare_with_best
-
-        with show.live_progress() as progress:
-            comparison = compare_with_best(problem, current, progress=progress, **settings)
-    show.evaluation(current, comparison, json)
+    with show.live_progress() as progress:
+        found = evaluated(problem, current, outputs.wanted, compare, progress=progress, **settings)
+    if json:
+        show.print_json((found.current or current).to_dict() | found.to_dict())
+    else:
+        show.evaluation(current, found.current)
+        show_findings(found)
+    write_findings(found, outputs, warned)

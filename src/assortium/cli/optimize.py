@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import assortium
+from assortium.api.outputs import Outputs
 from assortium.cli import show
-from assortium.cli.options import Json, Reading, Sizes, Solver
+from assortium.cli.options import Json, Questions, Reading, Report, Sizes, Solver, Workbook
 from assortium.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,33 +52,36 @@ def optimize(
     sizes: Sizes,
     solver: Solver = _FOR_A_MINUTE,
     reading: Reading,
+    questions: Questions,
+    report: Report = None,
+    output: Workbook = None,
     json: Json = False,
 ) -> None:
     """Find the best assortment for a choice model: exactly for logits, or else by sampling."""
-    from assortium.saa.market_shares import shares_to_compare, sweep_market_share
+    from assortium.api.optimize import optimized, summarize_model
+    from assortium.cli.findings import show_findings, write_findings
 
-    catalogue, customers = _read(products, design, model, reading)
-    shares = shares_to_compare(customers, _parse_shares(market_shares))
-    show.understood(_summary(catalogue, customers))
-    settings = {**sizes.keywords(), **solver.keywords(reading.encoding)}
-    if solver.gap == _FOR_A_MINUTE.gap:  # left alone, it gives way to --target-gap
-        del settings["gap"]
-    settings |= {"samples": samples, "replications": replications, "test_samples": test_samples}
-    settings |= {"target_gap": target_gap, "confidence": confidence}
-    with show.live_progress():
-        found, others = assortium.optimize(catalogue, customers, **settings), []
-        if shares and found.revenue is not None and found.status != "interrupted":
-            if solver.time_limit is not None:  # together they get the time that is left
-                settings["time_limit"] = max(0, solver.time_limit - found.seconds) / len(shares)
-            others = sweep_market_share(
-                catalogue, customers, shares, assortment=found.assortment, **settings
-            )
+    outputs = Outputs(report, output, [products, design, model, solver.constraints])
+    with show.noting_warnings() as warned:
+        catalogue, customers = _read(products, design, model, reading)
+        settings = {**sizes.keywords(), **solver.keywords(reading.encoding)}
+        if solver.gap == _FOR_A_MINUTE.gap:  # left alone, it gives way to --target-gap
+            del settings["gap"]
+        settings |= {"samples": samples, "replications": replications, "test_samples": test_samples}
+        settings |= {"target_gap": target_gap, "confidence": confidence}
+        settings |= questions.keywords(catalogue.index)
+        settings["market_shares"] = _parse_shares(market_shares)
+        show.understood(summarize_model(catalogue, customers))
+        with show.live_progress():
+            found = optimized(catalogue, customers, outputs.wanted, **settings)
+    assert found.analysis is not None
     if json:
-        compared = {"market_shares": [each.to_dict() for each in others]} if others else {}
-        show.print_json(found.to_dict() | compared)
+        show.print_json(found.to_dict())
     elif found.revenue is not None:
         _show(found)
-        _show_shares(found, others)
+        _show_shares(found, found.analysis.market_shares)
+        show_findings(found.analysis, questions.explain)
+    write_findings(found.analysis, outputs, warned)
     show.exit_if_empty_handed(found)
 
 
@@ -105,21 +109,6 @@ def _parse_shares(text: str | None) -> list[float] | None:
         return [] if text.lower() == "none" else [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f"--market-shares: expected such as 0.1,0.2,0.4, not {text!r}") from None
-
-
-def _summary(products: "Products", model: "ChoiceModel") -> str:
-    from assortium.problem.summary import counted
-
-    parts = [counted(len(products), "product")]
-    if products.variants:
-        versions = sum(map(len, products.variants.values()))
-        parts[0] += f" ({versions:,} are versions of {len(products.variants):,}, one each at most)"
-    inner = model.model if isinstance(model, assortium.RankCutoff) else model
-    classes = len(getattr(inner, "shares", [1]))
-    parts.append(f"customers from {model.source}" + f" in {classes:,} classes" * (classes > 1))
-    if model.sales_only is not None and model.sales_only.market_share is not None:
-        parts.append(f"a market share of {100 * model.sales_only.market_share:g}%")
-    return ", ".join(parts)
 
 
 def _show(found: "Certificate") -> None:

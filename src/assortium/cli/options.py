@@ -1,6 +1,6 @@
 """Options that several commands share, in groups."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import asdict, dataclass
 from inspect import Parameter
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from assortium.cli.groups import Group
+from assortium.cli.parsing import parse_names
 from assortium.formats.text import Spelling
 from assortium.formats.values import whole_number
 from assortium.io.inputs import Inputs
@@ -37,6 +38,14 @@ def _either(names: Iterable[str]) -> str:
 
 
 Json = Annotated[bool, _option(None, "Print one JSON object.", "--json")]
+Report = Annotated[Path | None, _option(None, "Write the findings as one HTML page.")]
+Workbook = Annotated[Path | None, _option(None, "Write the tables to this xlsx workbook.")]
+Alternatives = Annotated[
+    int | None, _option("Decisions", "Also list this many of the best distinct assortments.")
+]
+Folds = Annotated[
+    int | None, _option("Decisions", "Cross-validate over this many folds of the customers.")
+]
 
 
 class InstanceFiles(Inputs, Group):
@@ -76,6 +85,28 @@ class Sizes(Group):
 
     def keywords(self) -> dict[str, Any]:
         return asdict(self)
+
+
+_EXPLAIN = "Say why these products, and what each rule costs. It solves again for each."
+
+
+@dataclass(frozen=True)
+class Questions(Group):
+    explain: Annotated[bool, _option("Decisions", _EXPLAIN, "--explain")] = False
+    force: Annotated[
+        list[str] | None, _option("Decisions", "Products to force in, one at a time, at what cost.")
+    ] = None
+    current: Annotated[
+        str | None, _option("Decisions", "An assortment to compare with: names, commas between.")
+    ] = None
+
+    def keywords(self, known: Container[str]) -> dict[str, Any]:
+        """`known` are the products' names, which may hold commas."""
+        return {
+            "explain": self.explain,
+            "force": [name for text in self.force or () for name in parse_names(text, known)],
+            "current": None if self.current is None else parse_names(self.current, known),
+        }
 
 
 _METHODS = f"{_either([f'auto ({DEFAULT_METHOD})', *METHOD_TABLE])}."

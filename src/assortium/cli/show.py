@@ -4,6 +4,7 @@ import ctypes
 import json
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from assortium.errors import InputWarning
 from assortium.problem.result import FORMAT_VERSION, Evaluation, Result, relative_gap
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from assortium.solvers.task import Progress
 
 BAR_WIDTH = 20
+FLATTERY = "An optimum flatters the sample that it was chosen on. --folds 5 shows by how much."
 ENDINGS = {
     "optimal": "Proved optimal",
     "complete": "Finished",
@@ -49,10 +52,14 @@ def say(text: str) -> None:
 def table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)
 ) -> None:
+    def widest(place: int) -> int:
+        """A heading may wrap, but a number may not."""
+        return max((len(row[place]) for row in rows), default=0)
+
     columns = [
-        Column(heading, overflow="fold")
+        Column(_plain(heading), overflow="fold")
         if place in left
-        else Column(heading, justify="right", no_wrap=True)
+        else Column(_plain(heading), justify="right", overflow="fold", min_width=widest(place))
         for place, heading in enumerate(headings)
     ]
     drawn = Table(*columns, box=box.SIMPLE_HEAD)
@@ -74,6 +81,23 @@ def problem_read(problem: "Instance | LogitMixture") -> None:
     from assortium.problem.summary import summarize
 
     understood(summarize(problem))
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """The warnings about the input, for a page to repeat. They are still shown."""
+    noted, show_warning = list[str](), warnings.showwarning
+
+    def note(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+        if issubclass(category, InputWarning):
+            noted.append(str(message))
+        show_warning(message, category, *rest)
+
+    warnings.showwarning = note  # type: ignore[assignment]
+    try:
+        yield noted
+    finally:
+        warnings.showwarning = show_warning
 
 
 def exit_if_empty_handed(result: Any) -> None:
@@ -147,10 +171,7 @@ def solution(result: Result, evaluation: Evaluation, as_json: bool) -> None:
             say(", ".join(f"{key} {value:,.7g}" for key, value in facts if value is not None))
 
 
-def evaluation(current: Evaluation, comparison: "Comparison | None", as_json: bool) -> None:
-    if as_json:
-        print_json((comparison or current).to_dict())
-        return
+def evaluation(current: Evaluation, comparison: "Comparison | None") -> None:
     breakdown(current)
     if comparison is None:
         return

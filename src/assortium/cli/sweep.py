@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import assortium
+from assortium.api.outputs import Outputs
 from assortium.cli import show
-from assortium.cli.options import InstanceFiles, Json, Solver
+from assortium.cli.options import InstanceFiles, Json, Report, Solver
 from assortium.cli.parsing import parse_sizes
 
 
@@ -16,21 +17,27 @@ def sweep(
     files: InstanceFiles,
     sizes: Annotated[str, typer.Option(help="Such as 1-8, or 2,5,10.")] = "1-5",
     exact: Annotated[bool, typer.Option("--exact", help="Exactly each size, not at most.")] = False,
-    output: Annotated[Path | None, typer.Option(help="Write the table to this CSV file.")] = None,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the table to this CSV or xlsx file.")
+    ] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw it in this PNG, SVG or PDF file.")] = None,
+    report: Report = None,
     solver: Solver,
     json: Json = False,
 ) -> None:
     """Show revenue against assortment size. The time limit is for each size."""
-    from assortium.reporting import size_sweep
-
-    settings, wanted = solver.keywords(files.spelling().encoding), parse_sizes(sizes)
-    size_sweep.check_outputs(output, plot, [*files.paths(), solver.constraints])
-    problem = files.read()
+    wanted, inputs = parse_sizes(sizes), [*files.paths(), solver.constraints]
+    outputs = Outputs(report, output, inputs, plot=plot, is_sweep=True)
+    with show.noting_warnings() as warned:
+        settings, problem = solver.keywords(files.spelling().encoding), files.read()
     show.problem_read(problem)
     with show.live_progress() as progress:
         results = assortium.sweep(problem, wanted, exact=exact, progress=progress, **settings)
     show.sweep(results, json)
-    size_sweep.save_sweep(results, output=output, plot=plot)
+    if outputs.wanted:
+        from assortium.api.sweep import swept
+        from assortium.cli.findings import write_findings
+
+        write_findings(swept(problem, results, exact), outputs, warned)
     if all(result.revenue is None for result in results.values()):
         show.exit_if_empty_handed(next(iter(results.values())))

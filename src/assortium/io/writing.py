@@ -5,12 +5,13 @@ import io
 import json
 import os
 import secrets
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from assortium.errors import InputError
-from assortium.formats.text import FilePath
+from assortium.formats.text import FilePath, check_path
 
 
 def as_path(path: object) -> Path:
@@ -64,6 +65,34 @@ def refuse_overwrite(output: FilePath | None, inputs: Iterable[object]) -> None:
     paths = [Path(path) for path in inputs if isinstance(path, str | Path)]
     if output is not None and any(Path(output).resolve() == path.resolve() for path in paths):
         raise InputError(f"{output}: this is also an input; choose another name for the output")
+
+
+def check_output(
+    path: FilePath | None, inputs: Iterable[object], what: str, suffixes: Sequence[str] = ()
+) -> None:
+    """Refuse a file that could not be written, before the work that would go into it."""
+    if path is None:
+        return
+    check_path(path)
+    if suffixes and Path(path).suffix.lower() not in suffixes:
+        endings = " or ".join(", ".join(suffixes).rsplit(", ", 1))
+        raise InputError(f"{path}: {what}'s name must end in {endings}")
+    try:
+        refuse_overwrite(path, inputs)
+        if Path(path).is_dir():
+            raise InputError(f"{path}: cannot write it: it is a folder")
+        folder = next(each for each in Path(path).absolute().parents if each.exists())
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def joined(names: Iterable[str]) -> str:
+    """Names with `; ` between them, quoted as in CSV where they could be taken for two."""
+    return "; ".join(
+        '"{}"'.format(name.replace('"', '""')) if set(name) & set(';"\r\n') else name
+        for name in names
+    )
 
 
 def _inert(cell: Any) -> Any:

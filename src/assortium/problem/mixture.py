@@ -100,12 +100,7 @@ class LogitMixture:
         return f"<LogitMixture: {len(self.products):,} products, {len(self.weights):,} classes>"
 
     def _probabilities(self, offered: Bools) -> tuple[Floats, Floats]:
-        """Each class's chance of buying each offered product, and of buying nothing."""
-        utilities = self.utilities[:, offered]
-        highest = utilities.max(axis=1, initial=0.0)  # taken off, so that nothing overflows
-        attractions, outside = np.exp(utilities - highest[:, None]), np.exp(-highest)
-        total = outside + attractions.sum(axis=1)
-        return attractions / total[:, None], outside / total
+        return logit_chances(self.utilities[:, offered])
 
     def payments(self, offered: Bools) -> Floats:
         """What a customer of each class pays on average.
@@ -224,6 +219,14 @@ class LogitMixture:
         LogitMixture
         """
         return replace(self, products=reach_products(self.products))
+
+
+def logit_chances(utilities: Floats) -> tuple[Floats, Floats]:
+    """Each class's chance of buying each of these products, and of buying nothing."""
+    highest = utilities.max(axis=1, initial=0.0)  # taken off, so that nothing overflows
+    attractions, outside = np.exp(utilities - highest[:, None]), np.exp(-highest)
+    total = outside + attractions.sum(axis=1)
+    return attractions / total[:, None], outside / total
 
 
 def _utility_table(utilities: Any, shape: tuple[int, int]) -> Floats:

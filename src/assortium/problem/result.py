@@ -1,9 +1,16 @@
 """What a solve or an evaluation returns."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
+import assortium
 from assortium.formats import FORMAT_VERSION as FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import pandas
+
+    from assortium.analysis.findings import Analysis
+    from assortium.saa.certificate import Certificate
 
 Status = Literal["optimal", "time_limit", "interrupted", "infeasible"]
 Objective = Literal["revenue", "reach"]
@@ -14,8 +21,32 @@ def relative_gap(value: float, bound: float) -> float:
     return max(0.0, bound - value) / max(abs(value), abs(bound)) if bound != value else 0.0
 
 
+class Shown:
+    """An answer that has tables. The layers that define them are reached through the package."""
+
+    def tables(self) -> "dict[str, pandas.DataFrame]":
+        """The tables of this answer, as from `assortium.tables`.
+
+        Returns
+        -------
+        dict of str to DataFrame
+        """
+        return assortium.tables(self)
+
+    def _repr_html_(self) -> str:
+        return assortium.to_html(self)
+
+
+def plain_answer(answer: "Result | Certificate") -> dict[str, Any]:
+    """An answer's fields for JSON, with the keys of its analysis in that one's place."""
+    fields = asdict(replace(answer, analysis=None))
+    del fields["analysis"]
+    findings = answer.analysis.to_dict() if answer.analysis else {}
+    return {"format_version": FORMAT_VERSION, **fields, **findings}
+
+
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Shown):
     """How an assortment performs. Revenues are per customer and net of fixed costs.
 
     Attributes
@@ -70,7 +101,7 @@ class Alternative:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Shown):
     """The best assortment found, and what is proved about it.
 
     The numbers are None when there is no assortment, and `message` then says why.
@@ -104,6 +135,8 @@ class Result:
         proved to be the best if the status is `optimal`.
     shares, revenues : dict of str to float
         The share of customers who buy each product, and what each earns.
+    analysis : Analysis or None
+        What else was asked for: reasons, segments, folds and the like.
     """
 
     status: Status
@@ -122,6 +155,7 @@ class Result:
     alternatives: list[Alternative] = field(default_factory=list)
     shares: dict[str, float] = field(default_factory=dict, repr=False)
     revenues: dict[str, float] = field(default_factory=dict, repr=False)
+    analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
 
     def summary(self) -> str:
         """The result in one line.
@@ -144,6 +178,6 @@ class Result:
         Returns
         -------
         dict
-            The attributes by name, and `format_version`.
+            The attributes by name, with the keys of the analysis, and `format_version`.
         """
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
+        return plain_answer(self)

@@ -1,16 +1,19 @@
 """What `optimize` returns."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
-from assortium.problem.result import FORMAT_VERSION, Objective
+from assortium.problem.result import Objective, Shown, plain_answer
+
+if TYPE_CHECKING:
+    from assortium.analysis.findings import Analysis
 
 Ending = Literal["complete", "time_limit", "sample_limit", "interrupted", "infeasible"]
 Approach = Literal["exact", "rankings", "coefficients"]
 
 
 @dataclass(frozen=True)
-class Certificate:
+class Certificate(Shown):
     """An assortment for a choice model, and how far from the best it can be.
 
     The figures are None when there is no assortment, and `message` then says why.
@@ -47,6 +50,10 @@ class Certificate:
         Why there is no assortment, or why the model's revenue cannot be trusted.
     approach : {"exact", "rankings", "coefficients"}
         Whether the model was solved as it is, or else what the solved samples hold.
+    revenues : dict of str to float
+        What each product earns per customer, net of its fixed cost.
+    analysis : Analysis or None
+        What else was asked for: reasons, forced products and the like.
     """
 
     status: Ending
@@ -67,6 +74,8 @@ class Certificate:
     test_samples: int = 0
     message: str = ""
     approach: Approach = "rankings"
+    revenues: dict[str, float] = field(default_factory=dict, repr=False)
+    analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The certificate as `optimize --json` prints it.
@@ -74,6 +83,6 @@ class Certificate:
         Returns
         -------
         dict
-            The attributes by name, and `format_version`.
+            The attributes by name, with the keys of the analysis, and `format_version`.
         """
-        return {"format_version": FORMAT_VERSION, **asdict(self)}
+        return plain_answer(self)

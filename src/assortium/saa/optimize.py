@@ -9,6 +9,7 @@ from assortium.limits import check_limit
 from assortium.problem.constraints import Constraints, ConstraintsLike, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import Products
 from assortium.problem.result import Objective, Result
 from assortium.saa.certificate import Certificate
 from assortium.saa.sampling import Model, Sampler, stream
@@ -21,9 +22,12 @@ DEFAULT_GAP, DEFAULT_TARGET = 1e-6, 0.01
 MAX_TEST_SAMPLES = 10_000_000_000  # hours of drawing, even with a handful of products
 
 
-def optimize(
-    products: Any,
-    model: Model,
+def optimize(products: Any, model: Model, **options: Any) -> Certificate:
+    return certify(Sampler(products, model), **options)
+
+
+def certify(
+    sampler: Sampler,
     *,
     max_size: int | None = None,
     min_size: int | None = None,
@@ -42,59 +46,7 @@ def optimize(
     backend: str = "auto",
     threads: int | None = None,
 ) -> Certificate:
-    """Find the best assortment for a choice model, and bound what any other could earn.
-
-    A finite mixture of logits is solved exactly, unless `samples`, `replications` or a `method`
-    that needs rankings is given. Any other model is sampled: independent samples are solved, the
-    best of their assortments is chosen on another sample, and it is scored on a last one.
-
-    Parameters
-    ----------
-    products : dict, DataFrame, list or Products
-        `{name: revenue}`, a table laid out like a products file, or a list of revenues.
-    model : ChoiceModel or callable
-        How customers choose. A function `(rng, count)` returns what `ChoiceModel.draw` does.
-    max_size, min_size, size : int, optional
-        Limits on the number of products; `size` is exact.
-    constraints : Constraints, dict or path, optional
-        Business rules.
-    objective : {"revenue", "reach"}
-        What to maximize.
-    samples : int, optional
-        The customers in each sample that is solved. Without it, samples grow to `target_gap`.
-    replications : int, optional
-        How many samples to solve, if time allows; 10 by default.
-    test_samples : int, optional
-        The size of the sample that scores the assortment, if time allows.
-    target_gap : float, optional
-        Stop once this gap is certified. When sampling without `samples`, it is 0.01.
-    confidence : float
-        The chance with which a sampled certificate holds.
-    time_limit : float or None
-        Seconds for the whole job. The certificate holds when it runs out.
-    gap : float, optional
-        The relative gap of each solve. It is 1e-6, or `target_gap` for an exact solve.
-    seed : int
-        Fixes the samples.
-    method, backend, threads
-        As for `solve`.
-
-    Returns
-    -------
-    Certificate
-
-    Raises
-    ------
-    InputError
-        If the model does not fit the products, or a setting is wrong.
-    SolverError
-        As `solve` does.
-
-    Warns
-    -----
-    InputWarning
-        If the model was fitted to data that cannot tell how many customers buy nothing.
-    """
+    """The work of `assortium.optimize`, which describes the arguments."""
     samples, replications = _count(samples, "samples", 1), _count(replications, "replications", 2)
     test_samples = _count(test_samples, "test_samples", 2)
     check_limit("test samples", test_samples or 0, MAX_TEST_SAMPLES)
@@ -102,8 +54,7 @@ def optimize(
     target_gap = None if target_gap is None else _share(target_gap, "the target gap")
     check_choice("objective", objective, get_args(Objective))
     clock = make_settings(backend, time_limit, DEFAULT_GAP if gap is None else gap, threads, seed)
-    takes_mixtures = choose_method(method).mixture_code is not None
-    sampler = Sampler(products, model)
+    logit = keeps_logit(method, samples, replications)
     limits: dict[str, Any] = {
         "max_size": max_size,
         "min_size": min_size,
@@ -119,7 +70,6 @@ def optimize(
 
     if caveat := sampler.model.caveat:
         warn(caveat)
-    logit = takes_mixtures and samples is None and replications is None
     if logit and (mixture := sampler.model.mixture(sampler.products)) is not None:
         result = solver(
             mixture, clock.time_limit, (target_gap or clock.gap) if gap is None else gap
@@ -133,7 +83,20 @@ def optimize(
         rules = compile_rules(sampler.products, **limits)
         coefficients = _coefficients(sampler) if logit else None
         found = Rounds(RankingSource(sampler), coefficients, plan, rules, solver, clock).certify()
-    return replace(found, message=found.message or caveat or "")
+    revenues = _revenues(sampler.products, found.shares)
+    return replace(found, message=found.message or caveat or "", revenues=revenues)
+
+
+def keeps_logit(method: str, samples: int | None, replications: int | None) -> bool:
+    """Whether a logit model is solved as one, and not through sampled rankings."""
+    takes_mixtures = choose_method(method).mixture_code is not None
+    return takes_mixtures and samples is None and replications is None
+
+
+def _revenues(products: Products, shares: dict[str, float]) -> dict[str, float]:
+    at = [products.index[name] for name in shares]
+    earned = products.revenue[at] * list(shares.values()) - products.fixed_cost[at]
+    return dict(zip(shares, earned.tolist(), strict=True))
 
 
 def _count(value: int | None, what: str, least: int) -> int | None:

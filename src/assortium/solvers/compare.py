@@ -1,18 +1,19 @@
 """A current assortment beside the best one."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
-from assortium.problem.constraints import Constraints, ConstraintsLike, compile_rules
+from assortium.problem.constraints import Constraints, ConstraintsLike, Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Evaluation, Result
+from assortium.problem.products import Products
+from assortium.problem.result import Evaluation, Result, Shown
 from assortium.solvers.solve import check_problem, solve
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Shown):
     """What `compare_with_best` found.
 
     Attributes
@@ -43,8 +44,8 @@ class Comparison:
         -------
         dict
         """
-        fields = asdict(self)
-        del fields["current"]
+        fields = vars(self) | {"best": self.best.to_dict()}
+        del fields["current"], fields["best"]["format_version"]
         return self.current.to_dict() | fields
 
 
@@ -95,8 +96,12 @@ def compare_with_best(
         "constraints": Constraints.of(constraints),
     }
     best, products = solve(instance, **limits, **options), instance.products
+    return compared(products, current, best, compile_rules(products, **limits))
+
+
+def compared(products: Products, current: Evaluation, best: Result, rules: Rules) -> Comparison:
     now, then = products.mask(current.assortment), products.mask(best.assortment)
-    obeys = compile_rules(products, **limits).hold_for(now)
+    obeys = rules.hold_for(now)
     if best.revenue is None:
         return Comparison(current, best, obeys, None, [], [])
     gain = getattr(best, best.objective) - getattr(current, best.objective)

@@ -1,0 +1,182 @@
+"""`assortium.optimize`: the best assortment for a model, and whatever else is asked about it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from assortium.analysis import gathering
+from assortium.analysis.again import Limits, Question
+from assortium.analysis.wishes import Wishes
+from assortium.api.outputs import Outputs, call_text, repeatable, without_files
+from assortium.api.solve import seconds_of
+from assortium.choice.model import ChoiceModel, RankCutoff
+from assortium.errors import InputError
+from assortium.formats.text import FilePath
+from assortium.problem.constraints import ConstraintsLike
+from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import Products
+from assortium.problem.result import Objective, Result
+from assortium.problem.summary import counted
+from assortium.saa import optimize as optimizer
+from assortium.saa.certificate import Certificate
+from assortium.saa.market_shares import shares_to_compare, sweep_market_share
+from assortium.saa.sampling import Model, Sampler
+
+
+def optimize(
+    products: Any,
+    model: Model,
+    *,
+    max_size: int | None = None,
+    min_size: int | None = None,
+    size: int | None = None,
+    constraints: ConstraintsLike | None = None,
+    objective: Objective = "revenue",
+    samples: int | None = None,
+    replications: int | None = None,
+    test_samples: int | None = None,
+    target_gap: float | None = None,
+    confidence: float = 0.95,
+    time_limit: float | None = 60.0,
+    gap: float | None = None,
+    seed: int = 0,
+    method: str = "auto",
+    backend: str = "auto",
+    threads: int | None = None,
+    explain: bool = False,
+    force: Iterable[object] | None = None,
+    current: Iterable[object] | None = None,
+    market_shares: Iterable[float] | None = None,
+    report: FilePath | None = None,
+    output: FilePath | None = None,
+) -> Certificate:
+    """Find the best assortment for a choice model, and bound what any other could earn.
+
+    A finite mixture of logits is solved exactly, unless `samples`, `replications` or a `method`
+    that needs rankings is given. Any other model is sampled: independent samples are solved, the
+    best of their assortments is chosen on another sample, and it is scored on a last one.
+
+    Parameters
+    ----------
+    products : dict, DataFrame, list or Products
+        `{name: revenue}`, a table laid out like a products file, or a list of revenues.
+    model : ChoiceModel or callable
+        How customers choose. A function `(rng, count)` returns what `ChoiceModel.draw` does.
+    max_size, min_size, size : int, optional
+        Limits on the number of products; `size` is exact.
+    constraints : Constraints, dict or path, optional
+        Business rules.
+    objective : {"revenue", "reach"}
+        What to maximize.
+    samples : int, optional
+        The customers in each sample that is solved. Without it, samples grow to `target_gap`.
+    replications : int, optional
+        How many samples to solve, if time allows; 10 by default.
+    test_samples : int, optional
+        The size of the sample that scores the assortment, if time allows.
+    target_gap : float, optional
+        Stop once this gap is certified. When sampling without `samples`, it is 0.01.
+    confidence : float
+        The chance with which a sampled certificate holds.
+    time_limit : float or None
+        Seconds for the whole job. The certificate holds when it runs out.
+    gap : float, optional
+        The relative gap of each solve. It is 1e-6, or `target_gap` for an exact solve.
+    seed : int
+        Fixes the samples.
+    method, backend, threads
+        As for `solve`.
+    explain, force, current
+        As for `solve`. They need a model that is solved exactly.
+    market_shares : list of float, optional
+        For a model of sales records, also solve at these, as `sweep_market_share` does. With a
+        `report` or an `output`, they are that function's by default.
+    report, output : path, optional
+        Write the findings as one HTML page, and as an xlsx workbook.
+
+    Returns
+    -------
+    Certificate
+
+    Raises
+    ------
+    InputError
+        If the model does not fit the products, or a setting is wrong.
+    SolverError
+        As `solve` does.
+
+    Warns
+    -----
+    InputWarning
+        If the model was fitted to data that cannot tell how many customers buy nothing.
+    """
+    given = {name: value for name, value in locals().items() if name not in ("products", "model")}
+    outputs, options = Outputs(report, output, [products, constraints]), without_files(given)
+    if market_shares is None and not outputs.wanted:
+        options["market_shares"] = []
+    found = optimized(products, model, outputs.wanted, **options)
+    assert found.analysis is not None
+    analysis = repeatable(found.analysis, "python", call_text(optimize, "products, model", given))
+    outputs.write(analysis)
+    return replace(found, analysis=analysis)
+
+
+def optimized(products: Any, model: Model, for_files: bool, **options: Any) -> Certificate:
+    """`options` are those of `optimize`, but for the files."""
+    sampler = Sampler(products, model)
+    products, model = sampler.products, model if isinstance(model, ChoiceModel) else sampler.model
+    wishes, limits = Wishes.taken_from(options, products, for_files), Limits.taken_from(options)
+    shares = shares_to_compare(model, options.pop("market_shares"))
+    seconds, mixture = seconds_of(options.pop("time_limit")), _mixture(sampler, wishes, options)
+    settings = options | limits._asdict()
+    found = optimizer.certify(sampler, time_limit=wishes.first_limit(seconds), **settings)
+    market = gathering.market_of(products, summarize_model(products, model))
+    analysis = replace(gathering.analysis_of(found), market=market)
+    seconds, stopped = max(0.0, seconds - found.seconds), found.status == "interrupted"
+    if mixture is not None and found.revenue is not None:
+        solver = {
+            key: options[key] for key in ("objective", "method", "backend", "threads", "seed")
+        }
+        time = wishes.first_limit(seconds) if shares else seconds
+        question = Question(mixture, limits, _as_result(found), solver, time)
+        analysis = gathering.with_wishes(analysis, question, wishes)
+        seconds, stopped = max(0.0, seconds - question.spent), question.interrupted
+    if shares and found.revenue is not None and not stopped:
+        settings |= {"assortment": found.assortment, "time_limit": seconds / len(shares)}
+        others = sweep_market_share(products, model, shares, **settings)
+        analysis = replace(analysis, market_shares=others)
+    return replace(found, analysis=gathering.with_levels(analysis, products))
+
+
+def summarize_model(products: Products, model: ChoiceModel) -> str:
+    parts = [counted(len(products), "product")]
+    if products.variants:
+        versions = sum(map(len, products.variants.values()))
+        parts[0] += f" ({versions:,} are versions of {len(products.variants):,}, one each at most)"
+    inner = model.model if isinstance(model, RankCutoff) else model
+    classes = len(getattr(inner, "shares", [1]))
+    parts.append(f"customers from {model.source}" + f" in {classes:,} classes" * (classes > 1))
+    if model.sales_only is not None and model.sales_only.market_share is not None:
+        parts.append(f"a market share of {100 * model.sales_only.market_share:g}%")
+    return ", ".join(parts)
+
+
+def _mixture(sampler: Sampler, wishes: Wishes, options: dict[str, Any]) -> LogitMixture | None:
+    """The model as it will be solved, if that is exactly and anything is asked about it."""
+    if wishes == Wishes():
+        return None
+    is_logit = optimizer.keeps_logit(options["method"], options["samples"], options["replications"])
+    mixture = sampler.model.mixture(sampler.products) if is_logit else None
+    if mixture is None and wishes != Wishes(for_files=True):
+        raise InputError(
+            "explain, force and current need a logit model that is solved exactly; for any other, "
+            "draw customers with assortium.sample and give them to assortium.solve"
+        )
+    return mixture
+
+
+def _as_result(found: Certificate) -> Result:
+    assert found.status != "sample_limit"
+    status = "optimal" if found.status == "complete" else found.status
+    figures = found.revenue, found.reach, found.upper_bound, found.gap, found.seconds
+    return Result(status, found.assortment, *figures, "bnb", found.objective)

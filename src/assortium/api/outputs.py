@@ -1,0 +1,73 @@
+"""The files that a run writes. Their names are checked before any work is done."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import assortium
+from assortium.formats.text import FilePath
+
+if TYPE_CHECKING:
+    from assortium.analysis.findings import Analysis
+
+
+class Outputs:
+    """`inputs` may not be written over. Only a sweep has a plot, or a table in CSV."""
+
+    def __init__(
+        self,
+        report: FilePath | None,
+        output: FilePath | None,
+        inputs: Iterable[object],
+        *,
+        plot: FilePath | None = None,
+        is_sweep: bool = False,
+    ) -> None:
+        self.report, self.output, self.plot = report, output, plot
+        self.wanted = (report, output, plot) != (None, None, None)
+        if not self.wanted:
+            return
+        from assortium.io.writing import check_output
+
+        taken = list(inputs)
+        check_output(output, taken, "a workbook", () if is_sweep else (".xlsx",))
+        check_output(report, [*taken, output], "a page", (".html", ".htm"))
+        check_output(plot, [*taken, output], "a plot", (".png", ".svg", ".pdf"))
+
+    def write(self, analysis: "Analysis") -> None:
+        as_workbook = self.output is not None and Path(self.output).suffix.lower() == ".xlsx"
+        if self.output is not None and as_workbook:
+            from assortium.analysis.workbook import write_workbook
+
+            write_workbook(analysis, self.output)
+        if analysis.command == "sweep":
+            from assortium.reporting.size_sweep import write_sweep
+
+            write_sweep(analysis.sweep, None if as_workbook else self.output, self.plot)
+        if self.report is not None:
+            from assortium.reporting.page import write_page
+
+            write_page(analysis, self.report)
+
+
+def without_files(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if name not in ("report", "output")}
+
+
+def repeatable(analysis: "Analysis", language: Literal["sh", "python"], text: str) -> "Analysis":
+    from assortium.analysis.findings import Repeat
+
+    return replace(analysis, repeat=Repeat(language, text, assortium.__version__))
+
+
+def call_text(function: Callable[..., Any], data: str, keywords: Mapping[str, Any]) -> str:
+    """A call with those `keywords` that are not at their defaults. `data` stands for the rest."""
+    defaults = function.__kwdefaults__ or {}
+    texts = {
+        name: repr(str(value) if isinstance(value, Path) else value)
+        for name, value in keywords.items()
+        if name != "progress"
+    }
+    given = [f"{name}={text}" for name, text in texts.items() if text != repr(defaults.get(name))]
+    return f"assortium.{function.__name__}({', '.join([data, *given])})"

@@ -1,0 +1,139 @@
+"""`assortium.solve`: the best assortment, and whatever else is asked about it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from assortium.analysis.wishes import Wishes
+from assortium.api.outputs import Outputs, call_text, repeatable, without_files
+from assortium.formats.text import FilePath
+from assortium.problem.constraints import ConstraintsLike
+from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
+from assortium.problem.result import Objective, Result
+from assortium.solvers import solve as solver
+from assortium.solvers.task import Progress
+
+
+def solve(
+    instance: Instance | LogitMixture,
+    *,
+    max_size: int | None = None,
+    min_size: int | None = None,
+    size: int | None = None,
+    constraints: ConstraintsLike | None = None,
+    objective: Objective = "revenue",
+    method: str = "auto",
+    backend: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+    alternatives: int | None = None,
+    explain: bool = False,
+    force: Iterable[object] | None = None,
+    current: Iterable[object] | None = None,
+    folds: int | None = None,
+    report: FilePath | None = None,
+    output: FilePath | None = None,
+) -> Result:
+    """The assortment of highest revenue (or reach), proved to within the relative `gap`.
+
+    At `time_limit` seconds, or on Ctrl-C, it returns the best assortment so far with a true bound.
+
+    Parameters
+    ----------
+    instance : Instance or LogitMixture
+        The products and their customers.
+    max_size, min_size, size : int, optional
+        Limits on the number of products; `size` is exact.
+    constraints : Constraints, dict or path, optional
+        Business rules.
+    objective : {"revenue", "reach"}
+        What to maximize. Revenue is per customer and net of fixed costs.
+    method : {"auto", "bnb", "xset", "mip", "abd", "bd", "bd0"}
+        `auto` is `bnb`, the only one that takes a logit mixture.
+    backend : {"auto", "gurobi", "highs", "scip"}
+        The solver under the methods other than `bnb`.
+    time_limit : float, optional
+        In seconds. Compiling does not count. With `explain`, `force` or `folds`, the answer gets
+        up to half, and the further solves share the rest.
+    gap : float
+        How close to the bound, relatively, counts as optimal.
+    threads : int, optional
+        By default, the cores available.
+    seed : int
+        For the solver's own random choices.
+    progress : callable, optional
+        `bnb` calls it as it goes, with a named tuple of `seconds`, `value`, `bound` and `nodes`.
+    alternatives : int, optional
+        How many of the best distinct assortments to list in the result, which only `bnb` can do.
+        `optimal` then says that the whole list is proved. An assortment does not count if nobody
+        buys one of its products and the rules hold without that product.
+    explain : bool
+        Say why these products: where each one's buyers would go, the best assortment without it,
+        and what each rule costs. It takes a further solve for each product and rule.
+    force : collection of str, optional
+        Products to force in, one at a time, to see what each costs.
+    current : collection of str, optional
+        An assortment to compare with the answer.
+    folds : int, optional
+        Cross-validate over this many folds of the customers, which `seed` shuffles.
+    report, output : path, optional
+        Write the findings as one HTML page, and as an xlsx workbook.
+
+    Returns
+    -------
+    Result
+        Rules that cannot hold give the status `infeasible` and a message that names them. Its
+        `analysis` holds whatever else was asked for, and `tables()` gives it all as DataFrames.
+
+    Raises
+    ------
+    InputError
+        If a setting or a rule is wrong, the method does not take this instance, or a file cannot
+        be written.
+    SolverError
+        If a back end cannot run, or the answer cannot be proved at the method's precision.
+    """
+    given = {name: value for name, value in locals().items() if name != "instance"}
+    outputs = Outputs(report, output, [constraints])
+    result = solved(instance, outputs.wanted, **without_files(given))
+    if result.analysis is None:
+        return result
+    analysis = repeatable(result.analysis, "python", call_text(solve, "instance", given))
+    outputs.write(analysis)
+    return replace(result, analysis=analysis)
+
+
+def solved(instance: Instance | LogitMixture, for_files: bool, **options: Any) -> Result:
+    """`options` are those of `solve`, but for the files."""
+    solver.check_problem(instance)
+    wishes = Wishes.taken_from(options, instance.products, for_files)
+    alternatives = options.pop("alternatives")
+    if wishes == Wishes() and alternatives is None and instance.segments is None:
+        return solver.solve(instance, **options)
+    from assortium.analysis import gathering
+    from assortium.analysis.again import Limits, Question
+    from assortium.saa.cross_validation import check_folds
+
+    if wishes.folds:
+        check_folds(instance, wishes.folds)
+    limits, seconds = Limits.taken_from(options), seconds_of(options.pop("time_limit"))
+    first: dict[str, Any] = {
+        "time_limit": wishes.first_limit(seconds),
+        "alternatives": alternatives,
+    }
+    result = solver.solve(instance, **first, **limits._asdict(), **options)
+    market = gathering.market_of(instance.products, instance)
+    analysis = replace(gathering.analysis_of(result), market=market)
+    if result.revenue is not None:
+        question = Question(instance, limits, result, options, seconds - result.seconds)
+        analysis = gathering.with_wishes(analysis, question, wishes)
+    return replace(result, analysis=gathering.with_levels(analysis, instance.products))
+
+
+def seconds_of(time_limit: float | None) -> float:
+    """The limit once checked, and infinite if there is none."""
+    return solver.make_settings("auto", time_limit, 0.0, 1, 0).time_limit
