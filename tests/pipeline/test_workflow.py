@@ -182,13 +182,13 @@ def test_own_files_models_and_rules(study):
     files = {
         "products.csv": "product,revenue,fixed_cost\n=tea_{1} & "
         "中,2,0\n<b>coffee,3,0.1\njuice,5,0\n",
-        "rankings.csv": "rank_1,rank_2\n=tea_{1} & 中\n<b>coffee,juice\n",
+        "rankings.csv": "zone,rank_1,rank_2\n1,=tea_{1} & 中\n2,<b>coffee,juice\n",
         "rules.yaml": "exclude: juice",
         "config.yaml": """
 experiments:
   known:
-    {tables: product_line, data: files, constraints: rules.yaml,
-     files: {products: products.csv, rankings: rankings.csv}}
+    {tables: [product_line, segments], data: files, constraints: rules.yaml,
+     files: {products: products.csv, rankings: rankings.csv, segment: zone}}
   drawn:
     {tables: gap, data: model, files: {products: products.csv},
      model: {type: probit, utilities: [0, 0, 0]}}
@@ -199,6 +199,8 @@ experiments:
     study.run()
     row = pd.read_csv(study.folder / "results/default/tables/known-product_line.csv").iloc[0]
     assert (row.revenue, row.assortment) == (pytest.approx(2.4), "'=tea_{1} & 中; <b>coffee")
+    zones = pd.read_csv(study.folder / "results/default/tables/known-segments.csv")
+    assert (list(zones.segment), list(zones.revenue)) == ([1, 2], pytest.approx([1.9, 2.9]))
     assert 90 < pd.read_csv(study.folder / "results/default/tables/drawn-gap.csv").gap[0] < 110
     assert "&lt;b&gt;coffee" in (study.folder / "report/default/index.html").read_text()
 

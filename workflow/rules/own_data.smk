@@ -111,3 +111,26 @@ rule sample_own_model:
         code=code_of("sample_own_model"),
     script:
         "../scripts/sample_own_model.py"
+
+
+rule split_by_segment:
+    """Score the best assortment on each segment of the customers."""
+    input:
+        solution="<results>/{customers}/{budget}/{method}{options}.json",
+        instance="<results>/{customers}/train.npz",
+    output:
+        record="<results>/{customers}/{budget}/segments_{method}{options}.json",
+    log:
+        "<logs>/split_by_segment/{customers}/{budget}/{method}{options}.log",
+    benchmark:
+        "<benchmarks>/split_by_segment/{customers}/{budget}/{method}{options}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scoring_memory,
+        runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
+    params:
+        code=code_of("split_by_segment"),
+    script:
+        "../scripts/split_by_segment.py"

@@ -1,11 +1,14 @@
 """What the steps store, and what the tables read."""
 
 from dataclasses import asdict, dataclass, field, fields
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from assortium.errors import InputError
 from assortium.formats.text import FilePath
 from assortium.io.store import load_record, save_record
+
+if TYPE_CHECKING:
+    from assortium.analysis.findings import Segment
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,21 @@ class Folds(Record):
     def load(cls, path: FilePath) -> Self:
         stored = load_record(path)
         return cls([Solution(**each) for each in stored["solutions"]], stored["held_out"])
+
+
+@dataclass(frozen=True)
+class BySegment(Record):
+    """A solve's status, and how its assortment does in each segment."""
+
+    status: str
+    segments: "list[Segment]"
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        from assortium.analysis.findings import Segment
+
+        stored = load_record(path)
+        return cls(stored["status"], [Segment(**each) for each in stored["segments"]])
 
 
 @dataclass(frozen=True)

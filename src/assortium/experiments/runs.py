@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import (
+    BySegment,
     Counts,
     Estimates,
     FittedModel,
@@ -86,6 +87,9 @@ class Run:
     def shuffle(self) -> Stored[Folds]:
         step = f"folds{self.folds}_shuffle{self.replication}_"
         return Stored(self._file(step, self.methods[0], self._untimed), Folds)
+
+    def by_segment(self) -> Stored[BySegment]:
+        return Stored(self._file("segments_", self.methods[0], self.options), BySegment)
 
     def exact_solution(self) -> Stored[Solution]:
         """Of a mixture itself, and not of a sample from it."""

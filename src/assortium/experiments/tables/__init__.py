@@ -18,6 +18,7 @@ _MODULES = (
     "assortium.experiments.tables.root_gap",
     "assortium.experiments.tables.cross_validation",
     "assortium.experiments.tables.product_line",
+    "assortium.experiments.tables.segments",
     "assortium.experiments.tables.shortfall",
     "assortium.experiments.tables.coefficients",
     "assortium.experiments.tables.recommendation",
