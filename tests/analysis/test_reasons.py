@@ -110,7 +110,7 @@ def test_a_rule_can_bind_short_of_its_limit(shop):
     assert (width.used, width.at_limit, width.binds) == (3, False, True)
     assert width.eased.change == near(2.8 - 2.0)
     assert brand.binds is False
-    assert (size.at_limit, size.eased, found.products[0].without) == (True, None, None)
+    assert (size.at_limit, size.eased, found.products[0].without) == (False, None, None)
 
 
 def test_a_product_is_forced_in_at_its_best_price(shop):

@@ -97,7 +97,7 @@ def test_solve_answers_every_question_in_json_and_on_the_terminal(run, shop):
 
 
 def test_the_other_commands_write_workbooks_and_pages(run, shop):
-    (shop / "mnl.yaml").write_text("model: mnl\nutilities: {tea: 0, coffee: 0, juice: 0}\n")
+    (shop / "mnl.yaml").write_text("type: mnl\nutilities: {tea: 0, coffee: 0, juice: 0}\n")
     assert run(f"sweep {FILES} --sizes 1-2 --output s.xlsx --report s.html")[0] == 0
     assert pd.read_excel("s.xlsx", "Sizes").Products.tolist() == ["juice", "tea; juice"]
     assert run(f"evaluate {FILES} --assortment tea --no-compare --output e.xlsx")[0] == 0

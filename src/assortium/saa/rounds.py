@@ -18,7 +18,7 @@ from assortium.saa.intervals import mean_interval, optimum_bound
 from assortium.saa.sampling import stream
 from assortium.saa.sources import Source, Tally
 from assortium.solvers.feasibility import decided
-from assortium.solvers.methods import DEFAULT_METHOD, load_method
+from assortium.solvers.methods import DEFAULT_METHOD, preload
 from assortium.solvers.task import Settings, Task
 
 FIRST_SAMPLES, GROWTH = 1000, 4
@@ -67,7 +67,7 @@ class Rounds:
         self.plan, self.rules, self.solver = plan, rules, solver
         self.source, self.scorer = rankings, coefficients or rankings
         self.replications = plan.replications or REPLICATIONS
-        load_method(DEFAULT_METHOD)
+        preload(DEFAULT_METHOD)
         self.clock = clock.restarted()
         self.interrupted = self.cut_short = False
         self.candidates: dict[bytes, Bools] = {}
@@ -101,10 +101,7 @@ class Rounds:
         return result.status == "time_limit" and (result.gap or 0.0) > WIDE_GAP
 
     def _turn_to_coefficients(self) -> None:
-        began = self.clock.elapsed
-        load_method(DEFAULT_METHOD, mixture=True)
-        loading = self.clock.elapsed - began  # which is never charged
-        self.clock = replace(self.clock, started=self.clock.started + loading)
+        preload(DEFAULT_METHOD, mixture=True)
         self.source = self.scorer
         self.most_samples = self._pilot()[1]  # the rankings' pace stays: scoring is as slow
 

@@ -12,7 +12,7 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.saa.cross_validation import split
 from assortium.saa.sampling import stream
-from assortium.solvers.methods import METHOD_TABLE, load_method
+from assortium.solvers.methods import METHOD_TABLE, preload
 from assortium.solvers.solve import linear_relaxation, make_settings
 from assortium.solvers.solve import solve as run_solver
 
@@ -20,11 +20,11 @@ from assortium.solvers.solve import solve as run_solver
 def prepare(attempt: Attempt | None = None, **_: object) -> None:
     """Load the kernels ahead of a fork. A back end's threads would not survive one."""
     if attempt and not METHOD_TABLE[attempt.method].needs_backend:
-        load_method(attempt.method, mixture=attempt.instance.endswith("/exact/train.npz"))
+        preload(attempt.method, mixture=attempt.instance.endswith("/exact/train.npz"))
 
 
 def compile_kernels(method: str, receipt: str) -> None:
-    load_method(method, "highs")
+    preload(method, "highs")
     save_record(receipt, {"method": method})
 
 
