@@ -27,6 +27,7 @@ from assortium.solvers import tree
 from assortium.solvers.bnb import alternatives, dive, search
 from assortium.solvers.logit import alternatives as logit_alternatives
 from assortium.solvers.logit import search as logit_search
+from assortium.solvers.small import search as small_search
 
 
 def bought(instance, offered):
@@ -146,11 +147,21 @@ def random_mixture(rng):
     return mixture
 
 
-def test_mixtures_agree_with_enumeration():
-    for seed in range(seeds(200)):
-        rng = np.random.default_rng([3, seed])
+def check_mixtures(stream, usual):
+    for seed in range(seeds(usual)):
+        rng = np.random.default_rng([stream, seed])
         mixture, objective = random_mixture(rng), "reach" if seed % 5 == 0 else "revenue"
         assert_lists(mixture, random_limits(rng, mixture), random_count(rng), objective)
+
+
+def test_mixtures_agree_with_enumeration():
+    check_mixtures(3, 200)
+
+
+def test_the_search_without_kernels_agrees_with_enumeration(monkeypatch):
+    monkeypatch.setattr(small_search, "MOST_WORK", 10**8)
+    check_rankings(4, 60)
+    check_mixtures(5, 60)
 
 
 def test_the_logit_tree_alone_agrees_with_enumeration_without_exchanges(monkeypatch):

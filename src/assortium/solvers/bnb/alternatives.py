@@ -15,8 +15,10 @@ from assortium.solvers.bnb.dive import Dive, Open
 from assortium.solvers.bnb.endgame import Pick, best_pair, single_gains
 from assortium.solvers.bnb.local_search import price_moves
 from assortium.solvers.bnb.node import FREE, IN, OUT, Node
+from assortium.solvers.bnb.root import build_root
 from assortium.solvers.bnb.rows import NONE
 from assortium.solvers.shortlist import Incumbent, Shortlist
+from assortium.solvers.task import tiny_task
 
 FEW = 8  # completions; more than these are screened for padding all at once
 
@@ -107,3 +109,9 @@ class ListingDive(Dive):
                     self.stack.append(subproblem)
                     return
         super()._branch(subproblem, product)
+
+
+def load_kernels() -> None:
+    """Call the kernel that only this dive calls from Python."""
+    task = tiny_task()
+    price_moves(build_root(task.instance, task.rules).node, task.feasible)

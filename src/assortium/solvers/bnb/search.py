@@ -7,13 +7,10 @@ import numpy as np
 from assortium.arrays import Bools
 from assortium.solvers.bnb.alternatives import ListingDive
 from assortium.solvers.bnb.dive import Dive, Open
-from assortium.solvers.bnb.endgame import best_pair, best_single, single_gains
 from assortium.solvers.bnb.node import IN, OUT, Node
-from assortium.solvers.bnb.relax import is_small, relax
 from assortium.solvers.bnb.restarts import polish, restart
-from assortium.solvers.bnb.restrict import restrict
 from assortium.solvers.bnb.root import build_root
-from assortium.solvers.bnb.rows import propagate, size_range
+from assortium.solvers.loading import load
 from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Outcome, Task
 from assortium.solvers.tree import Incumbent, Restart, TreeSearch, stop_in_time
@@ -34,6 +31,7 @@ class Search(TreeSearch[Open]):
         basics = [whole], self.best, self.settings.gap, self.grid, self.stop
         if self.shortlist is None:
             return Dive(*basics)
+        load("assortium.solvers.bnb.alternatives:load_kernels")
         return ListingDive(*basics, shortlist=self.shortlist, root=self.root)
 
     def restart(self, number: int) -> Restart:
@@ -64,19 +62,6 @@ def _frozen(node: Node) -> Node:
 
 def solve_bnb(task: Task) -> Outcome:
     return Search(task).run()
-
-
-def load_kernels(task: Task) -> None:
-    """Call every kernel that the search calls from Python, on a tiny task."""
-    root, stop = build_root(task.instance, task.rules).node, np.zeros(1, dtype=np.int8)
-    fix = np.zeros(len(root.product), dtype=np.int8)
-    propagate(root.rows, fix)
-    size_range(root.rows)
-    is_small(root)
-    relax(restrict(root, fix, True)[0], fix.copy(), 0.0, stop)
-    best_single(root, *single_gains(root))
-    best_pair(root, fix, np.inf, np.zeros(len(fix)), 0.0, stop)
-    restart(root, Incumbent(0.0, root.chosen), 0, 0, stop)
 
 
 def local_optimum(task: Task) -> Bools:

@@ -15,13 +15,15 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.compiled import kernel
+from assortium.problem.constraints import compile_rules
+from assortium.problem.mixture import LogitMixture
 from assortium.solvers.bnb.additions import offer_additions
 from assortium.solvers.bnb.node import FREE, IN, OUT
 from assortium.solvers.bnb.rows import NONE
 from assortium.solvers.logit.basket import fill_basket, single_gains
 from assortium.solvers.logit.dive import Dive
 from assortium.solvers.logit.ledger import Finds, empty_finds
-from assortium.solvers.logit.model import Model
+from assortium.solvers.logit.model import Model, build_model
 from assortium.solvers.shortlist import Incumbent, Shortlist
 
 
@@ -32,6 +34,11 @@ def price_additions(model: Model, base: Ints, products: Ints) -> tuple[float, Fl
     gains = np.empty(len(products))
     single_gains(model, basket, products, gains)
     return sales + linear, gains
+
+
+def load_kernels() -> None:
+    mixture, none = LogitMixture.build([1.0], [[0.0]]), np.zeros(0, np.int32)
+    price_additions(build_model(mixture, compile_rules(mixture.products))[0], none, none)
 
 
 def usable_products(shortlist: Shortlist) -> Bools:

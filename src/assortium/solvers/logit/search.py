@@ -9,7 +9,8 @@ from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.bnb.node import IN, OUT
 from assortium.solvers.bnb.rows import NONE
-from assortium.solvers.logit.alternatives import ListingDive, price_additions, usable_products
+from assortium.solvers.loading import load
+from assortium.solvers.logit.alternatives import ListingDive, usable_products
 from assortium.solvers.logit.dive import Dive, Open
 from assortium.solvers.logit.local_search import improve
 from assortium.solvers.logit.model import Model, build_model
@@ -50,6 +51,7 @@ class Search(TreeSearch[Open]):
         basics = self.best, self.settings.gap, 0.0, self.stop
         if self.shortlist is None:
             return Dive([whole], *basics, model=self.model)
+        load("assortium.solvers.logit.alternatives:load_kernels")
         usable, model = usable_products(self.shortlist), self.model
         unsold = self.shortlist.padding.may_pad[self.order]
         whole.fix[~usable] = OUT
@@ -90,7 +92,6 @@ def load_kernels() -> None:
     search = Search(task)
     search.first_dive().run(0)
     search.restart(0)()
-    price_additions(search.model, *np.zeros((2, 0), np.int32))
 
 
 def local_optimum(task: Task[LogitMixture]) -> Bools:
