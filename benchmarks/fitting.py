@@ -64,20 +64,24 @@ def _run(python: str, tool: str, path: Path) -> dict[str, float]:
 
 def xlogit() -> Iterator[dict[str, Any]]:
     """The conditional logit, with its held-out fit, against xlogit's on simulated choices."""
-    pythons = {"assortium": sys.executable, "xlogit": os.environ.get("XLOGIT_PYTHON")}
+    from benchmarks.run import RUN  # here, as xlogit's Python runs this file as a script
+
+    if not os.environ.get("XLOGIT_PYTHON"):
+        RUN.note("Skipped: XLOGIT_PYTHON does not name a Python that has xlogit.")
+        return
+    pythons = {"assortium": sys.executable, "xlogit": os.environ["XLOGIT_PYTHON"]}
     with tempfile.TemporaryDirectory() as folder:
         for rows in (100_000, 1_000_000):
             np.save(path := Path(folder) / "choices.npy", simulate(rows).to_records(index=False))
             for tool, python in pythons.items():
-                if python:
-                    run = _run(python, tool, path)
-                    yield {
-                        "rows": f"{rows:,}",
-                        "tool": tool,
-                        "seconds": f"{run['seconds']:.2f}",
-                        "peak MB": f"{run['megabytes']:.0f}",
-                        "log-likelihood": f"{run['log_likelihood']:.3f}",
-                    }
+                run = _run(python, tool, path)
+                yield {
+                    "rows": f"{rows:,}",
+                    "tool": tool,
+                    "seconds": f"{run['seconds']:.2f}",
+                    "peak MB": f"{run['megabytes']:.0f}",
+                    "log-likelihood": f"{run['log_likelihood']:.3f}",
+                }
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 import csv
 import itertools
-import warnings
 from collections import defaultdict
 from statistics import geometric_mean
 
@@ -12,21 +11,21 @@ import assortium
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.result import Result, relative_gap
 from assortium.saa.sampling import stream
-from assortium.solvers.methods import load_method
 from assortium.solvers.task import Settings
-from benchmarks.cases import DATA, mmnl_model
-from benchmarks.comparisons import Rows
+from benchmarks.cases import DATA, conjoint, mmnl_model
 from benchmarks.logit_baselines import Answer, linearization, outer_approximation
+from benchmarks.run import RUN, Rows
 
 THREADS = 2
 BACKENDS = ("highs", "scip")
-BASELINE_SECONDS, CAPTURE_SECONDS, SAMPLING_SECONDS, COEFFICIENT_SECONDS = 5.0, 3.0, 20.0, 10.0
+BASELINE_SECONDS, CAPTURE_SECONDS, SAMPLING_SECONDS, COEFFICIENT_SECONDS = 3.0, 2.0, 4.0, 4.0
+BRIEF_SAMPLING_SECONDS = 1.0
 RANKINGS = {"replications": 10}  # giving it makes `optimize` sample rankings
 
 
 def _table(path: str) -> list[dict[str, str]]:
     table = DATA / path
-    return list(csv.DictReader(table.read_text().splitlines())) if table.exists() else []
+    return list(csv.DictReader(table.read_text().splitlines())) if RUN.has(table) else []
 
 
 def _ours(mixture: LogitMixture, time_limit: float, **limits: int | None) -> Result:
@@ -34,10 +33,11 @@ def _ours(mixture: LogitMixture, time_limit: float, **limits: int | None) -> Res
 
 
 def _baseline(method, mixture, size, backend: str, seconds: float, ours: Result) -> Answer:
-    load_method("xset", backend)  # so that importing the back end is not timed
+    tiny = assortium.Instance.from_rankings([1.0], [[0]])
+    assortium.solve(tiny, method="xset", backend=backend)  # so that its import is not timed
     answer = method(mixture, size, Settings(threads=THREADS, time_limit=seconds, backend=backend))
     if answer.value > ours.bound * (1 + 1e-9) or answer.bound < ours.revenue * (1 - 1e-5):
-        raise SystemExit(f"{backend} contradicts our solver: {answer} against {ours.summary()}")
+        raise RuntimeError(f"{backend} contradicts our solver: {answer} against {ours.summary()}")
     return answer._replace(seconds=answer.seconds if answer.solved else seconds)
 
 
@@ -72,6 +72,7 @@ def general_model(
 def mixtures() -> Rows:
     """General mixtures: seconds to a proof, and the gap that a baseline is left with."""
     ratios, all_solved = [], True
+    limit, sampling = RUN.limit(BASELINE_SECONDS), RUN.limit(BRIEF_SAMPLING_SECONDS, "Sampling")
     for family, (count, classes), size in itertools.product(
         ("alike", "varied"), ((100, 50), (200, 25)), (None, 10)
     ):
@@ -79,15 +80,14 @@ def mixtures() -> Rows:
         mixture = LogitMixture.build(revenue, model.utilities, model.shares)
         ours = _ours(mixture, 120, max_size=size)
         theirs = {
-            name: _baseline(linearization, mixture, size, name, BASELINE_SECONDS, ours)
-            for name in BACKENDS
+            name: _baseline(linearization, mixture, size, name, limit, ours) for name in BACKENDS
         }
         sampled = assortium.optimize(
             revenue,
             model,
             max_size=size,
             target_gap=1e-6,
-            time_limit=BASELINE_SECONDS,
+            time_limit=sampling,
             threads=THREADS,
             **RANKINGS,
         )
@@ -107,12 +107,11 @@ def mixtures() -> Rows:
 
 def mmnl() -> Rows:
     """`optimize` on hard mixed-logit instances: exactly, and by sampling toward a gap of 1%."""
+    limit = RUN.limit(SAMPLING_SECONDS, "Sampling")
     for row in _table("mmnl/best_known.csv"):
         products, model = mmnl_model(row["folder"])
         exact = assortium.optimize(products, model, threads=THREADS)
-        sampled = assortium.optimize(
-            products, model, time_limit=SAMPLING_SECONDS, threads=THREADS, **RANKINGS
-        )
+        sampled = assortium.optimize(products, model, time_limit=limit, threads=THREADS, **RANKINGS)
         earned = model.mixture(products).evaluate(sampled.assortment).revenue
         yield {
             "instance": row["folder"],
@@ -155,11 +154,12 @@ def capture() -> Rows:
 
 def outer() -> Rows:
     """Outer approximation on every 29th maximum-capture instance."""
+    limit = RUN.limit(CAPTURE_SECONDS)
     for row in _table("capture/optima.csv")[::29]:
         mixture, size = _capture_mixture(row), int(row["size"])
         ours = _ours(mixture, 60, size=size)
         theirs = {
-            name: _baseline(outer_approximation, mixture, size, name, CAPTURE_SECONDS, ours)
+            name: _baseline(outer_approximation, mixture, size, name, limit, ours)
             for name in BACKENDS
         }
         best = min(theirs.values(), key=lambda answer: answer.seconds)
@@ -176,11 +176,9 @@ def preference() -> Rows:
     """Share of preference on real part-worths, each with a limit of 120 s."""
     studies = (("cbc", "design-small.yaml", [3]), ("timbuk2", "design.yaml", [2, 3]))
     for study, design, sizes in studies:
-        files = {"partworths": DATA / study / "partworths.csv", "design": DATA / study / design}
-        if not all(path.exists() for path in files.values()):
+        if not RUN.has(DATA / study / design):
             continue
-        with warnings.catch_warnings(action="ignore"):  # of columns that the design does not use
-            mixture = assortium.read(**files, choice="logit")
+        mixture = conjoint(study, design, choice="logit")
         for size in sizes:
             ours = _ours(mixture, 120, max_size=size)
             yield {
@@ -203,9 +201,10 @@ def coefficients_model(products: int, spread: float):
 
 def coefficients() -> Rows:
     """Random coefficients: the gap certified within the same limit, with and without them."""
+    limit = RUN.limit(COEFFICIENT_SECONDS, "Each run")
     for count, spread, size in ((30, 0.5, 5), (100, 0.5, None), (100, 2.0, 10), (300, 1.0, 10)):
         revenue, model = coefficients_model(count, spread)
-        options = {"target_gap": 1e-6, "time_limit": COEFFICIENT_SECONDS, "threads": THREADS}
+        options = {"target_gap": 1e-6, "time_limit": limit, "threads": THREADS}
         row = {"products": count, "spread": spread, "at most": size or ""}
         default, plain = (
             assortium.optimize(revenue, model, max_size=size, **options, **asked)
@@ -213,6 +212,6 @@ def coefficients() -> Rows:
         )
         yield row | {
             "solved by default": default.approach,
-            "default": f"{default.gap:.2%} in {default.seconds:.0f} s",
-            "rankings alone": f"{plain.gap:.2%} in {plain.seconds:.0f} s",
+            "default": f"{default.gap:.2%} in {default.seconds:.1f} s",
+            "rankings alone": f"{plain.gap:.2%} in {plain.seconds:.1f} s",
         }

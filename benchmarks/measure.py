@@ -1,19 +1,19 @@
-"""One solve in a process of its own, so that its peak memory is its own."""
+"""Solves in another process, so that the peak memory is theirs and any checkout can be measured."""
 
-import multiprocessing
-import resource
+import json
+import os
+import select
+import subprocess
 import sys
 import tempfile
-from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-import assortium
-from assortium.io.store import load_instance, save_instance
-from assortium.solvers.methods import load_method
+from assortium.io.store import save_instance
 from benchmarks.cases import Case
 
-GRACE_SECONDS = 10  # past its limit, before a solve that has not stopped is ended
+HERE = Path(__file__).parents[1]
+GRACE_SECONDS = 10.0  # past its limit, before a back end that has not stopped is ended
 
 
 class Measurement(NamedTuple):
@@ -22,6 +22,9 @@ class Measurement(NamedTuple):
     revenue: float | None = None
     megabytes: float | None = None
     details: dict[str, Any] = {}
+    reach: float | None = None
+    bound: float | None = None
+    alternatives: list[float] = []  # their objectives
 
     @property
     def solved(self) -> bool:
@@ -32,28 +35,59 @@ class Measurement(NamedTuple):
         return f"{self.seconds:.3g}" if self.solved else f"≥ {self.seconds:.3g}"
 
 
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # getrusage would include the parent's peak, which survives exec
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+def check_same(first: Measurement, second: Measurement) -> None:
+    if (
+        first.solved
+        and second.solved
+        and abs(first.revenue - second.revenue) > 3e-6 * first.revenue
+    ):
+        raise RuntimeError(f"two solves proved different optima: {first} and {second}")
 
 
-def _solve(path: Path, options: dict[str, Any], channel: Connection) -> None:
-    instance = load_instance(path)
-    load_method(options.get("method", "bnb"), options.get("backend", "auto"))
-    channel.send("ready")
-    try:
-        result = assortium.solve(instance, **options)
-        channel.send(
-            Measurement(
-                result.status, result.seconds, result.revenue, peak_megabytes(), result.details
-            )
+class Solver:
+    """A process that solves with the code of `checkout`. It starts when it is first needed.
+
+    Sharing one between solves saves loading the library, but its peak memory covers them all.
+    """
+
+    def __init__(self, checkout: Path = HERE) -> None:
+        self.source = checkout.resolve() / "src"
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.communicate()
+            self._process = None
+
+    def solve(self, path: Path, options: dict[str, Any], grace: float) -> Measurement:
+        self._process = self._process or subprocess.Popen(
+            [sys.executable, "-P", str(HERE / "benchmarks/worker.py")],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": str(self.source)},
         )
-    except assortium.InputError:  # too large for this method
-        channel.send(Measurement("refused", options["time_limit"]))
+        self._process.stdin.write(json.dumps([str(path), options]).encode() + b"\n")
+        if not Path(library := self._reply()).is_relative_to(self.source):
+            raise RuntimeError(f"{library} was imported, and not the code in {self.source}")
+        # bnb keeps to its limit, and may first have to compile.
+        wait = options["time_limit"] + grace if options.get("method", "bnb") != "bnb" else None
+        if select.select([self._process.stdout], [], [], wait)[0]:
+            return Measurement(**self._reply())
+        self.close()
+        return Measurement("ended", options["time_limit"])
+
+    def _reply(self) -> Any:
+        if not (line := self._process.stdout.readline()):
+            raise RuntimeError(f"the solver of {self.source} ended without an answer")
+        return json.loads(line)
 
 
 class Bench:
@@ -64,20 +98,15 @@ class Bench:
         self.path = Path(self._folder.name) / "instance.npz"
         save_instance(self.path, case.build())
 
-    def run(self, time_limit: float, threads: int = 2, **options: Any) -> Measurement:
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        options |= {**self.case.limits, "time_limit": time_limit, "threads": threads}
-        process = context.Process(target=_solve, args=(self.path, options, theirs))
-        process.start()
-        theirs.close()
-        try:
-            ours.recv()
-            return (
-                ours.recv()
-                if ours.poll(time_limit + GRACE_SECONDS)
-                else Measurement("ended", time_limit)
-            )
-        finally:
-            process.kill()
-            process.join()
+    def run(
+        self,
+        time_limit: float,
+        threads: int = 2,
+        solver: Solver | None = None,
+        grace: float = GRACE_SECONDS,
+        **options: Any,
+    ) -> Measurement:
+        """One solve, by `solver` or else in a process of its own. `options` go to `solve`."""
+        options = self.case.limits | options | {"time_limit": time_limit, "threads": threads}
+        with Solver() as own:
+            return (solver or own).solve(self.path, options, grace)

@@ -13,8 +13,9 @@ import assortium
 from assortium.experiments.generator import simulate_transactions
 from assortium.solvers.benders.separation import Point, Sheet, accelerated_cuts
 from benchmarks import cases
-from benchmarks.comparisons import Rows
-from benchmarks.measure import Bench, peak_megabytes
+from benchmarks.measure import Bench
+from benchmarks.run import RUN, Rows
+from benchmarks.worker import peak_megabytes
 
 
 def cuts() -> Rows:
@@ -44,7 +45,8 @@ def cuts() -> Rows:
 
 def build() -> Rows:
     """Building the XSET model against solving it."""
-    run = Bench(case := cases.synthetic(50, 15, 100_000, 5)).run(60, method="xset")
+    case = cases.synthetic(50, 15, 100_000, 5)
+    run = Bench(case).run(RUN.limit(3, "The solve"), grace=60, method="xset")
     yield {
         "instance": case.name,
         "build s": f"{run.details['build_seconds']:.2f}",
@@ -53,8 +55,8 @@ def build() -> Rows:
 
 
 def fit() -> Rows:
-    """The MNL fit against statsmodels' ConditionalLogit, on 25,000 transactions."""
-    data = simulate_transactions(np.random.default_rng(0), 50, 25, 25_000)
+    """The MNL fit against statsmodels' ConditionalLogit, on 5,000 transactions."""
+    data = simulate_transactions(np.random.default_rng(0), 50, 25, 5000)
     assortium.fit_mnl(data)
     began = time.perf_counter()
     ours = assortium.fit_mnl(data)
@@ -71,7 +73,7 @@ def fit() -> Rows:
     reference = time.perf_counter() - began
     yield {
         "fit_mnl s": f"{seconds:.3f}",
-        "ConditionalLogit s": f"{reference:.0f}",
+        "ConditionalLogit s": f"{reference:.1f}",
         "share": f"{seconds / reference:.3%}",
         "largest difference": f"{np.abs(theirs.params - list(ours.utilities.values())).max():.1e}",
     }
