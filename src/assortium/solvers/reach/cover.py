@@ -1,0 +1,113 @@
+"""One task as the kernels see it, and what Python asks of them."""
+
+import math
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from assortium.arrays import Floats, Ints
+from assortium.compiled import kernel_in_place
+from assortium.problem.rankings import Rankings
+from assortium.solvers.reach.dominance import undominated
+from assortium.solvers.reach.explore import Goal, Report, explore
+from assortium.solvers.reach.levels import Space, new_space
+from assortium.solvers.reach.limits import limits_of
+from assortium.solvers.reach.swaps import improve
+from assortium.solvers.reach.table import Table, build_table, exact_reach
+from assortium.solvers.reach.weights import Units
+from assortium.solvers.reach.words import LANES, count_gains
+from assortium.solvers.shortlist import TIE, Incumbent
+from assortium.solvers.task import Task
+
+NO_DRAWS = np.zeros(0)
+
+
+class Branch(NamedTuple):
+    """The assortments made of `chosen` and at least one of `candidates`."""
+
+    chosen: Ints
+    candidates: Ints
+    bound: float
+
+
+@kernel_in_place
+def count_all(table: Table, everyone: Ints, gains: Ints) -> None:
+    count_gains(table.bits, table.sheet, everyone, 0, table.sheet.stride - 1, gains)
+
+
+class Cover:
+    """Values are in units of `scale`. Threads share it, and each has its own `space`."""
+
+    def __init__(self, task: Task, rankings: Rankings, units: Units) -> None:
+        self.count = len(task.feasible)
+        self.scale = float(task.instance.products.revenue[0]) * units.unit
+        self.slack, self.grid = units.slack, float(units.is_whole)
+        self.table = build_table(rankings, units, self.count)
+        self.limits, inside, free = limits_of(task.rules)
+        self.room = self.limits.most - len(inside)
+        gains = np.empty(self.count + LANES, np.int64)
+        count_all(self.table, np.full(self.table.sheet.words, -1), gains)
+        free = free[np.argsort(-gains[free], kind="stable")]
+        if task.settings.alternatives == 1:
+            budget = 100_000 + 4 * len(rankings.items)
+            free = undominated(self.table, self.limits, free, len(inside), budget)
+        self.whole = Branch(inside, free, self.assortment(np.append(inside, free)).value)
+        self._threads = threading.local()
+
+    @property
+    def space(self) -> Space:
+        if not hasattr(self._threads, "space"):
+            self._threads.space = new_space(self.table, self.limits, self.room)
+        return self._threads.space
+
+    def assortment(self, products: Ints) -> Incumbent:
+        return Incumbent(exact_reach(self.table, products, len(products)), products)
+
+    def goal(self, cutoff: float, floor: float) -> Goal:
+        """The goal of beating `floor`, in branches whose bound is above `cutoff`."""
+        counted = math.floor(max(cutoff * (1 + TIE) - self.slack, -1.0))
+        return Goal(counted, max(floor * (1 + TIE), -1.0))
+
+    def explore(self, branch: Branch, goal: Goal, budget: float, draws: Floats = NO_DRAWS) -> Report:
+        chosen, candidates, _ = branch
+        if len(chosen) >= self.limits.most:
+            return Report(0, 0, 0.0, 1, 0.0)
+        arguments = self.table, self.limits, self.space, chosen, candidates
+        return explore(*arguments, goal, float(budget), draws)
+
+    def remainder(self, branch: Branch, report: Report) -> Iterator[Branch]:
+        """What this thread's latest `explore` has left of `branch`, from the top down."""
+        space = self.space
+        for depth, level in enumerate(space.levels[: report.depth + 1].tolist()):
+            *_, reached, count, first, end, _ = level
+            if depth and first < end:
+                size = len(branch.chosen) + depth - 1
+                gains = space.gain[depth, first : min(count, first + self.limits.most - size)]
+                bound = min(branch.bound, reached + sum(gains.tolist()) + self.slack)
+                candidates = space.product[depth, first:count].copy()
+                yield Branch(space.path[:size].copy(), candidates, bound)
+
+    def estimate(self, branch: Branch, goal: Goal, paths: int, most: float, seed: int) -> float:
+        """The work of exploring `branch`, from a sample. It may stop early beyond `most`."""
+        room = self.limits.most - len(branch.chosen)
+        draws = np.random.default_rng(seed).random(paths * max(room, 0))
+        return self.explore(branch, goal, most * paths, draws).work / paths
+
+    def improved(self, start: Incumbent, budget: float, seed: list[int]) -> tuple[Incumbent, int]:
+        """The best that swaps find from `start` within `budget`, and the work that they took."""
+        inside, free, bound = self.whole
+        best, members = np.empty((2, self.limits.most + 1), np.int64)
+        others = np.setdiff1d(start.products, inside) if len(inside) else start.products
+        best[: len(start.products)] = np.append(inside, others)
+        steps = int(budget / (50 + len(free) + self.table.bits.size / 12)) + 1
+        draws = np.random.default_rng(seed).random(steps)
+        unreached = np.empty(self.table.sheet.words, np.int64)
+        gains, used = np.empty(self.count + LANES, np.int64), np.empty(len(self.limits.ceiling))
+        enough = int(bound) if self.grid else self.table.total
+        size, work = improve(
+            *(self.table, self.limits, free, len(inside), best, len(start.products), enough),
+            *(float(budget), draws, (members, unreached, gains, used)),
+        )
+        return self.assortment(best[:size]), int(work)

@@ -1,0 +1,49 @@
+"""Products that some other product can always stand in for."""
+
+import numpy as np
+
+from assortium.arrays import Ints
+from assortium.compiled import kernel_in_place
+from assortium.solvers.reach.limits import Limits
+from assortium.solvers.reach.table import Table
+
+
+def undominated(table: Table, limits: Limits, by_reach: Ints, fixed: int, budget: int) -> Ints:
+    """Those of the free products, listed by falling reach, that some best assortment is made of.
+
+    A product can go if another reaches all of its customers and uses no more of any rule. Where
+    both are offered it is simply left out, which the rules and a minimum size must allow.
+    """
+    missing = limits.fewest - fixed
+    if missing > 0 and len(limits.ceiling):
+        return by_reach
+    is_kept = np.ones(len(by_reach), np.bool_)
+    mark_dominated(table, limits, by_reach, is_kept, np.empty_like(by_reach), budget)
+    if (short := missing - np.count_nonzero(is_kept)) > 0:
+        is_kept[np.flatnonzero(~is_kept)[:short]] = True
+    return by_reach[is_kept]
+
+
+@kernel_in_place
+def mark_dominated(
+    table: Table, limits: Limits, by_reach: Ints, is_kept: Ints, kept: Ints, budget: int
+) -> None:
+    """Clear `is_kept` where an earlier product dominates, for up to `budget` comparisons."""
+    bits, (start, stride, words), terms, count = table.bits, table.sheet, limits.terms, 0
+    for place in range(len(by_reach)):
+        product, earlier = by_reach[place], 0
+        while earlier < count and is_kept[place]:
+            other, word, row = kept[earlier], 0, 0
+            at = start
+            while word < words and not bits[at + product] & ~bits[at + other]:
+                word, at = word + 1, at + stride
+            while word == words and row < terms.shape[1]:
+                if terms[product, row] < max(terms[other, row], 0.0):
+                    break
+                row += 1
+            is_kept[place] = word < words or row < terms.shape[1]
+            earlier, budget = earlier + 1, budget - 1 - word - row
+        if budget < 0:
+            return
+        kept[count] = product
+        count += is_kept[place]
