@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int, kernel_in_place
+from assortium.compiled import as_int, kernel_in_place, kernel_step
 from assortium.solvers.reach.levels import (
     LAST_PLACE,
     PLACE_BITS,
@@ -15,7 +15,7 @@ from assortium.solvers.reach.levels import (
 )
 from assortium.solvers.reach.limits import Limits, add_up, fits
 from assortium.solvers.reach.table import Sheet, Table, exact_reach, mark_unreached
-from assortium.solvers.reach.words import LANES, count_gains
+from assortium.solvers.reach.words import LANES, count_gains, read
 
 PACKING_COST = 16  # of a word, in countings of a word
 
@@ -35,13 +35,13 @@ class Report(NamedTuple):
     work: float
 
 
-@kernel_in_place
+@kernel_step
 def _sheet_of(space: Space, depth: int) -> Sheet:
     level = space.levels[depth]
     return Sheet(level["start"], level["stride"], level["words"])
 
 
-@kernel_in_place
+@kernel_step
 def _make_level(
     space: Space, limits: Limits, depth: int, size: int, need: int, first: int, end: int, least: int
 ) -> int:
@@ -73,18 +73,19 @@ def _make_level(
     return count
 
 
-@kernel_in_place
+@kernel_step
 def _span(space: Space, depth: int, first: int, end: int) -> tuple[int, int]:
     """The range of columns that holds the places `first` to `end` of a level."""
     if space.levels[depth]["is_packed"]:
         return first, end
     low, high = LAST_PLACE, 0
     for place in range(first, end):
-        low, high = min(low, space.column[depth, place]), max(high, space.column[depth, place])
+        column = read(space.column[depth], place)
+        low, high = min(low, column), max(high, column)
     return low, high + 1
 
 
-@kernel_in_place
+@kernel_step
 def _draw_child(space: Space, depth: int, room: int, draw: float) -> None:
     """Leave one child to stand for all. Early ones hold most of the tree, and are drawn most."""
     level = space.levels[depth]
@@ -151,10 +152,11 @@ def explore(
             end = count
             while end > first and gain[end - 1] <= missing:
                 end -= 1
+            level["count"], level["end"] = end, min(level["end"], end)  # later children ask more
             sheet = _sheet_of(space, depth)
             at = sheet.start + space.column[depth, child]
             for word in range(sheet.words):
-                unreached[word] = space.unreached[depth, word] & ~space.bits[at]
+                unreached[word] = space.unreached[depth, word] & ~read(space.bits, at)
                 at += sheet.stride
         low, high = _span(space, depth, first, end)
         largest = count_gains(space.bits, sheet, unreached, low, high, space.counted)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel_in_place
+from assortium.compiled import kernel_in_place, kernel_step
 from assortium.solvers.reach.limits import Limits
 from assortium.solvers.reach.table import Sheet, Table
 from assortium.solvers.reach.words import LANES, extract, popcount, rank_keys, shift_down
@@ -74,7 +74,7 @@ def new_space(table: Table, limits: Limits, room: int) -> Space:
     )
 
 
-@kernel_in_place
+@kernel_step
 def drop_misfits(
     limits: Limits, used: Floats, size: int, products: Ints, keys: Ints, count: int
 ) -> int:
@@ -92,7 +92,7 @@ def drop_misfits(
     return count
 
 
-@kernel_in_place
+@kernel_step
 def sort_keys(keys: Ints, count: int, ranks: Ints, result: Ints) -> None:
     """Put `count` distinct keys into `result`, the largest first."""
     if count <= RANKED_KEYS:
@@ -113,7 +113,7 @@ def sort_keys(keys: Ints, count: int, ranks: Ints, result: Ints) -> None:
             result[hole] = key
 
 
-@kernel_in_place
+@kernel_step
 def count_children(gain: Ints, count: int, room: int, need: int) -> int:
     """How many children of a level may add more than `need`."""
     bound = 0

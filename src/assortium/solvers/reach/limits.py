@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel_in_place
+from assortium.compiled import kernel_in_place, kernel_step
 from assortium.problem.constraints import Rules
 from assortium.solvers.feasibility import decided
 
@@ -69,7 +69,7 @@ def add_up(limits: Limits, products: Ints, count: int, used: Floats) -> None:
             used[row] += limits.terms[products[place], row]
 
 
-@kernel_in_place
+@kernel_step
 def fits(limits: Limits, used: Floats, product: int) -> bool:
     """Whether every row holds once `product` is added."""
     for row in range(len(used)):  # noqa: SIM110 (numba has no generator expressions)

@@ -4,7 +4,7 @@ import numpy as np
 
 from assortium.arrays import Ints
 
-__all__ = ["count_gains", "extract", "popcount", "rank_keys", "shift_down"]
+__all__ = ["count_gains", "extract", "popcount", "rank_keys", "read", "shift_down"]
 
 
 def _signed(word: int) -> np.int64:
@@ -18,6 +18,10 @@ def popcount(word: int) -> int:
 def extract(word: int, mask: int) -> np.int64:
     kept = [int(word) >> place & 1 for place in range(64) if int(mask) >> place & 1]
     return _signed(sum(bit << place for place, bit in enumerate(kept)))
+
+
+def read(array: Ints, index: int) -> int:
+    return array[index]
 
 
 def shift_down(word: int, distance: int) -> np.int64:

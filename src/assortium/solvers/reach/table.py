@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel_in_place
+from assortium.compiled import kernel_in_place, kernel_step
 from assortium.problem.rankings import Rankings
 from assortium.solvers.reach.weights import Units
-from assortium.solvers.reach.words import LANES, popcount
+from assortium.solvers.reach.words import LANES, popcount, read
 
 
 class Sheet(NamedTuple):
@@ -67,11 +67,11 @@ def set_bits(bits: Ints, sheet: Sheet, seats: Ints, starts: Ints, items: Ints) -
                 bits[row + items[entry]] |= bit
 
 
-@kernel_in_place
+@kernel_step
 def _reached_in_row(bits: Ints, row: int, products: Ints, count: int) -> int:
     reached = np.int64(0)
     for place in range(count):
-        reached |= bits[row + products[place]]
+        reached |= read(bits, row + products[place])
     return int(reached)
 
 

@@ -101,6 +101,17 @@ def extract(typing: Any, word: Any, mask: Any) -> Any:
 
 
 @_intrinsic
+def read(typing: Any, array: Any, index: Any) -> Any:
+    """`array[index]`, in a way that keeps LLVM from gathering, which is slow on short loops."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data, index = _unpacked(context, builder, signature, values)
+        return builder.load_atomic(builder.gep(data, [index]), "monotonic", 8, typ=_WORD)
+
+    return types.int64(array, types.int64), generate
+
+
+@_intrinsic
 def shift_down(typing: Any, word: Any, distance: Any) -> Any:
     """`word >> distance`, filled with zeros."""
 
