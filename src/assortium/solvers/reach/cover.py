@@ -3,7 +3,9 @@
 import math
 import threading
 from collections.abc import Iterator
-from typing import NamedTuple
+from copy import copy
+from functools import cache
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -32,18 +34,26 @@ class Branch(NamedTuple):
     bound: float
 
 
+@cache
+def _draws() -> Floats:
+    return np.random.default_rng(0).random(4099)
+
+
 @kernel_in_place
 def count_all(table: Table, everyone: Ints, gains: Ints) -> None:
     count_gains(table.bits, table.sheet, everyone, 0, table.sheet.stride - 1, gains)
 
 
 class Cover:
-    """Values are in units of `scale`. Threads share it, and each has its own `space`."""
+    """Values are in the instance's money, of which a counted customer is worth `unit`.
+
+    Threads share it, and each has its own `space`.
+    """
 
     def __init__(self, task: Task, rankings: Rankings, units: Units) -> None:
         self.count = len(task.feasible)
-        self.scale = float(task.instance.products.revenue[0]) * units.unit
-        self.slack, self.grid = units.slack, float(units.is_whole)
+        self.unit = float(task.instance.products.revenue[0]) * units.unit
+        self.slack, self.grid = units.slack, self.unit * units.is_whole
         self.table = build_table(rankings, units, self.count)
         self.limits, inside, free = limits_of(task.rules)
         self.room = self.limits.most - len(inside)
@@ -62,13 +72,20 @@ class Cover:
             self._threads.space = new_space(self.table, self.limits, self.room)
         return self._threads.space
 
+    def in_units_of(self, scale: float) -> Self:
+        """The same, with values divided by `scale`."""
+        scaled = copy(self)
+        scaled.unit, scaled.grid = self.unit / scale, self.grid / scale
+        scaled.whole = self.whole._replace(bound=self.whole.bound / scale)
+        return scaled
+
     def assortment(self, products: Ints) -> Incumbent:
-        return Incumbent(exact_reach(self.table, products, len(products)), products)
+        return Incumbent(exact_reach(self.table, products, len(products)) * self.unit, products)
 
     def goal(self, cutoff: float, floor: float) -> Goal:
         """The goal of beating `floor`, in branches whose bound is above `cutoff`."""
-        counted = math.floor(max(cutoff * (1 + TIE) - self.slack, -1.0))
-        return Goal(counted, max(floor * (1 + TIE), -1.0))
+        counted = math.floor(max(cutoff / self.unit * (1 + TIE) - self.slack, -1.0))
+        return Goal(counted, max(floor / self.unit * (1 + TIE), -1.0))
 
     def explore(self, branch: Branch, goal: Goal, budget: float, draws: Floats = NO_DRAWS) -> Report:
         chosen, candidates, _ = branch
@@ -85,14 +102,14 @@ class Cover:
             if depth and first < end:
                 size = len(branch.chosen) + depth - 1
                 gains = space.gain[depth, first : min(count, first + self.limits.most - size)]
-                bound = min(branch.bound, reached + sum(gains.tolist()) + self.slack)
+                bound = min(branch.bound, (reached + sum(gains.tolist()) + self.slack) * self.unit)
                 candidates = space.product[depth, first:count].copy()
                 yield Branch(space.path[:size].copy(), candidates, bound)
 
-    def estimate(self, branch: Branch, goal: Goal, paths: int, most: float, seed: int) -> float:
+    def estimate(self, branch: Branch, goal: Goal, paths: int, most: float) -> float:
         """The work of exploring `branch`, from a sample. It may stop early beyond `most`."""
         room = self.limits.most - len(branch.chosen)
-        draws = np.random.default_rng(seed).random(paths * max(room, 0))
+        draws = np.resize(_draws(), paths * max(room, 0))
         return self.explore(branch, goal, most * paths, draws).work / paths
 
     def improved(self, start: Incumbent, budget: float, seed: list[int]) -> tuple[Incumbent, int]:
@@ -105,7 +122,7 @@ class Cover:
         draws = np.random.default_rng(seed).random(steps)
         unreached = np.empty(self.table.sheet.words, np.int64)
         gains, used = np.empty(self.count + LANES, np.int64), np.empty(len(self.limits.ceiling))
-        enough = int(bound) if self.grid else self.table.total
+        enough = round(bound / self.unit) if self.grid else self.table.total
         size, work = improve(
             *(self.table, self.limits, free, len(inside), best, len(start.products), enough),
             *(float(budget), draws, (members, unreached, gains, used)),

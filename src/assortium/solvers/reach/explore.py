@@ -116,6 +116,7 @@ def explore(
         space.path[place] = chosen[place]
     for place in range(len(candidates)):
         space.product[0, place] = space.column[0, place] = candidates[place]
+    words_per_unit = table.sheet.words / table.total
     sheet, depth, nodes, found, value, work = table.sheet, as_int(0), 0, 0, 0.0, 0.0
     levels[0]["is_packed"], levels[0]["copies"] = False, 1.0
     while True:
@@ -161,8 +162,8 @@ def explore(
         low, high = _span(space, depth, first, end)
         largest = count_gains(space.bits, sheet, unreached, low, high, space.counted)
         need = goal.counted - reached
-        words = 1 + table.sheet.words * (1 - min(reached / table.total, 1.0))
-        work += copies * (10 + words * (16 + end - first) / 12)
+        words = 1 + words_per_unit * (table.total - reached)
+        work += copies * (10 + words * (16 + end - first) * 0.08)
         if largest * room <= need:
             continue
         for row in range(len(limits.ceiling) if depth else 0):

@@ -1,11 +1,8 @@
 """The tree search for reach, bounded by sums of gains."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Self
-
-import numpy as np
 
 from assortium.solvers.reach.cover import Branch, Cover
 from assortium.solvers.shortlist import Incumbent, Shortlist
@@ -25,7 +22,7 @@ class Dive(TreeDive[Branch]):
     @property
     def prunable(self) -> float:
         """The cutoff, but without a gap that is too small to save anything."""
-        is_wide = self.gap * abs(self.floor) > 1 + self.cover.slack
+        is_wide = self.gap * abs(self.floor) > (1 + self.cover.slack) * self.cover.unit
         return self.cutoff if is_wide else self.floor
 
     def run(self, budget: int) -> Self:
@@ -52,7 +49,7 @@ class Dive(TreeDive[Branch]):
         self.stack += cover.remainder(branch, report)
         if report.found:
             products = cover.space.path[: report.found].copy()
-            is_news = self.offer(report.value, products)
+            is_news = self.offer(report.value * cover.unit, products)
             if self.shortlist is not None and not (is_news or self.has_met_padding):
                 self.has_met_padding = bool(self.shortlist.padding.pads(products).any())
         return report.work
@@ -60,8 +57,8 @@ class Dive(TreeDive[Branch]):
 
 class Search(TreeSearch[Branch]):
     def __init__(self, task: Task, cover: Cover, start: Incumbent) -> None:
-        shortlist = Shortlist.of(task, cover.scale)
-        super().__init__(task.settings, cover.count, start, cover.scale, cover.grid, shortlist)
+        shortlist = Shortlist.of(task)
+        super().__init__(task.settings, cover.count, start, 1.0, cover.grid, shortlist)
         self.cover = cover
         if cover.limits.allow(cover.whole.chosen):
             self._take_restart(cover.assortment(cover.whole.chosen))
