@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.loading import load
+from assortium.solvers.reach.scope import suits_bitsets
 from assortium.solvers.small.search import solve_small
 from assortium.solvers.task import Outcome, Task
 
@@ -30,13 +31,16 @@ FIRST_CHOICE = Engine(
     "assortium.solvers.bnb.search:solve_bnb",
     ("assortium.solvers.bnb.warm_up:bounding", "assortium.solvers.bnb.warm_up:searching"),
 )
+REACH = Engine(
+    "assortium.solvers.reach.route:solve_reach", ("assortium.solvers.reach.route:load_kernels",)
+)
 LOGIT = Engine(
     "assortium.solvers.logit.search:solve_logit", ("assortium.solvers.logit.search:load_kernels",)
 )
 
 
 def solve_rankings(task: Task) -> Outcome:
-    return solve_small(task) or FIRST_CHOICE.run(task)
+    return solve_small(task) or (REACH if suits_bitsets(task) else FIRST_CHOICE).run(task)
 
 
 def solve_mixture(task: Task[LogitMixture]) -> Outcome:

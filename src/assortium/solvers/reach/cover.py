@@ -11,18 +11,19 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place
-from assortium.problem.rankings import Rankings
 from assortium.solvers.reach.dominance import undominated
 from assortium.solvers.reach.explore import Goal, Report, explore
 from assortium.solvers.reach.levels import Space, new_space
 from assortium.solvers.reach.limits import limits_of
 from assortium.solvers.reach.swaps import improve
-from assortium.solvers.reach.table import Table, build_table, exact_reach
-from assortium.solvers.reach.weights import Units
+from assortium.solvers.reach.table import Table, build_table, exact_reach, mark_unreached
+from assortium.solvers.reach.weights import in_units
 from assortium.solvers.reach.words import LANES, count_gains
 from assortium.solvers.shortlist import TIE, Incumbent
 from assortium.solvers.task import Task
 
+MOST_LEVELS, LEVEL_CELLS = 64, 2_000_000  # levels, and levels times products, that get memory
+MOST_PATHS = 64
 NO_DRAWS = np.zeros(0)
 
 
@@ -36,12 +37,14 @@ class Branch(NamedTuple):
 
 @cache
 def _draws() -> Floats:
-    return np.random.default_rng(0).random(4099)
+    return np.random.default_rng(0).random(MOST_PATHS * MOST_LEVELS)
 
 
 @kernel_in_place
-def count_all(table: Table, everyone: Ints, gains: Ints) -> None:
-    count_gains(table.bits, table.sheet, everyone, 0, table.sheet.stride - 1, gains)
+def _count_beside(table: Table, products: Ints, unreached: Ints, gains: Ints) -> int:
+    reached = mark_unreached(table, products, len(products), unreached)
+    count_gains(table.bits, table.sheet, unreached, 0, table.sheet.stride - 1, gains)
+    return reached
 
 
 class Cover:
@@ -50,16 +53,17 @@ class Cover:
     Threads share it, and each has its own `space`.
     """
 
-    def __init__(self, task: Task, rankings: Rankings, units: Units) -> None:
-        self.count = len(task.feasible)
+    def __init__(self, task: Task) -> None:
+        rankings, weights = task.instance.rankings, task.instance.weights
+        buyers = np.flatnonzero((rankings.lengths > 0) & (weights > 0))
+        self.count, units = len(task.feasible), in_units(weights[buyers])
         self.unit = float(task.instance.products.revenue[0]) * units.unit
         self.slack, self.grid = units.slack, self.unit * units.is_whole
-        self.table = build_table(rankings, units, self.count)
+        self.table = build_table(rankings, buyers, units, self.count)
         self.limits, inside, free = limits_of(task.rules)
         self.room = self.limits.most - len(inside)
-        gains = np.empty(self.count + LANES, np.int64)
-        count_all(self.table, np.full(self.table.sheet.words, -1), gains)
-        free = free[np.argsort(-gains[free], kind="stable")]
+        self.deepest = min(self.room, MOST_LEVELS, max(8, LEVEL_CELLS // self.count))
+        free = free[np.argsort(-self.reach_with_each(free[:0])[free], kind="stable")]
         if task.settings.alternatives == 1:
             budget = 100_000 + 4 * len(rankings.items)
             free = undominated(self.table, self.limits, free, len(inside), budget)
@@ -69,7 +73,7 @@ class Cover:
     @property
     def space(self) -> Space:
         if not hasattr(self._threads, "space"):
-            self._threads.space = new_space(self.table, self.limits, self.room)
+            self._threads.space = new_space(self.table, self.limits, self.deepest)
         return self._threads.space
 
     def in_units_of(self, scale: float) -> Self:
@@ -82,12 +86,22 @@ class Cover:
     def assortment(self, products: Ints) -> Incumbent:
         return Incumbent(exact_reach(self.table, products, len(products)) * self.unit, products)
 
+    def reach_with_each(self, products: Ints) -> Ints:
+        """What `products` count together with each product in turn."""
+        unreached, gains = (
+            np.empty(n, np.int64) for n in (self.table.sheet.words, self.count + LANES)
+        )
+        reached = _count_beside(self.table, products, unreached, gains)
+        return reached + gains[: self.count]
+
     def goal(self, cutoff: float, floor: float) -> Goal:
         """The goal of beating `floor`, in branches whose bound is above `cutoff`."""
         counted = math.floor(max(cutoff / self.unit * (1 + TIE) - self.slack, -1.0))
         return Goal(counted, max(floor / self.unit * (1 + TIE), -1.0))
 
-    def explore(self, branch: Branch, goal: Goal, budget: float, draws: Floats = NO_DRAWS) -> Report:
+    def explore(
+        self, branch: Branch, goal: Goal, budget: float, draws: Floats = NO_DRAWS
+    ) -> Report:
         chosen, candidates, _ = branch
         if len(chosen) >= self.limits.most:
             return Report(0, 0, 0.0, 1, 0.0)
@@ -109,7 +123,9 @@ class Cover:
     def estimate(self, branch: Branch, goal: Goal, paths: int, most: float) -> float:
         """The work of exploring `branch`, from a sample. It may stop early beyond `most`."""
         room = self.limits.most - len(branch.chosen)
-        draws = np.resize(_draws(), paths * max(room, 0))
+        if room > self.deepest:
+            return math.inf
+        draws = _draws()[: paths * max(room, 0)]
         return self.explore(branch, goal, most * paths, draws).work / paths
 
     def improved(self, start: Incumbent, budget: float, seed: list[int]) -> tuple[Incumbent, int]:

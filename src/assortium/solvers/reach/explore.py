@@ -18,6 +18,11 @@ from assortium.solvers.reach.table import Sheet, Table, exact_reach, mark_unreac
 from assortium.solvers.reach.words import LANES, count_gains, read
 
 PACKING_COST = 16  # of a word, in countings of a word
+STRETCH = 20_000  # products that are counted between looks at the budget
+
+# Work is counted, in units of about a nanosecond.
+CHILD_WORK, LEVEL_WORK = 15, 60
+COUNT_WORK, RECHECK_WORK = 0.1, 50  # for a word
 
 
 class Goal(NamedTuple):
@@ -42,17 +47,15 @@ def _sheet_of(space: Space, depth: int) -> Sheet:
 
 
 @kernel_step
-def _make_level(
-    space: Space, limits: Limits, depth: int, size: int, need: int, first: int, end: int, least: int
-) -> int:
-    """List at `depth` those of its parent's places `first` to `end` that may help add over `need`.
+def _make_level(space: Space, limits: Limits, depth: int, size: int, need: int, least: int) -> int:
+    """List at `depth` those of its parent's remaining products that may help to add over `need`.
 
     Their gains are in `space.counted`, and must exceed `least`. Returns how many were sorted.
     """
     level, room, keys = space.levels[depth], limits.most - size, space.keys
     products, columns, gain = space.product[depth - 1], space.column[depth - 1], space.gain[depth]
-    count = 0
-    for place in range(first, end):
+    parent, count = space.levels[depth - 1], 0
+    for place in range(parent["next"], parent["count"]):
         added = space.counted[columns[place]]
         keys[count] = added << PLACE_BITS | LAST_PLACE - place
         count += added > least
@@ -60,7 +63,7 @@ def _make_level(
     sort_keys(keys, count, space.order, gain)
     others = 0
     for place in range(min(room - 1, count)):
-        others += gain[place] >> PLACE_BITS
+        others += read(gain, place) >> PLACE_BITS
     kept = 0
     while kept < count and (gain[kept] >> PLACE_BITS) + others > need:
         place = ~gain[kept] & LAST_PLACE
@@ -95,6 +98,70 @@ def _draw_child(space: Space, depth: int, room: int, draw: float) -> None:
     level["next"], level["end"] = children - 1 - later, children - later
 
 
+@kernel_step
+def _count_child(space: Space, depth: int, room: int, need: int) -> tuple[int, int]:
+    """Count gains in the next child of a level, which must add over `need` in `room` places.
+
+    Returns the largest gain, and the width of the columns that were counted.
+    """
+    level, gain = space.levels[depth], space.gain[depth]
+    first, end = level["next"], level["count"]
+    for place in range(first, min(first + room - 1, end)):
+        need -= read(gain, place)
+    while end > first and gain[end - 1] <= need:  # too little, even beside the best others
+        end -= 1
+    level["count"], level["end"] = end, min(level["end"], end)  # later children ask for more
+    sheet, unreached = _sheet_of(space, depth), space.unreached[depth + 1]
+    taken = sheet.start + space.column[depth, first - 1]
+    for word in range(sheet.words):
+        unreached[word] = space.unreached[depth, word] & ~read(space.bits, taken)
+        taken += sheet.stride
+    low, high = _span(space, depth, first, end)
+    return count_gains(space.bits, sheet, unreached, low, high, space.counted), high - low
+
+
+@kernel_step
+def _next_child(space: Space, depth: int, room: int, need: int) -> tuple[int, int, int, int]:
+    """Pass over the children whose largest gain, in each of `room` places, would add too little.
+
+    Most of the search is spent here. Returns the largest gain and the width of the child that it
+    stopped at, and the number of children and of their products.
+    """
+    level, children, products = space.levels[depth], 0, 0
+    while True:
+        missing = need - space.gain[depth, level["next"]]
+        level["next"] += 1
+        largest, width = _count_child(space, depth, room, missing) if room else (0, 0)
+        children, products = children + 1, products + level["count"] - level["next"]
+        if largest * room > missing or level["next"] >= level["end"] or products > STRETCH:
+            return largest, width, children, products
+
+
+@kernel_step
+def _give_sheet(space: Space, depth: int, sheet: Sheet, packed: bool) -> None:
+    """Let a new level use its parent's sheet, or a `packed` one if there is memory for that."""
+    level = space.levels[depth]
+    needed = sheet.start + sheet.words * (sheet.stride + level["count"] + 1) + LANES
+    level["is_packed"] = packed and needed <= len(space.bits)
+    if level["is_packed"]:
+        sheet = pack(space.bits, sheet, space.unreached[depth], space.column[depth], level["count"])
+    level["start"], level["stride"], level["words"] = sheet
+
+
+@kernel_step
+def _enter(table: Table, limits: Limits, space: Space, chosen: Ints, candidates: Ints) -> int:
+    """Make level 0, whose only child is `chosen`. Returns what that reaches."""
+    level = space.levels[0]
+    for place in range(len(chosen)):
+        space.path[place] = chosen[place]
+    for place in range(len(candidates)):
+        space.product[0, place] = space.column[0, place] = candidates[place]
+    level["start"], level["stride"], level["words"] = table.sheet
+    level["count"], level["next"], level["copies"] = len(candidates), 0, 1.0
+    add_up(limits, space.path, len(chosen), space.used[1])
+    return mark_unreached(table, space.path, len(chosen), space.unreached[1])
+
+
 @kernel_in_place
 def explore(
     table: Table,
@@ -111,79 +178,58 @@ def explore(
     Given `draws` from [0, 1), it follows a random path for each `room` of them and finds nothing.
     Its work is then the sum of the paths' estimates (Knuth's) of the work of the whole search.
     """
-    levels, base, drawn = space.levels, len(chosen), 0
-    for place in range(base):
-        space.path[place] = chosen[place]
-    for place in range(len(candidates)):
-        space.product[0, place] = space.column[0, place] = candidates[place]
-    words_per_unit = table.sheet.words / table.total
-    sheet, depth, nodes, found, value, work = table.sheet, as_int(0), 0, 0, 0.0, 0.0
-    levels[0]["is_packed"], levels[0]["copies"] = False, 1.0
+    sampling, words_per_unit = len(draws) > 0, table.sheet.words / table.total
+    depth, drawn, nodes, found, value, work = as_int(0), 0, 0, 0, 0.0, 0.0
     while True:
-        level = levels[depth]
-        size, unreached = base + depth, space.unreached[depth + 1]  # of the child
-        room, copies = limits.most - size, level["copies"]
-        if depth == 0:  # its only child is `chosen`
+        level, size = space.levels[depth], len(chosen) + depth
+        room = limits.most - size  # this and `size` are the child's
+        if depth == 0:
             if nodes and (drawn == len(draws) or work >= budget):
                 break
-            nodes, first, end, sheet = nodes + 1, 0, len(candidates), table.sheet
-            drawn += room if len(draws) else 0
-            reached = mark_unreached(table, space.path, base, unreached)
-            add_up(limits, space.path, base, space.used[1])
+            reached, drawn = (
+                _enter(table, limits, space, chosen, candidates),
+                drawn + sampling * room,
+            )
+            children, products, width = 1, len(candidates), table.sheet.stride - 1
+            unreached = space.unreached[1]
+            largest = count_gains(table.bits, table.sheet, unreached, 0, width, space.counted)
         elif level["next"] >= level["end"]:
             depth -= 1
             continue
-        elif found or (work >= budget and nodes > 1 and not len(draws)):
+        elif found or (work >= budget and not sampling):
             break
         else:
-            child, gain, count = level["next"], space.gain[depth], level["count"]
-            level["next"] = first = child + 1
-            space.path[size - 1] = product = space.product[depth, child]
-            nodes, reached = nodes + 1, level["reached"] + gain[child]
-            complete = reached > goal.counted and size >= limits.fewest
-            if complete and fits(limits, space.used[depth], product):
+            need = goal.counted - level["reached"]
+            largest, width, children, products = _next_child(space, depth, room, need)
+            reached = level["reached"] + space.gain[depth, level["next"] - 1]
+            space.path[size - 1] = product = space.product[depth, level["next"] - 1]
+            may_beat = reached > goal.counted and size >= limits.fewest
+            if may_beat and fits(limits, space.used[depth], product):
                 value = exact_reach(table, space.path, size)
-                found = size if value > goal.exact and not len(draws) else 0
-                work += copies * 50 * table.sheet.words
-            if room == 0:
-                continue
-            missing = goal.counted - reached  # a product must gain this, beside the best others
-            for place in range(first, min(first + room - 1, count)):
-                missing -= gain[place]
-            end = count
-            while end > first and gain[end - 1] <= missing:
-                end -= 1
-            level["count"], level["end"] = end, min(level["end"], end)  # later children ask more
-            sheet = _sheet_of(space, depth)
-            at = sheet.start + space.column[depth, child]
-            for word in range(sheet.words):
-                unreached[word] = space.unreached[depth, word] & ~read(space.bits, at)
-                at += sheet.stride
-        low, high = _span(space, depth, first, end)
-        largest = count_gains(space.bits, sheet, unreached, low, high, space.counted)
-        need = goal.counted - reached
-        words = 1 + words_per_unit * (table.total - reached)
-        work += copies * (10 + words * (16 + end - first) * 0.08)
-        if largest * room <= need:
+                found = size if value > goal.exact and not sampling else 0
+                work += level["copies"] * RECHECK_WORK * table.sheet.words
+            for row in range(len(limits.ceiling)):
+                space.used[depth + 1, row] = space.used[depth, row] + limits.terms[product, row]
+        nodes, need, copies = nodes + children, goal.counted - reached, level["copies"]
+        words = 1 + words_per_unit * (table.total - reached)  # as if every sheet were packed
+        work += copies * ((CHILD_WORK + 2 * words) * children + COUNT_WORK * words * products)
+        if room == 0 or largest * room <= need:
             continue
-        for row in range(len(limits.ceiling) if depth else 0):
-            term = limits.terms[space.path[size - 1], row]
-            space.used[depth + 1, row] = space.used[depth, row] + term
-        least = need - (room - 1) * largest
-        count = _make_level(space, limits, depth + 1, size, need, first, end, least)
-        work += copies * (20 + len(limits.ceiling) + end - first + count * min(count, 999) / 16)
-        level = levels[depth + 1]
-        if level["end"] <= 0:
-            continue
-        depth, count = depth + 1, level["count"]
-        pays = level["end"] * (room - 1) * (high - low + LANES) >= PACKING_COST * count
-        space_needed = sheet.start + sheet.words * (sheet.stride + count + 1) + LANES
-        level["is_packed"] = pays and space_needed <= len(space.bits) and not len(draws)
-        if level["is_packed"]:
-            sheet = pack(space.bits, sheet, unreached, space.column[depth], count)
-        work += copies * pays * words * count
-        level["start"], level["stride"], level["words"] = sheet
-        level["reached"], level["copies"] = reached, copies
-        if len(draws):
-            _draw_child(space, depth, room, draws[drawn - depth])
+        count = _make_level(space, limits, depth + 1, size, need, need - (room - 1) * largest)
+        work += copies * (LEVEL_WORK + count * (4 + len(limits.ceiling) + min(count, 999) / 16))
+        if depth == 0 and not sampling:
+            budget = max(budget, 4 * work)  # or a wide level would be made again for each child
+        level = space.levels[depth + 1]
+        if level["end"] > 0:
+            depth, count, level["reached"], level["copies"] = (
+                depth + 1,
+                level["count"],
+                reached,
+                copies,
+            )
+            pays = level["end"] * (room - 1) * (width + LANES) >= PACKING_COST * count
+            _give_sheet(space, depth, _sheet_of(space, depth - 1), pays and not sampling)
+            work += copies * pays * words * count
+            if sampling:
+                _draw_child(space, depth, room, draws[drawn - depth])
     return Report(depth, found, value, nodes, work)

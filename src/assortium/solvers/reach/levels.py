@@ -14,7 +14,7 @@ from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place, kernel_step
 from assortium.solvers.reach.limits import Limits
 from assortium.solvers.reach.table import Sheet, Table
-from assortium.solvers.reach.words import LANES, extract, popcount, rank_keys, shift_down
+from assortium.solvers.reach.words import LANES, extract, popcount, rank_keys, read, shift_down
 
 PLACE_BITS = 24  # a sort key is a gain, followed by this many bits that fall with the place
 LAST_PLACE = (1 << PLACE_BITS) - 1
@@ -118,7 +118,7 @@ def count_children(gain: Ints, count: int, room: int, need: int) -> int:
     """How many children of a level may add more than `need`."""
     bound = 0
     for place in range(min(room, count)):
-        bound += gain[place]
+        bound += read(gain, place)
     child = 0
     while child < count and bound > need:
         bound += (gain[child + room] if child + room < count else 0) - gain[child]

@@ -2,59 +2,89 @@
 
 import math
 from dataclasses import dataclass, field, fields
+from functools import partial
 
 import numpy as np
 
 from assortium.solvers.bnb import dive, search
+from assortium.solvers.bnb.alternatives import ListingDive
 from assortium.solvers.bnb.node import FREE, IN, OUT
 from assortium.solvers.reach.cover import Branch, Cover
-from assortium.solvers.reach.search import VISIT_WORK, WORK_UNIT, Dive
+from assortium.solvers.reach.search import VISIT_WORK, WORK_UNIT, Dive, swap
+from assortium.solvers.shortlist import Incumbent
 from assortium.solvers.task import Task
+from assortium.solvers.tree import Restart
 
-NODES_WORTH = 4  # a subtree goes to bitsets if they need less than so many linear bounds would
+LEAST_WORTH, MOST_WORTH = 0.25, 200.0  # of a linear bound, in multiples of its own work
+LEARNING = 1.15  # the factor by which one node changes that worth
 NODE_WORK = 50_000  # the interpreter's share of a linear bound
 PATHS = 6  # in the sample of a subtree
 OVERRUN = 4  # bitsets give a subtree back once they have taken this many times too long
-FALL = 4  # by which the estimate is taken to fall, at most, from one node to the next
+FIRST_PAUSE = 8  # nodes, within which most of the searches that suit the linear bound end
+LONGEST_PAUSE = 16
+LONGEST_WORK = 20_000_000  # for one subtree, so that the search can stop in time
+NEARBY = 100  # nodes this many times too large for bitsets say nothing of where to turn to them
+FALL = 3  # by which the estimate is taken to fall, at most, from one node to the next
 
 
 @dataclass
 class _Finishing(dive.Dive):
     cover: Cover = field(kw_only=True)
     node_work: float = 0.0  # a moving average over the nodes that were bounded
-    pause: int = 1  # nodes until the next estimate
+    worth: float = (
+        LEAST_WORTH  # bitsets take the subtrees that need less than this many nodes' work
+    )
+    pause: int = FIRST_PAUSE  # nodes until the next estimate
 
     def _visit(self, subproblem: dive.Open) -> None:
-        if self._is_closed(subproblem.bound) or self._finish(subproblem):
+        if self._is_closed(subproblem.bound):
             return
-        before = self.work
-        super()._visit(subproblem)
-        work = NODE_WORK + self.work - before
-        self.node_work += (work - self.node_work) * (0.1 if self.node_work else 1.0)
-
-    def _finish(self, subproblem: dive.Open) -> bool:
-        """Search the subproblem by bitsets if that looks quick, and say whether it is done."""
+        allowed, estimate = min(self.worth * self.node_work, LONGEST_WORK), math.inf
         if self.pause:
             self.pause -= 1
-            return False
-        node, fix, bound, _ = subproblem
-        cover, allowed = self.cover, NODES_WORTH * self.node_work
-        chosen = np.append(node.chosen, node.product[fix == IN]).astype(np.int64)
-        branch = Branch(chosen, node.product[fix == FREE].astype(np.int64), bound)
-        goal = cover.goal(self.cutoff, self.floor)
-        estimate = cover.estimate(branch, goal, PATHS, 1000 * allowed)
-        self.work += VISIT_WORK
-        if estimate > allowed:
-            self.pause = min(int(math.log(estimate / allowed, FALL)), 16)
-            return False
+        else:
+            branch = _branch_of(subproblem)
+            goal = self.cover.goal(self.cutoff, self.floor)
+            estimate = self.cover.estimate(branch, goal, PATHS, FALL**LONGEST_PAUSE * allowed)
+            self.work += VISIT_WORK
+            if estimate <= allowed and self._finish(branch, allowed):
+                return
+            self.pause = int(min(math.log(max(estimate / allowed, 1), FALL), LONGEST_PAUSE))
+        work, depth = self.work, len(self.stack)
+        super()._visit(subproblem)
+        work = NODE_WORK + self.work - work
+        self.node_work += (work - self.node_work) * (0.1 if self.node_work else 1.0)
+        if estimate < math.inf:
+            self._learn(estimate, allowed, is_closed=len(self.stack) == depth)
+
+    def _learn(self, estimate: float, allowed: float, is_closed: bool) -> None:
+        """Trust the linear bound more if it closes nodes that bitsets would take longer over."""
+        if is_closed:
+            self.worth /= LEARNING ** min(estimate / self.node_work, 8.0)
+        elif estimate < NEARBY * allowed:
+            self.worth *= LEARNING
+        self.worth = min(max(self.worth, LEAST_WORTH), MOST_WORTH)
+
+    def _finish(self, branch: Branch, allowed: float) -> bool:
+        """Search the branch by bitsets, and say whether they got through it."""
         basics = [branch], self.best, self.gap, self.grid, self.stop
-        inner = Dive(*basics, cover=cover, shortlist=self.shortlist)
-        if cover.limits.allow(chosen):
-            inner.offer(*cover.assortment(chosen))
+        inner = Dive(*basics, cover=self.cover, shortlist=self.shortlist)
+        inner.offer_alone(branch.chosen)
         inner.run(int(OVERRUN * allowed / WORK_UNIT))
         self.best, self.discarded = inner.best, max(self.discarded, inner.discarded)
         self.nodes, self.work = self.nodes + max(inner.nodes, 1), self.work + inner.work
         return not inner.stack
+
+
+def _branch_of(subproblem: dive.Open) -> Branch:
+    node, fix, bound, _ = subproblem
+    chosen = np.concatenate([node.chosen, node.product[fix == IN]], dtype=np.int64)
+    return Branch(chosen, node.product[fix == FREE].astype(np.int64), bound)
+
+
+@dataclass
+class _Listing(_Finishing, ListingDive):
+    pass
 
 
 class Search(search.Search):
@@ -71,4 +101,15 @@ class Search(search.Search):
         fix[:] = OUT
         fix[self.cover.whole.chosen] = fix[self.cover.whole.candidates] = FREE
         state = {each.name: getattr(plain, each.name) for each in fields(plain)}
-        return _Finishing(**state, cover=self.cover)
+        return (_Finishing if self.shortlist is None else _Listing)(**state, cover=self.cover)
+
+    def restart(self, number: int) -> Restart:
+        if number % 2:
+            return super().restart(number // 2)
+        return partial(swap, self.cover, self.best, [self.settings.seed, number])
+
+    def _improve(self, found: Incumbent) -> bool:
+        """Count the value again, as sums over very many equal weights drift."""
+        products = found.products.astype(np.int64)
+        is_better = self.best.is_beaten_by(found.value)
+        return is_better and super()._improve(self.cover.assortment(products))

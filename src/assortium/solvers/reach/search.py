@@ -4,14 +4,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Self
 
+import numpy as np
+
+from assortium.arrays import Ints
 from assortium.solvers.reach.cover import Branch, Cover
-from assortium.solvers.shortlist import Incumbent, Shortlist
+from assortium.solvers.shortlist import TIE, Incumbent, Shortlist
 from assortium.solvers.task import Task
 from assortium.solvers.tree import Restart, TreeDive, TreeSearch
 
 VISIT_WORK = 20_000  # the interpreter's share of a visit
 WORK_UNIT = 3  # the kernels' work for one unit of the tree's, as merges cost more than visits
 RESTART_WORK = 500_000
+PATHS = 24  # in the sample of the whole tree
+NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a shortlist at the start
 
 
 @dataclass
@@ -32,10 +37,15 @@ class Dive(TreeDive[Branch]):
         self.work = int(spent / WORK_UNIT)
         return self
 
+    def offer_alone(self, chosen: Ints) -> None:
+        """Offer what a branch has chosen, which is not itself part of the branch."""
+        if self.cover.limits.allow(chosen):
+            self.offer(*self.cover.assortment(chosen))
+
     def _visit(self, branch: Branch, budget: float) -> float:
         """Search `branch` up to the next find, stack what is left, and return the work."""
         cover, cutoff = self.cover, self.cutoff
-        if branch.bound <= cutoff:
+        if branch.bound <= cutoff * (1 + TIE):
             self.discarded = max(self.discarded, branch.bound)
             return 0.0
         if self.shortlist is not None and self.has_met_padding:
@@ -62,14 +72,39 @@ class Search(TreeSearch[Branch]):
         self.cover = cover
         if cover.limits.allow(cover.whole.chosen):
             self._take_restart(cover.assortment(cover.whole.chosen))
+        if shortlist is not None:
+            self._take_restart(self.best)
+            self._list_neighbours(shortlist)
 
     def first_dive(self) -> Dive:
         basics = [self.cover.whole], self.best, self.settings.gap, self.grid, self.stop
-        return Dive(*basics, cover=self.cover)
+        return Dive(*basics, cover=self.cover, shortlist=self.shortlist)
 
     def restart(self, number: int) -> Restart:
-        return partial(self._swap, self.best, [self.settings.seed, number])
+        return partial(swap, self.cover, self.best, [self.settings.seed, number])
 
-    def _swap(self, start: Incumbent, seed: list[int]) -> tuple[Incumbent, int]:
-        found, work = self.cover.improved(start, RESTART_WORK, seed)
-        return found, VISIT_WORK + work // WORK_UNIT
+    def estimate(self) -> float:
+        """The work that the search would take if it found nothing better."""
+        dive, whole = self.first_dive(), self.cover.whole
+        if whole.bound <= dive.cutoff * (1 + TIE):
+            return 0.0
+        return self.cover.estimate(whole, self.cover.goal(dive.prunable, dive.floor), PATHS, np.inf)
+
+    def _list_neighbours(self, shortlist: Shortlist) -> None:
+        """Offer the best of the assortments that are one move from the best, to raise the floor."""
+        cover, best, tries = self.cover, self.best.products, 2 * shortlist.size
+        others = np.setdiff1d(cover.whole.candidates, best)
+        bases = [best] if len(best) < cover.limits.most else []
+        bases += [best[best != product] for product in np.setdiff1d(best, cover.whole.chosen)]
+        bases = bases[: 1 + NEIGHBOURS // cover.table.bits.size]
+        counts = np.array([cover.reach_with_each(base)[others] for base in bases]).ravel()
+        for move in np.argsort(-counts, kind="stable")[:tries]:
+            products = np.append(bases[move // len(others)], others[move % len(others)])
+            if cover.limits.allow(products) and self.settings.remaining:
+                self._take_restart(cover.assortment(products))
+
+
+def swap(cover: Cover, start: Incumbent, seed: list[int]) -> tuple[Incumbent, int]:
+    """A restart by swaps."""
+    found, work = cover.improved(start, max(RESTART_WORK, 4 * cover.table.bits.size), seed)
+    return found, (VISIT_WORK + work) // WORK_UNIT

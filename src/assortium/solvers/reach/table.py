@@ -33,19 +33,14 @@ class Table(NamedTuple):
     total: int  # what all the customers count; at least 1
 
 
-def count_words(units: Units) -> int:
-    """An upper limit on the rows of the table, which is known before it is built."""
-    planes = int(units.counts.max(initial=0)).bit_length()
-    return sum(np.count_nonzero(units.counts & 1 << plane) // 64 + 1 for plane in range(planes))
-
-
-def build_table(rankings: Rankings, units: Units, products: int) -> Table:
+def build_table(rankings: Rankings, buyers: Ints, units: Units, products: int) -> Table:
+    """The table of the customers in `buyers`, who weigh `units`."""
     seats, exact, planes = [np.arange(0)], [np.zeros(0)], []
     for plane in range(int(units.counts.max(initial=0)).bit_length()):
         digits = units.counts >> plane
         customers = np.flatnonzero(digits & 1)
         empty = -len(customers) % 64
-        seats += [customers, np.full(empty, -1)]
+        seats += [buyers[customers], np.full(empty, -1)]
         exact += [units.exact[customers] * (digits[customers] == 1), np.zeros(empty)]
         planes += [plane] * ((len(customers) + empty) // 64)
     sheet = Sheet(1, products + 1, len(planes))
