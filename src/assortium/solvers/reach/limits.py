@@ -72,7 +72,7 @@ def add_up(limits: Limits, products: Ints, count: int, used: Floats) -> None:
 @kernel_step
 def fits(limits: Limits, used: Floats, product: int) -> bool:
     """Whether every row holds once `product` is added."""
-    for row in range(len(used)):  # noqa: SIM110 (numba has no generator expressions)
+    for row in range(len(used)):
         if used[row] + limits.terms[product, row] > limits.ceiling[row]:
             return False
     return True

@@ -34,7 +34,7 @@ class _Finishing(dive.Dive):
     worth: float = (
         LEAST_WORTH  # bitsets take the subtrees that need less than this many nodes' work
     )
-    pause: int = FIRST_PAUSE  # nodes until the next estimate
+    pause: int = field(kw_only=True)  # nodes until the next estimate
 
     def _visit(self, subproblem: dive.Open) -> None:
         if self._is_closed(subproblem.bound):
@@ -101,7 +101,8 @@ class Search(search.Search):
         fix[:] = OUT
         fix[self.cover.whole.chosen] = fix[self.cover.whole.candidates] = FREE
         state = {each.name: getattr(plain, each.name) for each in fields(plain)}
-        return (_Finishing if self.shortlist is None else _Listing)(**state, cover=self.cover)
+        kind = _Finishing if self.shortlist is None else _Listing
+        return kind(**state, cover=self.cover, pause=FIRST_PAUSE)
 
     def restart(self, number: int) -> Restart:
         if number % 2:

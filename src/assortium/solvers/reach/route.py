@@ -36,7 +36,7 @@ def solve_reach(task: Task) -> Outcome:
 
 
 def _is_quicker(search: Search, instance: Instance, root_work: float) -> bool:
-    """Whether bitsets alone should beat a tree of linear bounds, which grows with their looseness."""
+    """Whether bitsets should beat a tree of linear bounds, which grows with their looseness."""
     roots = search.estimate() / root_work
     return roots <= 1 or roots <= (1 + 10 * _looseness(search, instance)) ** 4
 
