@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from assortium.arrays import Ints
+from assortium.arrays import Bools, Ints
 from assortium.compiled import kernel_in_place
 from assortium.solvers.reach.limits import Limits
 from assortium.solvers.reach.table import Table
@@ -26,7 +26,7 @@ def undominated(table: Table, limits: Limits, by_reach: Ints, fixed: int, budget
 
 @kernel_in_place
 def mark_dominated(
-    table: Table, limits: Limits, by_reach: Ints, is_kept: Ints, kept: Ints, budget: int
+    table: Table, limits: Limits, by_reach: Ints, is_kept: Bools, kept: Ints, budget: int
 ) -> None:
     """Clear `is_kept` where an earlier product dominates, for up to `budget` comparisons."""
     bits, (start, stride, words), terms, count = table.bits, table.sheet, limits.terms, 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
+from assortium.arrays import Bools, Floats, Ints
 
 ROUNDED_MEAN = 512  # units to an average customer, where the weights have no common unit
 MOST_UNITS = 2**38  # in all; a sort key holds a gain and a position
@@ -53,5 +53,5 @@ def _common_unit(weights: Floats) -> float:
     return 0.0
 
 
-def _are_whole(values: Floats) -> Floats:
+def _are_whole(values: Floats) -> Bools:
     return np.abs(values - np.rint(values)) <= 1e-14 * values
