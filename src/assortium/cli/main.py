@@ -1,5 +1,7 @@
 """The `assortium` program. Each command reads its options, calls the library, shows the result."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -48,6 +50,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # or Python would scan every object on its way out
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     logger, handler = logging.getLogger("assortium"), logging.StreamHandler()

@@ -1,9 +1,7 @@
 """A numba dispatcher that gives machine code and a wrapper only to what Python calls."""
 
-import gc
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from copy import copy
 from pathlib import Path
 from typing import Any
@@ -43,8 +41,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         if not Kernel.is_lean:
             return self._compile_plainly(arguments, result)
         try:
-            with _without_collection():
-                return self._wrapped(arguments)
+            return self._wrapped(arguments)
         except TypingError:
             raise
         except Exception:
@@ -76,15 +73,3 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             entry_point=entry_point,
             metadata={},
         )
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Numba makes millions of objects that stay alive, which the collector would keep scanning."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

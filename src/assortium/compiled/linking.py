@@ -9,6 +9,7 @@ from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.environment import lookup_environment
 
+LONGEST_INLINED = 300  # lines of LLVM code
 _UNBUILT = SimpleNamespace(set_env=lambda name, environment: None)
 
 
@@ -16,6 +17,7 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Numba's unit of LLVM code, left as it was written until its machine code is asked for."""
 
     is_built = False
+    _shared_module: Any
 
     @property
     def codegen(self) -> Any:
@@ -81,6 +83,11 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
         tidy.add_simplify_cfg_pass()
         tidy.add_refprune_pass()
         tidy.run(module, builder)
+        for function in module.functions:
+            # LLVM would inline any that has one caller, and then optimize it again at each level.
+            is_forced = any(b"alwaysinline" in each for each in function.attributes)
+            if not is_forced and str(function).count("\n") > LONGEST_INLINED:
+                function.add_function_attribute("noinline")
         full.run(module, builder)
 
 

@@ -1,8 +1,9 @@
-"""Shorter LLVM code for arguments, which in kernels are tuples of many arrays.
+"""Shorter LLVM code for arguments, which in kernels are tuples of many arrays, and for elements.
 
 Numba copies a tuple and counts a reference to each of its arrays whenever it is named, and leaves
 LLVM to undo all that. But the caller holds the arguments until the kernel returns, so a variable
 that only ever names an argument, or a field of one, needs neither a copy nor a count.
+Nor need an array be copied to the stack for one of its elements to be read.
 """
 
 from collections import Counter
@@ -62,6 +63,39 @@ class _BorrowingLower(Lower):  # type: ignore[misc]
         if not (isinstance(statement, ir.Assign) and statement.target.name in self.borrowed):
             super().lower_inst(statement)
 
+    def lower_getitem(self, result: Any, expression: Any, array: Any, index: Any, call: Any) -> Any:
+        if (address := self._element(array, index)) is None:
+            return super().lower_getitem(result, expression, array, index, call)
+        return self.context.cast(self.builder, self.builder.load(address), call.return_type, result)
+
+    def lower_setitem(self, array: Any, index: Any, value: Any, call: Any) -> Any:
+        if (address := self._element(array, index)) is None:
+            return super().lower_setitem(array, index, value, call)
+        number, given = self.loadvar(value.name), self.typeof(value.name)
+        number = self.context.cast(self.builder, number, given, call.args[2])
+        number = self.context.cast(self.builder, number, call.args[2], call.args[0].dtype)
+        return self.builder.store(number, address)
+
+    def _element(self, array: Any, index: Any) -> Any:
+        """The address of `array[index]` in a plain row of numbers; None in any other case."""
+        kind, index_kind = self.typeof(array.name), self.typeof(index.name)
+        if not (
+            type(kind) is types.Array
+            and (kind.ndim, kind.layout, kind.aligned) == (1, "C", True)
+            and isinstance(kind.dtype, types.Integer | types.Float)
+            and isinstance(index_kind, types.Integer)
+            and not self.context.enable_boundscheck
+        ):
+            return None
+        builder, fields = self.builder, self.context.data_model_manager[kind]
+        row = self.loadvar(array.name)
+        place = self.context.cast(builder, self.loadvar(index.name), index_kind, types.intp)
+        if index_kind.signed:
+            length = builder.extract_value(fields.get(builder, row, "shape"), 0)
+            is_from_end = builder.icmp_signed("<", place, place.type(0))
+            place = builder.select(is_from_end, builder.add(place, length), place)
+        return builder.gep(fields.get(builder, row, "data"), [place])
+
     def loadvar(self, name: str) -> Any:
         return self.parts[self.borrowed[name]] if name in self.borrowed else super().loadvar(name)
 
@@ -81,7 +115,7 @@ class _BorrowingLowering(NativeLowering):  # type: ignore[misc]
 
 
 class BorrowingCompiler(Compiler):  # type: ignore[misc]
-    """Numba's own passes, with that one change."""
+    """Numba's own passes, with this lowering."""
 
     def define_pipelines(self) -> Any:
         [pipeline] = super().define_pipelines()

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.loading import load
 from assortium.solvers.reach.scope import suits_bitsets
+from assortium.solvers.small.one_class import solve_one_class
 from assortium.solvers.small.search import solve_small
 from assortium.solvers.task import Outcome, Task
 
@@ -44,7 +45,8 @@ def solve_rankings(task: Task) -> Outcome:
 
 
 def solve_mixture(task: Task[LogitMixture]) -> Outcome:
-    return solve_small(task) or LOGIT.run(task)
+    plain = solve_one_class(task) if task.settings.alternatives == 1 else None
+    return plain or solve_small(task) or LOGIT.run(task)
 
 
 def load_first_choice() -> None:

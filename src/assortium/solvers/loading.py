@@ -1,5 +1,6 @@
 """Compiling or loading kernels: off the clock, with progress, and on several cores."""
 
+import gc
 import json
 import logging
 import subprocess
@@ -16,7 +17,7 @@ from assortium.solvers.task import available_cores, clocks_paused
 NOTICE = "Compiling the solver. This happens only once, and takes about 10 s."
 REPORT_SECONDS = 2.0
 _HELPER = (
-    "import json, os, pkgutil, sys; sys.path[:] = json.loads(sys.argv[1]);"
+    "import gc, json, os, pkgutil, sys; gc.disable(); sys.path[:] = json.loads(sys.argv[1]);"
     "pkgutil.resolve_name(sys.argv[2])(); os._exit(0)"
 )
 
@@ -41,7 +42,7 @@ def load(*warm_ups: str) -> None:
 @contextmanager
 def compiling(shareable: Sequence[str] = ()) -> Iterator["_Compilation"]:
     """Pause this thread's solve clocks, and report on any kernels that are compiled meanwhile."""
-    with clocks_paused():
+    with clocks_paused(), _without_collection():
         from assortium.compiled import watching
 
         compilation = _Compilation(shareable)
@@ -50,6 +51,22 @@ def compiling(shareable: Sequence[str] = ()) -> Iterator["_Compilation"]:
                 yield compilation
         finally:
             compilation.end()
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes millions of objects, which the collector would otherwise scan again and again."""
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            gc.freeze()  # with the next line, this makes them old without a scan
+            gc.unfreeze()
+        gc.enable()
 
 
 class _Compilation:

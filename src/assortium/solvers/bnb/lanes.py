@@ -111,7 +111,7 @@ def _intrinsic(function: Callable[..., Any]) -> Any:
 
 
 def _address(context: Any, builder: Any, array: Any, kind: Any, index: Any) -> Any:
-    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+    return builder.gep(context.data_model_manager[kind].get(builder, array, "data"), [index])
 
 
 @_intrinsic

@@ -24,12 +24,12 @@ def _tiny_root() -> tuple[Node, Ints, Ints]:
 def bounding() -> None:
     root, fix, stop = _tiny_root()
     relax(root, fix, 0.0, stop)
-    restrict(root, np.zeros_like(fix), True)
-    is_small(root)
 
 
 def searching() -> None:
     root, fix, stop = _tiny_root()
+    restrict(root, fix, True)
+    is_small(root)
     propagate(root.rows, fix)
     size_range(root.rows)
     best_single(root, *single_gains(root))

@@ -14,8 +14,8 @@ from assortium.solvers.logit.alternatives import ListingDive, usable_products
 from assortium.solvers.logit.dive import Dive, Open
 from assortium.solvers.logit.local_search import improve
 from assortium.solvers.logit.model import Model, build_model
-from assortium.solvers.logit.one_class import solve_one_class
 from assortium.solvers.shortlist import Shortlist
+from assortium.solvers.small.one_class import solve_one_class
 from assortium.solvers.task import Outcome, Settings, Task
 from assortium.solvers.tree import Incumbent, Restart, TreeSearch, stop_in_time
 
@@ -88,7 +88,6 @@ def load_kernels() -> None:
     """Call every kernel that the search calls from Python, on a tiny task."""
     mixture = LogitMixture.build([2.0, 1.0], [[0.0, 1.0]])
     task = Task(mixture, compile_rules(mixture.products), np.zeros(2, bool), Settings())
-    solve_one_class(task)
     search = Search(task)
     search.first_dive().run(0)
     search.restart(0)()

@@ -60,6 +60,6 @@ def _most_products(columns: Floats, upper: Floats) -> int:
         members = unlimited & (terms > 0)
         fitting = np.cumsum(np.sort(terms[members])) <= room
         if not fitting.all():
-            most += np.count_nonzero(fitting)
+            most += int(fitting.sum())
             unlimited &= ~members
     return int(most + np.count_nonzero(unlimited))

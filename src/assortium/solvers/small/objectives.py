@@ -41,7 +41,7 @@ class FirstChoiceSales:
         self.instance, self.inside, self.free = instance, inside, free
         entries, customers = len(instance.rankings.items), len(instance.weights)
         terms = entries if np.ptp(instance.products.revenue) else min(entries, customers)
-        self.setup_work = 50 * entries + 5 * (terms + customers) * len(inside)
+        self.setup_work = 50.0 * entries + 5 * (terms + customers) * len(inside)
         if len(free) <= MERGED_PRODUCTS:
             terms = min(terms, 2 ** len(free))
         self.half_work, self.pair_work = 2.0 * terms, 0.06 * terms
@@ -69,7 +69,7 @@ class FirstChoiceSales:
         return np.ascontiguousarray(leaves), amounts, paid[firsts].sum()
 
     def summary(self, members: Ints) -> Floats:
-        return self._terms[0][members].all(axis=1).astype(np.float64)
+        return np.asarray(self._terms[0][members].all(axis=1), dtype=np.float64)
 
     def paired(self, heads: Floats, tails: Floats) -> Floats:
         _, amounts, constant = self._terms

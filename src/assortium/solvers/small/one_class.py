@@ -4,15 +4,17 @@ An assortment earns more than t exactly if `sum(v (r - t)) > t`. The left side i
 products with the largest terms, so each such set either earns more than t or proves that none does.
 """
 
+import math
+
 import numpy as np
 
+from assortium.arrays import Floats
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.bnb.node import FREE, IN
-from assortium.solvers.bnb.root import dense_rows, money_scale
-from assortium.solvers.bnb.rows import propagate, restrict_rows, size_range
-from assortium.solvers.logit.vectors import REACH
+from assortium.solvers.shortlist import TIE
+from assortium.solvers.small.limits import open_choices
 from assortium.solvers.task import Outcome, Task
-from assortium.solvers.tree import TIE
+
+LARGEST_UTILITY = 300.0  # so that no sum of attractions overflows
 
 
 def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
@@ -22,16 +24,13 @@ def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
     if (
         np.count_nonzero(mixture.weights) > 1
         or products.fixed_cost.any()
-        or utilities.max() > REACH
+        or utilities.max() > LARGEST_UTILITY
     ):
         return None
-    rows, fix = dense_rows(task.rules), np.zeros(len(products), dtype=np.int8)
-    propagate(rows, fix)
-    free = np.flatnonzero(fix == FREE).astype(np.int32)
-    rows = restrict_rows(rows, fix, free)
-    if len(rows.lower) > 1:
+    inside, free, limits = open_choices(task.rules)
+    if len(limits.lower) > 1:
         return None
-    (fewest, most), scale = size_range(rows), money_scale(products)
+    fewest, most, scale = limits.sizes[0], limits.sizes[-1], _power_of_two(products.revenue)
     attraction, revenue = np.exp(utilities), products.revenue / scale
     best, offered, value = task.feasible, task.feasible, -np.inf
     while True:
@@ -43,6 +42,11 @@ def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
         best, value, target = offered, sales.sum(), sales.sum() + TIE * np.abs(sales).sum()
         terms = attraction[free] * (revenue[free] - target)
         size = min(max(np.count_nonzero(terms > 0), fewest), most)
-        offered = fix == IN
+        offered = inside.copy()
         offered[free[np.argsort(-terms, kind="stable")[:size]]] = True
     return Outcome("optimal", best, float(target * scale), details={"nodes": 0})
+
+
+def _power_of_two(revenue: Floats) -> float:
+    """A unit that brings every revenue below 1, and that loses no digit."""
+    return math.ldexp(1.0, math.frexp(np.abs(revenue).max())[1])
