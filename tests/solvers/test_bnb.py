@@ -15,7 +15,7 @@ from support import (
 
 import assortium
 from assortium import Instance, solve
-from assortium.solvers import tree
+from assortium.solvers import engines, tree
 from assortium.solvers.bnb import dive, endgame, search
 
 
@@ -83,7 +83,8 @@ def test_one_product_and_nobody_buying():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_threads_change_nothing_even_where_optima_tie(seed):
+def test_threads_change_nothing_even_where_optima_tie(seed, monkeypatch):
+    monkeypatch.setattr(engines, "suits_bitsets", lambda task: False)
     rng = np.random.default_rng(seed)
     rankings = [rng.permutation(40)[:4] for _ in range(300)]
     instance = Instance.from_rankings(np.ones(40), rankings)

@@ -14,15 +14,19 @@ from support import (
 )
 
 from assortium import (
+    MNL,
     Constraints,
     InputError,
     Instance,
     Limit,
+    RankCutoff,
     SolverError,
     linear_relaxation,
+    sample,
     solve,
 )
 from assortium.problem.constraints import compile_rules
+from assortium.solvers import engines
 from assortium.solvers.methods import BACKENDS, METHOD_TABLE, METHODS, load_method
 from assortium.solvers.precision import run_precisely
 from assortium.solvers.task import Settings, Task
@@ -140,3 +144,11 @@ def test_rules_that_cannot_hold_have_no_relaxation(backend, limits):
     instance = Instance.from_rankings({"a": 1, "z": 2}, [["a", "z"]])
     with pytest.raises(InputError, match="cannot"):
         linear_relaxation(instance, backend=backend, **limits)
+
+
+def test_sums_over_many_like_customers_may_drift(monkeypatch):
+    """Equal terms round the same way each time, so the error grows with their number."""
+    monkeypatch.setattr(engines, "suits_bitsets", lambda task: False)
+    model = RankCutoff(MNL(0.7 * np.random.default_rng(5).normal(size=50) - 1), 5)
+    result = solve(sample(np.ones(50), model, 100_000), max_size=25)
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(0.92761))

@@ -6,6 +6,7 @@ such products are ruled out, first by the rules and then by solving, and the res
 on its own scale.
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -196,7 +197,8 @@ class _Proof:
 
 def noise(method: Method, instance: Instance | LogitMixture) -> float:
     """How far a bound may stray from the value that it was reached at."""
-    return (1e-7 if method.needs_backend else 1e-12) * _largest(instance)
+    drift = len(instance.weights) * sys.float_info.epsilon  # of a running sum over the customers
+    return max(1e-7 if method.needs_backend else 1e-12, drift) * _largest(instance)
 
 
 def run_precisely(method: Method, run: Callable[[Task], Outcome], task: Task) -> Outcome:

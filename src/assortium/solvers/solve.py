@@ -53,51 +53,7 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     alternatives: int | None = None,
 ) -> Result:
-    """The assortment of highest revenue (or reach), proved to within the relative `gap`.
-
-    At `time_limit` seconds, or on Ctrl-C, it returns the best assortment so far with a true bound.
-
-    Parameters
-    ----------
-    instance : Instance or LogitMixture
-        The products and their customers.
-    max_size, min_size, size : int, optional
-        Limits on the number of products; `size` is exact.
-    constraints : Constraints, dict or path, optional
-        Business rules.
-    objective : {"revenue", "reach"}
-        What to maximize. Revenue is per customer and net of fixed costs.
-    method : {"auto", "bnb", "xset", "mip", "abd", "bd", "bd0"}
-        `auto` is `bnb`, the only one that takes a logit mixture.
-    backend : {"auto", "gurobi", "highs", "scip"}
-        The solver under the methods other than `bnb`.
-    time_limit : float, optional
-        In seconds. Compiling does not count.
-    gap : float
-        How close to the bound, relatively, counts as optimal.
-    threads : int, optional
-        By default, the cores available.
-    seed : int
-        For the solver's own random choices.
-    progress : callable, optional
-        `bnb` calls it as it goes, with a named tuple of `seconds`, `value`, `bound` and `nodes`.
-    alternatives : int, optional
-        How many of the best distinct assortments to list in the result, which only `bnb` can do.
-        `optimal` then says that the whole list is proved. An assortment does not count if nobody
-        buys one of its products and the rules hold without that product.
-
-    Returns
-    -------
-    Result
-        Rules that cannot hold give the status `infeasible` and a message that names them.
-
-    Raises
-    ------
-    InputError
-        If a setting or a rule is wrong, or the method does not take this instance.
-    SolverError
-        If a back end cannot run, or the answer cannot be proved at the method's precision.
-    """
+    """The best assortment, proved and checked. `assortium.solve` describes the arguments."""
     entry = choose_method(method)
     check_problem(instance)
     method, is_mixture = entry.name, isinstance(instance, LogitMixture)

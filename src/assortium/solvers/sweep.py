@@ -18,28 +18,7 @@ from assortium.solvers.solve import solve
 def sweep(
     instance: Instance | LogitMixture, sizes: Iterable[int], *, exact: bool = False, **options: Any
 ) -> dict[int, Result]:
-    """Find the best assortment at each size. Ctrl-C ends the sweep early.
-
-    Parameters
-    ----------
-    instance : Instance or LogitMixture
-        The products and their customers.
-    sizes : iterable of int
-        The most products that each assortment may have.
-    exact : bool
-        Whether each must have exactly its size.
-    **options
-        Any other argument of `solve`. A time limit applies to each size.
-
-    Returns
-    -------
-    dict of int to Result
-
-    Raises
-    ------
-    InputError, SolverError
-        As `solve` does.
-    """
+    """The best assortment at each size. `assortium.sweep` describes the arguments."""
     if not is_collection(sizes):
         raise InputError(
             f"sizes must be a list or a range, such as range(1, 6), not {described(sizes)}"
