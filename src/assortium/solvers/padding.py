@@ -57,12 +57,20 @@ class Padding:
 
     def trimmed(self, products: Ints) -> Ints:
         """The alternative that is left once the padding has gone, the dearest product first."""
-        while (padding := np.flatnonzero(self.pads(products))).size:
-            if self._needs[:, products[padding]].any():  # the rules may need one once another goes
-                costs = self.instance.products.fixed_cost[products[padding]]
-                padding = padding[::-1][costs[::-1].argmax()]
-            products = np.delete(products, padding)
-        return products
+        idle = self.idle(products)
+        if not idle.any():
+            return products
+        ruled = idle & self._needs[:, products].any(axis=0)
+        kept, slack = ~idle | ruled, self._slack(products, products[:0])
+        costs = self.instance.products.fixed_cost[products[ruled]]
+        doubtful, dropped = np.flatnonzero(ruled)[np.argsort(costs, kind="stable")[::-1]], True
+        while dropped:  # a rule may have needed one product only because of another
+            dropped = False
+            for place in doubtful[kept[doubtful]]:
+                need = self._needs[:, products[place]]
+                if (need <= np.maximum(slack, 0.0)).all():
+                    kept[place], slack, dropped = False, slack - need, True
+        return products[kept]
 
     def dooms(self, inside: Ints, free: Ints) -> bool:
         """Whether `inside` is sure to be padded, whichever of `free` join it."""
