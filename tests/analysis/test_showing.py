@@ -96,6 +96,19 @@ def test_solve_answers_every_question_in_json_and_on_the_terminal(run, shop):
     assert "flatters" not in out and "flatters" in run(f"solve {FILES}")[1]
 
 
+def test_a_designs_long_names_are_numbered_on_the_terminal(run, shop):
+    long = "x" * 30
+    (shop / "worths.csv").write_text(f"{long},b,none\n1,2,0\n1,0,0\n")
+    (shop / "design.yaml").write_text(
+        f"{{attributes: {{a: {{{long}: 2, b: 1}}}}, no_purchase: none}}"
+    )
+    out = run("solve --partworths worths.csv --design design.yaml --size 1 --explain")[1]
+    assert f"#1 is {long}" in out and "#2 is b" in out
+    assert ["#1", "100.00%", "2.0000", "1.5000", "proved", "#2", "#1"] in map(
+        str.split, out.splitlines()
+    )
+
+
 def test_the_other_commands_write_workbooks_and_pages(run, shop):
     (shop / "mnl.yaml").write_text("type: mnl\nutilities: {tea: 0, coffee: 0, juice: 0}\n")
     assert run(f"sweep {FILES} --sizes 1-2 --output s.xlsx --report s.html")[0] == 0

@@ -7,7 +7,7 @@ from typing import Any
 from assortium.analysis.again import Question, Unsolved
 from assortium.analysis.findings import Analysis, Market, Product
 from assortium.analysis.purchases import Purchases
-from assortium.analysis.rules import easings, priced
+from assortium.analysis.rules import Easing, easings, priced
 from assortium.analysis.wishes import Wishes
 from assortium.errors import InputError, described
 from assortium.problem.instance import Instance
@@ -89,15 +89,8 @@ def with_purchases(analysis: Analysis, problem: Instance | LogitMixture, why: bo
 
 def with_wishes(analysis: Analysis, question: Question, wishes: Wishes) -> Analysis:
     """With all that was asked for. Ctrl-C keeps what is done by then."""
-    problem, why = question.problem, wishes.explain or wishes.for_files
-    analysis = with_purchases(analysis, problem, why)
-    if wishes.current is not None:
-        current, rules = problem.evaluate(wishes.current), question.limits.rules(problem.products)
-        analysis = replace(
-            analysis, current=compared(problem.products, current, question.answer, rules)
-        )
     try:
-        for further in _solving_again(analysis, question, wishes):
+        for further in _steps(analysis, question, wishes):
             analysis = further
     except KeyboardInterrupt:
         question.interrupted = True
@@ -106,10 +99,21 @@ def with_wishes(analysis: Analysis, question: Question, wishes: Wishes) -> Analy
     return analysis
 
 
-def _solving_again(analysis: Analysis, question: Question, wishes: Wishes) -> Iterator[Analysis]:
-    """The analysis after each further solve."""
-    eased = easings(question) if wishes.explain or wishes.for_files else []
+def _steps(analysis: Analysis, question: Question, wishes: Wishes) -> Iterator[Analysis]:
+    """The analysis as it grows: first by all that needs no solving."""
+    problem, why = question.problem, wishes.explain or wishes.for_files
+    analysis, eased = with_purchases(analysis, problem, why), easings(question) if why else []
+    if wishes.current is not None:
+        current, rules = problem.evaluate(wishes.current), question.limits.rules(problem.products)
+        comparison = compared(problem.products, current, question.answer, rules)
+        analysis = replace(analysis, current=comparison)
     yield (analysis := replace(analysis, rules=[each.rule for each in eased]))
+    yield from _solving_again(analysis, question, wishes, eased)
+
+
+def _solving_again(
+    analysis: Analysis, question: Question, wishes: Wishes, eased: list[Easing]
+) -> Iterator[Analysis]:
     to_price = [each for each in eased if wishes.explain or not each.is_size]
     explained = analysis.products[: MOST_EXPLAINED if wishes.explain else 0]
     question.solves_to_come = (wishes.folds or 0) + sum(

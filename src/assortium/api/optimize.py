@@ -137,6 +137,7 @@ def optimized(products: Any, model: Model, for_files: bool, **options: Any) -> C
         solver = {
             key: options[key] for key in ("objective", "method", "backend", "threads", "seed")
         }
+        solver["gap"] = options.get("gap") or options["target_gap"] or optimizer.DEFAULT_GAP
         time = wishes.first_limit(seconds) if shares else seconds
         question = Question(mixture, limits, _as_result(found), solver, time)
         analysis = gathering.with_wishes(analysis, question, wishes)

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from assortium.analysis.findings import Analysis
-from assortium.analysis.tables import Table, tables_of
+from assortium.analysis.tables import Table, Value, tables_of
 from assortium.api.outputs import Outputs, repeatable
 from assortium.cli import show
 
 MOST_SHOWN = 40  # rows of a table
+LONGEST_NAME = 24
 _ASKED_FOR = ("alternatives", "forced", "segments", "segment_shares")
 _EXPLAINING = ("why", "switches", "rules")
 _OF_FOLDS = ("validation", "fold_products", "fold_levels")
@@ -21,17 +22,45 @@ def show_findings(analysis: Analysis, explain: bool = False) -> None:
     wanted = {*_ASKED_FOR, *_OF_FOLDS, *(_EXPLAINING if explain else ())}
     if analysis.command != "evaluate":
         wanted.add("current")
-    for key, table in tables_of(analysis).items():
-        if key in wanted:
-            _show(_without(table, "assortment"))  # what to add and drop says it more briefly
+    tables = [_brief(table) for key, table in tables_of(analysis).items() if key in wanted]
+    if max(map(len, analysis.levels), default=0) > LONGEST_NAME:
+        tables = _with_numbers(tables, list(analysis.levels))
+    for table in tables:
+        _show(table)
     for note in analysis.notes:
         show.say(note)
 
 
-def _without(table: Table, key: str) -> Table:
-    kept = [place for place, column in enumerate(table.columns) if column[::2] != (key, "names")]
+def _brief(table: Table) -> Table:
+    """Without whole assortments, as what to add and drop says it in fewer words."""
+    if table.key != "alternatives":
+        return table
+    kept = [place for place, column in enumerate(table.columns) if column.key != "assortment"]
     rows = [[row[place] for place in kept] for row in table.rows]
     return replace(table, columns=[table.columns[place] for place in kept], rows=rows)
+
+
+def _with_numbers(tables: list[Table], names: list[str]) -> list[Table]:
+    """A design's long names give way to numbers, which are explained first."""
+    numbers, known = dict[str, str](), set(names)
+
+    def short(name: str) -> str:
+        return numbers.setdefault(name, f"#{len(numbers) + 1}") if name in known else name
+
+    def cell(value: Value) -> Value:
+        if isinstance(value, list):
+            return list(map(short, value))
+        return short(value) if isinstance(value, str) else value
+
+    def shortened(table: Table) -> Table:
+        shown = [list(map(cell, row)) for row in table.rows[:MOST_SHOWN]]
+        return replace(table, rows=[*shown, *table.rows[MOST_SHOWN:]])
+
+    tables = list(map(shortened, tables))
+    lines = [f"{number} is {name}" for name, number in numbers.items()]
+    for line in ["", *lines] if lines else []:
+        show.say(line)
+    return tables
 
 
 def _show(table: Table) -> None:
