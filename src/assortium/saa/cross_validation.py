@@ -95,9 +95,10 @@ def estimate(
     plain = squares @ deviations * people / (people - 1)
     unsteady = squares @ scatter[rows] * (len(held) - 1) / len(held)
     variance = plain + min(plain, unsteady)
-    # As many equal and independent customers as would give this error.
-    is_flat = np.ptp(values) <= 1e-12 * np.abs(extremes).max()
-    worth = 1 / squares.sum() if is_flat else weights @ deviations / variance
+    # As many equal and independent customers as would give this error, and no more than there are.
+    worth = 1 / squares.sum()
+    if np.ptp(values) > 1e-12 * np.abs(extremes).max() and variance > 0:
+        worth = min(worth, weights @ deviations / variance)
     _, interval = mean_interval(
         np.append(values, extremes), np.append(worth * weights, [0.0, 0.0]), 0.025
     )
