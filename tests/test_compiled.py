@@ -4,9 +4,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from assortium.compiled import folders
+from assortium.compiled.lean import Kernel
 
 CALLER = """
 from assortium.compiled import kernel
@@ -65,8 +67,27 @@ def test_an_edit_to_a_package_beside_it_changes_the_folder(tmp_path, monkeypatch
     assert len(found) == 2
 
 
-def test_runs_without_a_writable_cache(start):
-    assert output(start("caller.py/not a folder")) == ["2", "0"]
+def test_without_a_writable_cache_a_private_temporary_one_serves(start, tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+
+    def hits():
+        return output(start("caller.py/not a folder", TMPDIR=str(temporary)))[1]
+
+    assert [hits(), hits()] == ["0", "1"]
+    [folder] = temporary.iterdir()
+    folder.chmod(0o777)  # so that anyone could have put code there
+    assert hits() == "0"
+
+
+def test_a_moved_package_keeps_its_cache_and_a_damaged_file_is_replaced(tmp_path):
+    script = "print(total(pair), len(total.stats.cache_hits))"
+    cache, places = tmp_path / "cache", [tmp_path / place / "package" for place in "ab"]
+    for hits, place in enumerate(places):
+        place.mkdir(parents=True)
+        assert run(place, script, NUMBA_CACHE_DIR=str(cache)) == ["12.0", str(hits)]
+    [stored] = cache.glob("*/*")
+    stored.write_bytes(stored.read_bytes()[:-9])
+    assert run(places[0], script, NUMBA_CACHE_DIR=str(cache)) == ["12.0", "0"]
 
 
 NESTED = """
@@ -88,11 +109,11 @@ def total(pair):
 """
 
 
-def run(folder, script, **variables):
+def run(folder, script, before="", **variables):
     (folder / "nested.py").write_text(NESTED)
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache"), **variables}
     start = "from nested import *\npair = Pair(np.array([1.0]), np.array([2.0]))\n"
-    command = [sys.executable, "-B", "-c", start + script]
+    command = [sys.executable, "-B", "-c", f"{before}\n{start}{script}"]
     return subprocess.check_output(command, cwd=folder, env=environment, text=True).split()
 
 
@@ -105,3 +126,38 @@ print(counts.mi_alloc - counts.mi_free)
 """
     for hits in "01":
         assert run(tmp_path, script, NUMBA_NRT_STATS="1") == ["12.0", "2.0", hits, "0"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import sys; sys.modules['assortium.compiled.linking'] = None",
+        "from assortium.compiled.linking import LazyLibrary; del LazyLibrary._optimize",
+    ],
+)
+def test_kernels_compile_in_the_ordinary_way_if_numba_has_changed(tmp_path, change):
+    script = "print(total(pair), len(total.stats.cache_hits))"
+    assert [run(tmp_path, script, change) for _ in "ab"] == [["12.0", "0"], ["12.0", "1"]]
+
+
+def test_the_installed_numba_compiles_in_the_short_way_and_still_serves_others(tmp_path):
+    script = """
+import numba
+print(total(pair), total.is_lean, flipped.signatures, len(flipped.body.signatures))
+print(numba.njit(lambda pair: flipped(pair).left.copy()[-1])(pair))
+"""
+    assert run(tmp_path, script) == ["12.0", "True", "[]", "1", "2.0"]
+
+
+def test_elements_are_read_and_written_as_in_python():
+    def shuffle(whole, single, place):
+        whole[-1] = single[place] * 2.5
+        single[np.uint8(0)] = whole[-2]
+        return whole[place] + single[np.int32(-3)]
+
+    def arguments():
+        return np.array([1, -2, 3], np.int8), np.array([4.5, 5.5, 6.5], np.float32), -1
+
+    ours, theirs = arguments(), arguments()
+    assert Kernel(shuffle, {}, None)(*ours) == shuffle(*theirs) == 14
+    assert all(map(np.array_equal, ours, theirs))

@@ -1,6 +1,7 @@
 """The `assortium` program. Each command reads its options, calls the library, shows the result."""
 
 import atexit
+import contextlib
 import gc
 import io
 import logging
@@ -49,11 +50,19 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+class _ToStderr(logging.Handler):
+    """Looks the stream up each time, as a live status line puts its own in place."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(OSError):
+            print(self.format(record), file=sys.stderr, flush=True)
+
+
 def main() -> None:
     atexit.register(gc.freeze)  # or Python would scan every object on its way out
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    logger, handler = logging.getLogger("assortium"), logging.StreamHandler()
+    logger, handler = logging.getLogger("assortium"), _ToStderr()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

@@ -6,7 +6,6 @@ It leans on numba's internals, so where those have changed the kernels compile i
 """
 
 import logging
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -59,13 +58,11 @@ def kernel_step(function: Function) -> Function:
 
 @contextmanager
 def watching(report: Callable[[], None]) -> Iterator[None]:
-    """Call `report` as this thread begins to compile each function. Loading one does not count."""
-    thread = threading.get_ident()
+    """Call `report` as numba begins to compile each function. Loading one does not count."""
 
     class Watcher(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
-            if threading.get_ident() == thread:
-                report()
+            report()
 
         def on_end(self, _: Any) -> None:
             pass

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import logging
 import pickle
 import uuid
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
 DIGEST_BYTES = 32
+
+logger = logging.getLogger("assortium")
 
 
 class KernelFiles(NullCache):  # type: ignore[misc]
@@ -30,28 +33,30 @@ class KernelFiles(NullCache):  # type: ignore[misc]
         return self.folder / f"{self.name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """The compiled kernel. None if its file is missing or damaged."""
+        """The compiled kernel, or None if it cannot be had. It is then compiled again."""
         try:
             stored = self._path(signature).read_bytes()
-        except OSError:
-            return None
-        digest, content = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
-        if hashlib.sha256(content).digest() != digest:
-            return None
-        rtsys.initialize(context)
-        return CompileResult._rebuild(context, *pickle.loads(content))
+            digest, content = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
+            if hashlib.sha256(content).digest() == digest:
+                rtsys.initialize(context)
+                return CompileResult._rebuild(context, *pickle.loads(content))
+        except Exception as error:
+            logger.debug("%s was not loaded: %r", self.name, error)
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # addresses that hold in this process only
-            return
-        content = serialize.dumps(compiled._replace(type_annotation=None)._reduce())
+        """A failure, such as a full disk, costs only the next run's time."""
         draft = self.folder / f".{uuid.uuid4().hex}"
-        with contextlib.suppress(OSError):  # a full disk costs only the next run's time
-            try:
+        try:
+            if not compiled.library.has_dynamic_globals:  # addresses that hold in one process only
+                content = serialize.dumps(compiled._replace(type_annotation=None)._reduce())
                 draft.write_bytes(hashlib.sha256(content).digest() + content)
                 draft.replace(self._path(signature))
-            finally:
-                draft.unlink(missing_ok=True)
+        except Exception as error:
+            logger.debug("%s was not kept: %r", self.name, error)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
 
 
 def _layout(kind: Any) -> Any:

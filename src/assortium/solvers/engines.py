@@ -3,6 +3,7 @@
 The choice depends on the task alone. An engine is imported and compiled only once it is chosen.
 """
 
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from assortium.solvers.loading import load
 from assortium.solvers.reach.scope import suits_bitsets
 from assortium.solvers.small.one_class import solve_one_class
 from assortium.solvers.small.search import solve_small
-from assortium.solvers.task import Outcome, Task
+from assortium.solvers.task import Outcome, Task, clocks_paused
 
 
 class Engine(NamedTuple):
@@ -22,10 +23,17 @@ class Engine(NamedTuple):
 
     def load(self) -> None:
         load(*self.warm_ups)
+        _import(self.code)
 
     def run(self, task: Task[Any]) -> Outcome:
         self.load()
         return resolve_name(self.code)(task)
+
+
+@cache
+def _import(code: str) -> None:
+    with clocks_paused():
+        resolve_name(code)
 
 
 FIRST_CHOICE = Engine(

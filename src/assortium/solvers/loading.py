@@ -14,7 +14,7 @@ from pkgutil import resolve_name
 
 from assortium.solvers.task import available_cores, clocks_paused
 
-NOTICE = "Compiling the solver. This happens only once, and takes about 10 s."
+NOTICE = "Compiling the solver. This happens only on the first run."
 REPORT_SECONDS = 2.0
 _HELPER = (
     "import gc, json, os, pkgutil, sys; gc.disable(); sys.path[:] = json.loads(sys.argv[1]);"

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int
+from assortium.compiled import as_int, kernel, kernel_in_place, kernel_step
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, store, total, where
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
 from assortium.solvers.logit.vectors import Lanes, absolute, exp
 
 
@@ -20,13 +19,13 @@ class Basket(NamedTuple):
     payment: Floats  # the expected revenue
 
 
-@kernel_part
+@kernel
 def empty_basket(model: Model) -> Basket:
     classes = len(model.weight)
     return Basket(np.zeros(classes), np.ones(classes), np.zeros(classes))
 
 
-@kernel_part_in_place
+@kernel_in_place
 def add_product(model: Model, basket: Basket, product: int, result: Basket) -> float:
     """Set `result`, which may be `basket`, to the basket with one more product. Gives its sales."""
     classes, sales = len(model.weight), fill(0.0)
@@ -44,7 +43,7 @@ def add_product(model: Model, basket: Basket, product: int, result: Basket) -> f
     return total(sales)
 
 
-@kernel_part
+@kernel
 def fill_basket(model: Model, products: Ints) -> tuple[Basket, float, float]:
     """The basket of `products`, their sales, and the sum of their linear terms."""
     basket, sales, linear = empty_basket(model), 0.0, 0.0
@@ -60,7 +59,7 @@ def attraction(utility: Lanes, basket: Basket, k: int) -> Lanes:
     return exp(utility - load(basket.top, k)) * load(basket.scale, k)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def single_gains(model: Model, basket: Basket, products: Ints, gains: Floats) -> None:
     """What each of `products` would add to the basket on its own."""
     classes = len(model.weight)
@@ -73,7 +72,7 @@ def single_gains(model: Model, basket: Basket, products: Ints, gains: Floats) ->
         gains[place] = total(gain) + model.linear[product]
 
 
-@kernel_part
+@kernel
 def marked(marks: Ints, mark: int) -> Ints:
     """The places where `marks` equals `mark`."""
     places, count = np.empty(len(marks) + 1, np.int32), 0

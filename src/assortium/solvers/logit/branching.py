@@ -3,7 +3,7 @@
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int
+from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, total
 from assortium.solvers.bnb.node import FREE, IN, OUT
@@ -12,14 +12,13 @@ from assortium.solvers.logit.cuts import Cuts, raise_levels
 from assortium.solvers.logit.descent import Relaxation
 from assortium.solvers.logit.ledger import Partial, Stack, Tally, give_up
 from assortium.solvers.logit.node import Node, terms
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 
 MOST_CHILDREN = 16
 CROWD = 16  # one more child for each time that this many products compete for each place
 LOOSE = 3.0  # how fast the relaxation's x loses its say in branching, as more products fit
 
 
-@kernel_part
+@kernel
 def _scores(node: Node, x: Floats, fix: Ints, fitting: float) -> Floats:
     """How much of the classes each product would win, counting those most whose gain is open.
 
@@ -36,7 +35,7 @@ def _scores(node: Node, x: Floats, fix: Ints, fitting: float) -> Floats:
     return scores
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _copy_row(stack: Stack, source: int, target: int) -> None:
     for i in range(stack.fix.shape[1]):
         stack.fix[target, i] = stack.fix[source, i]
@@ -44,7 +43,7 @@ def _copy_row(stack: Stack, source: int, target: int) -> None:
         stack.prices[target, i] = stack.prices[source, i]
 
 
-@kernel_part
+@kernel
 def branch(
     partial: Partial,
     node: Node,

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
+from assortium.compiled import kernel, kernel_in_place, kernel_step
 from assortium.solvers.bnb.bound import ROUNDING
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, store, total, where
 from assortium.solvers.logit.node import Node, mass_range, terms
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
 from assortium.solvers.logit.vectors import Lanes, absolute, sqrt
 
 
@@ -27,7 +27,7 @@ class Cuts(NamedTuple):
     root_margin: Floats
 
 
-@kernel_part
+@kernel
 def make_cuts(node: Node) -> Cuts:
     classes = len(node.weight)
     cuts = Cuts(np.zeros(classes), np.zeros(classes), np.empty(len(node.attraction)))
@@ -60,7 +60,7 @@ def slope_and_share(node: Node, cuts: Cuts, i: int, k: int) -> tuple[Lanes, Lane
     return where(peaks, u * lead * lead, at_end), where(peaks, u * lead / root, u / mass)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def sum_cuts(node: Node, cuts: Cuts, products: Ints, slope: Floats) -> float:
     """Set the slopes of `products` in the weighted sum of the cuts, and give its constant."""
     for i in products:
@@ -76,7 +76,7 @@ def sum_cuts(node: Node, cuts: Cuts, products: Ints, slope: Floats) -> float:
     return total(constant)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def raise_levels(node: Node, cuts: Cuts, i: int, level: Floats) -> None:
     """Move each cut's level, its payment plus intercept, to where offering product i puts it."""
     for k in range(0, len(node.weight), WIDTH):

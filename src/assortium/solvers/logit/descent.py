@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int
+from assortium.compiled import as_int, kernel, kernel_in_place, kernel_step
 from assortium.solvers.bnb.bound import largest, select
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, store, total, where
 from assortium.solvers.bnb.node import FREE, IN, OUT, Rows
@@ -15,7 +15,6 @@ from assortium.solvers.logit.cuts import Cuts, set_intercept, slope_and_share, s
 from assortium.solvers.logit.ledger import Finds, Partial, Tally, cutoff, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
 from assortium.solvers.logit.vectors import Lanes, absolute
 
 STEPS, FIRST_STEPS = 10, 40  # at most, from inherited cuts and from a guess
@@ -37,7 +36,7 @@ class Relaxation(NamedTuple):
     x: Floats  # how often each product was selected, late steps counting most
 
 
-@kernel_part
+@kernel
 def _best_selection(slope: Floats, rows: Rows) -> Ints:
     fewest, most = size_range(rows)
     positive = 0
@@ -46,7 +45,7 @@ def _best_selection(slope: Floats, rows: Rows) -> Ints:
     return largest(slope, min(max(positive, fewest), most))
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _charge_rules(rows: Rows, products: Ints, slope: Floats) -> float:
     for j in range(1, len(rows.lower)):
         for i in products:
@@ -61,7 +60,7 @@ def _stride(node: Node, cuts: Cuts, k: int) -> Lanes:
     return absolute(load(cuts.intercept, k)) + 0.1 * (load(node.most_gain, k) - negative)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _aim_intercepts(node: Node, cuts: Cuts, picks: Ints, aim: Floats) -> float:
     """Turn `aim` towards shares that sum to one over `picks`. Gives its squared length."""
     length = fill(0.0)
@@ -76,7 +75,7 @@ def _aim_intercepts(node: Node, cuts: Cuts, picks: Ints, aim: Floats) -> float:
     return total(length)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _move_intercepts(node: Node, cuts: Cuts, aim: Floats, step: float) -> None:
     for k in range(0, len(node.weight), WIDTH):
         move = step * load(aim, k) * _stride(node, cuts, k)
@@ -90,7 +89,7 @@ def _rule_stride(rows: Rows, j: int, typical: float) -> float:
     return (abs(rows.multiplier[j]) + typical) / (1 + limit)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _aim_multipliers(rows: Rows, picks: Ints, typical: float, aim: Floats) -> float:
     """Turn `aim` towards rules that `picks` just meets. Gives its squared length."""
     length = 0.0
@@ -106,7 +105,7 @@ def _aim_multipliers(rows: Rows, picks: Ints, typical: float, aim: Floats) -> fl
     return length
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _move_multipliers(rows: Rows, typical: float, aim: Floats, step: float) -> None:
     for j in range(1, len(rows.lower)):
         old = rows.multiplier[j]
@@ -115,7 +114,7 @@ def _move_multipliers(rows: Rows, typical: float, aim: Floats, step: float) -> N
         rows.multiplier[j] = new if old * new >= 0 and abs(limit) < np.inf else 0.0
 
 
-@kernel_part
+@kernel
 def _fix_by_slopes(rows: Rows, offset: float, slope: Floats, fix: Ints, tally: Tally) -> float:
     """Fix each product whose other choice cannot matter. Gives the slope that is displaced."""
     best = select(slope, rows)
@@ -128,7 +127,7 @@ def _fix_by_slopes(rows: Rows, offset: float, slope: Floats, fix: Ints, tally: T
     return best.displaced
 
 
-@kernel_part
+@kernel
 def descend(
     model: Model,
     partial: Partial,

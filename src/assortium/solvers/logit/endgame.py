@@ -3,18 +3,17 @@
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.compiled import as_int
+from assortium.compiled import as_int, kernel
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.node import OUT
 from assortium.solvers.logit.basket import add_product, empty_basket, single_gains
 from assortium.solvers.logit.ledger import ENOUGH_FINDS, Finds, Partial, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.parts import kernel_part
 
 PAIR_WORK = 20_000_000  # after this much, the rest of the pairs go back on the stack
 
 
-@kernel_part
+@kernel
 def try_singles(model: Model, partial: Partial, tally: Tally, finds: Finds) -> None:
     """Try adding no product, and each one on its own."""
     gains, pick = np.empty(len(partial.free)), np.empty(1, np.int32)
@@ -27,7 +26,7 @@ def try_singles(model: Model, partial: Partial, tally: Tally, finds: Finds) -> N
             try_adding(model, partial, pick, tally, finds)
 
 
-@kernel_part
+@kernel
 def try_pairs(
     model: Model, partial: Partial, offset: float, slope: Floats, tally: Tally, finds: Finds
 ) -> bool:

@@ -3,18 +3,18 @@
 import numpy as np
 
 from assortium.arrays import Floats, Ints
+from assortium.compiled import kernel, kernel_in_place
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, total, where
 from assortium.solvers.bnb.node import IN, OUT, Rows
 from assortium.solvers.bnb.rows import NONE, propagate, size_range
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node, mass_range, terms
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 
 ROUNDING = 1e-12  # a range is widened by this for each unit of money that its product can move
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _order_twins(twin: Ints, fix: Ints) -> int:
     """Twins enter in order of revenue. Gives the number of new decisions, or -1 for a conflict."""
     decided = 0
@@ -29,7 +29,7 @@ def _order_twins(twin: Ints, fix: Ints) -> int:
     return decided
 
 
-@kernel_part_in_place
+@kernel_in_place
 def follow_rules(model: Model, fix: Ints) -> bool:
     """Make the decisions that those in `fix` imply. False if they cannot all hold."""
     decided = 1
@@ -38,7 +38,7 @@ def follow_rules(model: Model, fix: Ints) -> bool:
     return decided == 0
 
 
-@kernel_part
+@kernel
 def marginal_ranges(node: Node) -> tuple[Floats, Floats]:
     """The least and the most that each product adds to any set without it.
 
@@ -60,7 +60,7 @@ def marginal_ranges(node: Node) -> tuple[Floats, Floats]:
     return lows, highs
 
 
-@kernel_part
+@kernel
 def _ranked(values: Floats, rank: int) -> float:
     """The `rank`-th largest value, counting from 1."""
     if not 1 <= rank <= len(values):
@@ -68,7 +68,7 @@ def _ranked(values: Floats, rank: int) -> float:
     return values[largest(values, rank)[-1]]
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _is_safe(rows: Rows, i: int, sign: float) -> bool:
     """Whether adding (`sign` 1) or dropping (-1) a product can break no rule but the size."""
     for j in range(1, len(rows.lower)):
@@ -78,7 +78,7 @@ def _is_safe(rows: Rows, i: int, sign: float) -> bool:
     return True
 
 
-@kernel_part
+@kernel
 def fix_by_exchange(node: Node, rows: Rows, fix: Ints) -> int:
     """Fix each product for which an add, a drop or a swap always gains. Gives their number."""
     (lows, highs), (fewest, most) = marginal_ranges(node), size_range(rows)

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int
+from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.solvers.bnb.node import IN, OUT, Rows
 from assortium.solvers.bnb.rows import NONE, add_column, violation
 from assortium.solvers.logit.basket import Basket, add_product, empty_basket
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place
 from assortium.solvers.tree import TIE
 
 MOST_TRIES = 48  # of whole selections in one visit: one for each step of a descent, and a few more
@@ -66,13 +65,13 @@ class Partial(NamedTuple):
     linear: float
 
 
-@kernel_part_in_place
+@kernel_in_place
 def cutoff(tally: Tally) -> float:
     """A subproblem whose bound is no higher than this holds nothing that matters."""
     return tally.floor + max(tally.gap, TIE) * abs(tally.floor)
 
 
-@kernel_part_in_place
+@kernel_in_place
 def give_up(tally: Tally, bound: float) -> bool:
     """Whether `bound` is too low to matter. If so, it is remembered for the final bound."""
     if not bound <= cutoff(tally):
@@ -81,7 +80,7 @@ def give_up(tally: Tally, bound: float) -> bool:
     return True
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _keep(partial: Partial, picks: Ints, value: float, tally: Tally, finds: Finds) -> None:
     if not tally.listing:
         tally.floor, tally.found = value, 0
@@ -98,7 +97,7 @@ def _keep(partial: Partial, picks: Ints, value: float, tally: Tally, finds: Find
     tally.found += 1
 
 
-@kernel_part
+@kernel
 def try_adding(model: Model, partial: Partial, picks: Ints, tally: Tally, finds: Finds) -> None:
     """Keep the assortment that the free products `picks` complete, if it is above the floor."""
     activity = np.zeros(len(partial.rows.lower))

@@ -8,12 +8,11 @@ from assortium.solvers.bnb.node import IN, OUT
 from assortium.solvers.bnb.rows import NONE, add_column, violation
 from assortium.solvers.logit.basket import fill_basket, marked, single_gains
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.parts import kernel_part
 
 LEAST_WORK, PASSES = 20_000_000, 200  # one search may take this much, or this many passes
 
 
-@kernel_part
+@kernel
 def _best_addition(model: Model, offered: Ints, gains: Floats) -> tuple[int, float, float]:
     """The product, or NONE, that best repairs the rules or, failing that, earns most.
 

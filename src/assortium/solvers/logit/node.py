@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
+from assortium.compiled import kernel, kernel_in_place, kernel_step
 from assortium.solvers.bnb.bound import ROUNDING
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, minimum, store, total, where
 from assortium.solvers.bnb.node import Rows
 from assortium.solvers.bnb.rows import size_range
 from assortium.solvers.logit.basket import Basket, attraction
 from assortium.solvers.logit.model import Model
-from assortium.solvers.logit.parts import kernel_part, kernel_part_in_place, kernel_step
 from assortium.solvers.logit.vectors import Lanes, absolute
 
 # `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS. A least
@@ -51,7 +51,7 @@ def mass_range(node: Node, k: int, u: Lanes) -> tuple[Lanes, Lanes]:
     return low, maximum(minimum(load(node.most_mass, k), u + load(node.most_company, k)), low)
 
 
-@kernel_part
+@kernel
 def packing_row(rows: Rows) -> tuple[Floats, float]:
     """The sum of the rules that only use up room, and its limit. It tightens the size row."""
     sizes, capacity = np.zeros(rows.matrix.shape[1]), 0.0
@@ -71,7 +71,7 @@ def packing_row(rows: Rows) -> tuple[Floats, float]:
     return sizes, capacity
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _threshold(node: Node, k: int, sizes: Floats, capacity: float) -> tuple[Lanes, Lanes, Lanes]:
     """A price of room at which about `capacity` is worth buying, by bisection on its logarithm.
 
@@ -93,7 +93,7 @@ def _threshold(node: Node, k: int, sizes: Floats, capacity: float) -> tuple[Lane
     return price, above, below
 
 
-@kernel_part
+@kernel
 def _bound_masses(node: Node, rows: Rows, sizes: Floats, capacity: float) -> None:
     """Each limit is the dual of a continuous knapsack, and so holds at any price."""
     count, (fewest, most) = len(sizes), size_range(rows)
@@ -118,7 +118,7 @@ def _bound_masses(node: Node, rows: Rows, sizes: Floats, capacity: float) -> Non
         store(node.least_company, k, minimum(least, LARGE))
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _bound_gains(node: Node, sign: float, gains: Floats) -> None:
     """The highest gain (`sign` 1) or the lowest (-1). One class does best in order of revenue."""
     count = len(node.revenue)
@@ -132,7 +132,7 @@ def _bound_gains(node: Node, sign: float, gains: Floats) -> None:
         store(gains, k, sign * sales / (1 + mass))
 
 
-@kernel_part_in_place
+@kernel_in_place
 def separate_bound(node: Node) -> float:
     """The most that sales and further linear terms could be, if each class had its own set."""
     sales = fill(0.0)
@@ -146,7 +146,7 @@ def separate_bound(node: Node) -> float:
     return bound
 
 
-@kernel_part
+@kernel
 def build_node(
     model: Model, basket: Basket, free: Ints, rows: Rows, sizes: Floats, capacity: float
 ) -> Node:

@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from assortium.compiled import kernel_step
 from assortium.solvers.bnb.lanes import WIDTH, fill, maximum, minimum, where
-from assortium.solvers.logit.parts import kernel_step
 
 Lanes = Any
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int, kernel
+from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.solvers.bnb.lanes import WIDTH, load, store, where
 from assortium.solvers.bnb.local_search import round_point
 from assortium.solvers.bnb.node import FREE, IN, OUT
@@ -17,13 +17,12 @@ from assortium.solvers.logit.exchange import fix_by_exchange, follow_rules
 from assortium.solvers.logit.ledger import Finds, Partial, Stack, Tally, give_up, try_adding
 from assortium.solvers.logit.model import Model
 from assortium.solvers.logit.node import Node, build_node, packing_row, separate_bound
-from assortium.solvers.logit.parts import kernel_body, kernel_part, kernel_part_in_place
 
 NODE_WORK = 3000  # what a node costs apart from its passes over the products
 EXCHANGE_CROWD = 2  # with more products than this for each place, exchanges seldom fix any
 
 
-@kernel_part
+@kernel
 def _open(model: Model, fix: Ints, prices: Floats) -> Partial:
     free = marked(fix, as_int(FREE))
     rows = restrict_rows(model.rows, fix, free)
@@ -33,7 +32,7 @@ def _open(model: Model, fix: Ints, prices: Floats) -> Partial:
     return Partial(fix, free, rows, basket, sales, linear)
 
 
-@kernel_part
+@kernel
 def _recall_cuts(node: Node, prices: Floats) -> Cuts:
     """The cuts at the levels that were kept, or at a guess for a node that has none."""
     cuts = make_cuts(node)
@@ -43,7 +42,7 @@ def _recall_cuts(node: Node, prices: Floats) -> Cuts:
     return cuts
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _keep_prices(partial: Partial, node: Node, cuts: Cuts, fix: Ints, prices: Floats) -> None:
     for k in range(0, len(node.weight), WIDTH):
         store(prices, k, load(node.payment, k) + load(cuts.intercept, k))
@@ -54,7 +53,7 @@ def _keep_prices(partial: Partial, node: Node, cuts: Cuts, fix: Ints, prices: Fl
         prices[len(node.weight) + number] = partial.rows.multiplier[j]
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _keep_decisions(partial: Partial, fix: Ints) -> tuple[int, int]:
     """Copy the decisions on the free products to the stack. Gives the numbers in and out."""
     entered = left = 0
@@ -64,7 +63,7 @@ def _keep_decisions(partial: Partial, fix: Ints) -> tuple[int, int]:
     return entered, left
 
 
-@kernel_part_in_place
+@kernel_in_place
 def _fitting_share(room: int, sizes: Floats, capacity: float) -> float:
     """About what share of the free products can be offered together."""
     used = 0.0
@@ -73,7 +72,7 @@ def _fitting_share(room: int, sizes: Floats, capacity: float) -> float:
     return min(room / len(sizes), capacity / used if used > 0 else 1.0)
 
 
-@kernel_body
+@kernel
 def _visit(model: Model, stack: Stack, tally: Tally, finds: Finds, stop: Ints) -> bool:
     """Work on the top subproblem. False if it has only shrunk, and should be looked at afresh."""
     top = tally.height - 1

@@ -1,0 +1,110 @@
+"""What a newcomer waits for: nothing on small files, and otherwise off the clock and in sight."""
+
+import logging
+import os
+import re
+import subprocess
+import sys
+import threading
+
+import pytest
+from support import ROOT
+
+from assortium import Instance, solve
+from assortium.solvers import engines, loading, task
+from assortium.solvers.small import search as small_search
+
+KERNELS = """
+from assortium.compiled import kernel
+@kernel
+def one():
+    return 1
+@kernel
+def two():
+    return 2
+def first():
+    one()
+def second():
+    two()
+"""
+
+
+def test_the_readme_needs_no_kernel(tmp_path):
+    readme = (ROOT / "README.md").read_text()
+    commands = [line.split()[1:] for line in re.findall(r"^assortium .*", readme, re.MULTILINE)]
+    assert [command[0] for command in commands[:2]] == ["examples", "solve"]
+    script = f"""
+import os, sys
+sys.modules["numba"] = None
+from assortium.cli.main import app
+from assortium import copy_examples
+copy_examples("demo")
+os.chdir("demo")
+for command in {commands[1:]}:
+    assert not app(command, standalone_mode=False)
+{re.findall(r"```python(.*?)```", readme, re.DOTALL)[0]}
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_loading_is_charged_to_neither_the_seconds_nor_the_limit(monkeypatch):
+    clock = [0.0]
+
+    def slow_warm_up():
+        clock[0] += 100
+
+    monkeypatch.setattr(task, "now", lambda: clock[0])
+    monkeypatch.setattr(small_search, "MOST_WORK", 0)
+    monkeypatch.setattr(loading, "_loaded", set())
+    monkeypatch.setattr(engines, "load_first_choice", slow_warm_up)
+    slow = (*engines.FIRST_CHOICE.warm_ups, f"{engines.__name__}:load_first_choice")
+    monkeypatch.setattr(engines, "FIRST_CHOICE", engines.FIRST_CHOICE._replace(warm_ups=slow))
+    outer, elsewhere = task.Settings(), []
+    other = threading.Thread(target=lambda: elsewhere.append(task.Settings()))
+    other.start()
+    other.join()
+    result = solve(Instance.from_rankings([2.0, 1.0], [[1, 0]]), time_limit=1)
+    assert (result.status, result.seconds, outer.elapsed) == ("optimal", 0, 0)
+    assert elsewhere[0].elapsed == 100  # another thread's solve went on meanwhile
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_compiling_is_announced_once_and_shared_among_the_cores(tmp_path, cores):
+    (tmp_path / "toy.py").write_text(KERNELS)
+    script = f"""
+from assortium.solvers import loading
+loading.available_cores = lambda: {cores}
+loading.load("toy:first", "toy:second")
+import toy
+print(len(toy.one.stats.cache_hits), len(toy.two.stats.cache_hits))
+"""
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, later = (
+        subprocess.run(
+            [sys.executable, "-c", script],
+            cwd=tmp_path,
+            env=variables,
+            capture_output=True,
+            text=True,
+        )
+        for _ in range(2)
+    )
+    assert (first.stdout, first.stderr.count(loading.NOTICE)) == (f"0 {cores - 1}\n", 1)
+    assert (later.stdout, later.stderr) == ("1 1\n", "")
+
+
+def test_progress_is_reported_while_compiling(monkeypatch):
+    reported = threading.Event()
+
+    class Listener(logging.Handler):
+        def emit(self, record):
+            if record.getMessage().startswith("Compiling: 1 functions"):
+                reported.set()
+
+    logger = logging.Logger("progress")
+    logger.addHandler(Listener())
+    monkeypatch.setattr(loading, "logger", logger)
+    monkeypatch.setattr(loading, "REPORT_SECONDS", 0.01)
+    with loading.compiling() as compilation:
+        compilation.count()
+        assert reported.wait(60)
