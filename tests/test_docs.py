@@ -50,10 +50,13 @@ def test_readme_example(capsys):
 def test_readme_commands(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
-    (commands,) = (text for _, _, text in blocks if text.startswith("assortium"))
+    commands, page = (text for _, _, text in blocks if text.startswith("assortium"))
     done = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "warning" not in done.stderr, done.stderr
     assert "water" in done.stdout.rpartition("Product")[2]  # which rules.yaml asks for
+    subprocess.run(["sh", "-ec", page], cwd=tmp_path / "demo", check=True)
+    shown = (tmp_path / "demo/page.html").read_text(encoding="utf-8")
+    assert "to earn 22.04 per customer" in shown  # as in docs/page.png
 
 
 def test_the_examples_overwrite_nothing(tmp_path):

@@ -160,13 +160,18 @@ class Table:
         common, letters = self.common, 0.0
         for column in self.columns:
             if column.key not in common:
-                cells = LONGEST_LABEL if column.key in self.prose else self._longest(column)
-                letters += max([cells, *map(text_width, column.heading.split())]) + 1.2
+                cells = self._longest(column)
+                if column.key in self.prose:
+                    cells = LONGEST_LABEL
+                elif column.kind in ("text", "name"):
+                    cells = max(min(cells, CARD_CELL), self._longest(column, between=" "))
+                bold = [cells * (column.kind == "name"), *map(text_width, column.heading.split())]
+                letters += max(cells, 1.15 * max(bold)) + 1.2
         return letters
 
-    def _longest(self, column: Column) -> int:
+    def _longest(self, column: Column, between: str = "\n") -> int:
         texts = (text for row in self.rows for text in self.shown(row, column))
-        return max(map(text_width, texts), default=0)
+        return max((text_width(part) for text in texts for part in text.split(between)), default=0)
 
     def narrowed(self) -> "Table":
         """If it is too wide for a page, the settings that all rows share move to the caption."""

@@ -55,7 +55,7 @@ def summarize(problem: Instance | LogitMixture) -> str:
     if problem.counts is not None and (problem.counts != 1).any():
         notes[f"the rows stand for {headcount(problem):,}"] = True
     if problem.segments is not None:
-        notes[f"{counted(len(problem.segments.names), 'segment')} by {problem.segments.column}"] = (
-            True
-        )
+        column = problem.segments.column
+        by = "" if column.lower() == "segment" else f" by {column}"
+        notes[counted(len(problem.segments.names), "segment") + by] = True
     return "; ".join([", ".join(parts), *(note for note, holds in notes.items() if holds)])

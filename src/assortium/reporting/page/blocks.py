@@ -1,13 +1,15 @@
 """What a page is made of. The template knows these, and nothing of assortments."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
 from assortium.experiments.table import Cell, Column, Row, Table, text_width
 
-MOST_BARS = 20  # a chart cannot break across printed pages
-LONGEST_BESIDE = 15  # letters; a longer label goes above its bar
+TALLEST = 520  # pixels, as a chart cannot break across printed pages
+LONGEST_BESIDE = 9  # ems; a longer label goes above its bar
+Tone = Literal["main", "other", "behind"]  # the recommendation, anything else, and what gives scale
 
 
 @dataclass(frozen=True)
@@ -20,13 +22,20 @@ class Text:
     tone: Literal["plain", "warning", "aside", "code"] = "plain"
 
 
+@dataclass(frozen=True)
+class Names:
+    kind: ClassVar[str] = "names"
+    title: str
+    names: Sequence[str]
+
+
 class Bar(NamedTuple):
     label: str
     value: float
     text: str
     behind: float | None = None  # a paler bar
     interval: tuple[float, float] | None = None
-    other: bool = False  # outside the recommendation, so in the second colour
+    tone: Tone = "main"
 
 
 @dataclass(frozen=True)
@@ -37,22 +46,27 @@ class Bars:
     title: str
     bars: Sequence[Bar]
     caption: str = ""
-    legend: Sequence[tuple[Literal["main", "behind", "other"], str]] = ()
+    legend: Sequence[tuple[Tone, str]] = ()
     full: float = 0.0  # the axis reaches at least this far
 
     @property
+    def label_room(self) -> float:
+        """In ems, at the left. None is left if the labels go above the bars."""
+        longest = max(ems(bar.label) for bar in self.bars)
+        return longest + 0.8 if longest <= LONGEST_BESIDE else 0
+
+    @property
+    def text_room(self) -> float:
+        return max(ems(bar.text) for bar in self.shown) + 0.6
+
+    @property
+    def step(self) -> int:
+        """From one bar to the next, in pixels."""
+        return 26 if self.label_room else 42
+
+    @cached_property
     def shown(self) -> Sequence[Bar]:
-        return self.bars[:MOST_BARS]
-
-    @property
-    def label_room(self) -> int:
-        """In letters, at the left. None is left if the labels go above the bars."""
-        longest = max(text_width(bar.label) for bar in self.shown)
-        return longest if longest <= LONGEST_BESIDE else 0
-
-    @property
-    def text_room(self) -> int:
-        return max(len(bar.text) for bar in self.shown)
+        return self.bars[: TALLEST // self.step]
 
     def place(self, value: float) -> float:
         """How far across the chart `value` lies, in percent."""
@@ -87,7 +101,7 @@ class Grid:
     faint: frozenset[str] = frozenset()
 
 
-Block = Text | Bars | Plot | Grid
+Block = Text | Names | Bars | Plot | Grid
 Entry = str | tuple[str, str]  # a cell's text, or that and its small print
 
 
@@ -134,16 +148,27 @@ class Top:
 
     headline: str
     blocks: Sequence[Block] = ()
-    figures: Sequence[KeyFigure] = field(default_factory=list)
+    figures: Sequence[KeyFigure] = ()
 
 
-def elided(text: str, room: int) -> str:
-    """Cut in the middle, since long names often differ only at their ends."""
-    if text_width(text) <= room:
+def ems(text: str) -> float:
+    """About how wide it is in a broad font. The reader's own font is not known."""
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "mwMW%@…" or text_width(letter) > 1:
+        return 1.0
+    if letter in " .,:;()'-iljtfr":
+        return 0.39
+    return 0.76 if letter.isupper() else 0.64
+
+
+def elided(text: str, room: float) -> str:
+    """Cut to `room` ems in the middle, since long names often differ only at their ends."""
+    if ems(text) <= room:
         return text
-    kept = room
-    while True:
-        head, tail = text[: kept - kept // 3], text[-(kept // 3) :]
-        if text_width(head + tail) < room:
-            return f"{head.rstrip()}…{tail.lstrip()}"
+    kept = min(len(text), int(3 * room))
+    while ems(cut := f"{text[: kept - kept // 3].rstrip()}…{text[-(kept // 3) :].lstrip()}") > room:
         kept -= 1
+    return cut

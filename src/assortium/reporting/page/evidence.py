@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from assortium.analysis.findings import CrossValidation
 from assortium.analysis.tables import difference
 from assortium.problem.result import Result
-from assortium.reporting.page.blocks import Bar, Bars, Block, Entry, Text, grid
+from assortium.reporting.page.blocks import Bar, Bars, Block, Entry, Text, Tone, grid
+from assortium.reporting.page.opening import expectation, steady_products
 from assortium.reporting.page.wording import Wording, inert, percent
 from assortium.saa.certificate import Certificate
 
@@ -26,22 +27,19 @@ def holding(words: Wording) -> Iterator[Block]:
             )
             yield Text(advice, "This was not checked.", "warning")
         return
-    count, (low, high) = len(found.folds), map(words.value, found.interval)
     drop = found.in_sample - found.expected
-    against = "no less than"
-    if drop > 0 and not words.is_tie(drop):
-        against = f"{words.change(drop)} less than"
+    against = f"{words.change(drop)} less" if drop > 0 and not words.is_tie(drop) else "no less"
     yield Text(
-        f"Expect {words.outcome(found.expected)} among new customers (95% interval {low} to "
-        f"{high}), {against} among {words.customers}. To find that, they were dealt into "
-        f"{count:,} folds, and each fold was offered the best assortment for the others."
+        f"{expectation(words, found)} That is {against} than among {words.customers}. To find it, "
+        f"they were dealt into {len(found.folds):,} folds, and each fold was offered the best "
+        "assortment for the others."
     )
     if not found.proved:
         rough = "Their assortments may not be the best, so these figures are rougher."
         yield Text(rough, "Some folds stopped at the time limit.", "warning")
     bars = [
-        Bar("These customers", found.in_sample, words.value(found.in_sample), other=True),
-        Bar("New customers", found.expected, words.value(found.expected), interval=found.interval),
+        _estimate(words, "These customers", found.in_sample, tone="other"),
+        _estimate(words, "New customers", found.expected, found.interval),
     ]
     error = (
         f"The line is the 95% interval; the standard error is {words.change(found.standard_error)}."
@@ -51,6 +49,18 @@ def holding(words: Wording) -> Iterator[Block]:
     yield from _levels_across_folds(words, found)
 
 
+def _estimate(
+    words: Wording,
+    label: str,
+    value: float,
+    interval: tuple[float, float] | None = None,
+    tone: Tone = "main",
+) -> Bar:
+    """The value joins the label, as at the bar's end it would be taken for the interval's."""
+    ends = " to ".join(map(words.value, interval or ()))
+    return Bar(f"{label}: {words.value(value)}", value, ends, interval=interval, tone=tone)
+
+
 def _times(share: float, found: CrossValidation) -> str:
     return f"{round(share * len(found.folds))} of {len(found.folds)}"
 
@@ -58,7 +68,7 @@ def _times(share: float, found: CrossValidation) -> str:
 def _products_across_folds(words: Wording, found: CrossValidation) -> Iterator[Block]:
     offered = [product.name for product in words.analysis.products]
     same = sum(set(fold.assortment) == set(offered) for fold in found.folds)
-    steady = sum(found.products.get(name, 0) > 0.5 for name in offered)
+    steady = steady_products(words, found)
     if same == len(found.folds):
         yield Text("Every fold chooses this very assortment.")
         return
@@ -70,15 +80,21 @@ def _products_across_folds(words: Wording, found: CrossValidation) -> Iterator[B
     rivals = [] if found.levels else difference(found.products, offered)
     shares = {name: found.products.get(name, 0.0) for name in [*offered, *rivals]}
     bars = [
-        Bar(words.name(name), shares[name], _times(shares[name], found), other=name in rivals)
+        Bar(
+            words.name(name), shares[name], _times(shares[name], found), tone=_tone(name in offered)
+        )
         for name in sorted(shares, key=lambda name: -shares[name])
     ]
     if any(shares.values()):
         yield _frequencies("Folds that choose each product", bars)
 
 
+def _tone(is_recommended: bool) -> Tone:
+    return "main" if is_recommended else "other"
+
+
 def _frequencies(title: str, bars: list[Bar], caption: str = "") -> Bars:
-    if not any(bar.other for bar in bars):
+    if all(bar.tone == "main" for bar in bars):
         return Bars(title, bars, caption, full=1)
     return Bars(title, bars, caption, [("main", "Recommended"), ("other", "Not recommended")], 1)
 
@@ -89,7 +105,12 @@ def _levels_across_folds(words: Wording, found: CrossValidation) -> Iterator[Blo
     levels = words.analysis.levels
     offered = {pair for each in words.analysis.products for pair in levels[each.name].items()}
     in_doubt = [
-        Bar(words.level(key, level), share, _times(share, found), other=(key, level) not in offered)
+        Bar(
+            words.level(key, level),
+            share,
+            _times(share, found),
+            tone=_tone((key, level) in offered),
+        )
         for key, shares in found.levels.items()
         for level, share in shares.items()
         if share != ((key, level) in offered)
@@ -102,9 +123,15 @@ def _levels_across_folds(words: Wording, found: CrossValidation) -> Iterator[Blo
         always = [inert(level) for level, share in shares.items() if share == 1]
         some = [f"{inert(level)} ({_times(s, found)})" for level, s in shares.items() if 0 < s < 1]
         never = [inert(level) for level, share in shares.items() if share == 0]
-        lines.append([inert(key), *(", ".join(each) for each in (always, some, never))])
+        if some or never:
+            lines.append([inert(key), *(", ".join(each) for each in (always, some, never))])
     headings = ["Attribute", "In every fold", "In some", "In none"]
     caption = "A fold chooses a level if any of its products has it."
+    if not lines:
+        yield Text(f"Every fold chooses every level. {caption}")
+        return
+    if len(lines) < len(found.levels):
+        caption += " Of the attributes not listed, every fold chooses every level."
     yield grid("Levels across folds", headings, lines, caption, [1, 2, 3])
 
 
@@ -156,8 +183,8 @@ def certificate(words: Wording) -> Iterator[Block]:
         f"lower figure to that ceiling, is {percent(found.gap or 0, 2)}."
     )
     bars = [
-        Bar("This assortment", value, words.value(value), interval=interval),
-        Bar("Ceiling on any", bound, words.value(bound), other=True),
+        _estimate(words, "This assortment", value, interval),
+        _estimate(words, "Ceiling on any", bound, tone="other"),
     ]
     yield Bars(words.measure.capitalize(), bars, "The line is the confidence interval.")
     yield Text(
@@ -178,12 +205,13 @@ def repeating(words: Wording) -> Iterator[Block]:
     analysis = words.analysis
     if market := analysis.market:
         summary = market.summary.replace("; every product earns 1", "")
+        summary = summary.replace("buy nothing", "buy nothing even with all on offer")
         yield Text(f"{inert(summary)}. {_CHOICES[market.choice]}", "Input:")
     if analysis.repeat:
         answers = [each for each in (analysis.answer, *analysis.sweep.values()) if each]
         methods = sorted({each.method for each in answers if isinstance(each, Result)})
         how = f" with {' and '.join(methods)}" * bool(methods)
-        seconds = sum(each.seconds for each in answers)
+        seconds = max(0.01, sum(each.seconds for each in answers))
         where = " in the same folder" * (analysis.repeat.language == "sh")
         yield Text(f"To get this page again, run this{where}:")
         yield Text(analysis.repeat.text, tone="code")
@@ -191,3 +219,24 @@ def repeating(words: Wording) -> Iterator[Block]:
             f"Made by Assortium {analysis.repeat.version}. The search took {seconds:,.2f} s{how}."
         )
         yield Text(made, tone="aside")
+        yield from _further_questions(words)
+
+
+def _further_questions(words: Wording) -> Iterator[Block]:
+    analysis = words.analysis
+    if analysis.command != "solve" or not analysis.products:
+        return
+    unasked = [
+        f"{option} for {subject}"
+        for option, subject, answered in (
+            (words.option("alternatives", "10"), "the runners-up", analysis.alternatives),
+            (
+                words.option("explain"),
+                "what a larger size gains, and each product's best replacement",
+                analysis.products[0].without,
+            ),
+        )
+        if not answered
+    ]
+    if unasked:
+        yield Text(f"Add {', or '.join(unasked)}.", tone="aside")

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+from assortium.analysis.findings import CrossValidation
 from assortium.experiments.table import text_width
 from assortium.problem.result import Result
 from assortium.problem.summary import counted
-from assortium.reporting.page.blocks import Block, KeyFigure, Text, Top
+from assortium.reporting.page.blocks import Block, KeyFigure, Names, Text, Top
 from assortium.reporting.page.wording import Wording, percent, sentence
 from assortium.saa.certificate import Certificate
 
 PROVED = 1e-5  # a gap that no figure on the page is fine enough to show
 LONGEST_LIST = 80  # letters of names in the headline
+MOST_FIGURES = 4
 STOPS = {
     "time_limit": "The search stopped at its time limit",
     "sample_limit": "The samples reached the largest size that fits",
@@ -25,7 +27,7 @@ def opening(words: Wording, answer: Result | Certificate) -> Top:
     headline = offer(words, names, words.of(answer))
     headline = f"Best found so far: {headline}." if answer.status in STOPS else sentence(headline)
     blocks = [*_standing(words, answer), *cautions(words), *listing(words, names)]
-    return Top(headline, blocks, list(key_figures(words, answer)))
+    return Top(headline, blocks, key_figures(words, answer))
 
 
 def empty_handed(words: Wording, answer: Result | Certificate) -> Top:
@@ -57,21 +59,25 @@ def _fit_the_headline(words: Wording, names: Sequence[str]) -> bool:
 def listing(words: Wording, names: Sequence[str]) -> Iterator[Block]:
     """The products, where the headline does not name them."""
     if names and words.analysis.levels:
-        caption = "The rest of the page calls each by its letter."
+        caption = "The page calls each by its letter. Any further letters are explained at the end."
         yield words.attribute_table("The products to offer", names, caption)
     elif not _fit_the_headline(words, names):
-        yield Text(f"{words.names(names)}.", "Offer:")
+        yield Names("The products to offer", list(map(words.name, names)))
 
 
-def key_figures(words: Wording, answer: Result | Certificate) -> Iterator[KeyFigure]:
+def key_figures(words: Wording, answer: Result | Certificate) -> list[KeyFigure]:
+    return list(_figures(words, answer))[:MOST_FIGURES]
+
+
+def _figures(words: Wording, answer: Result | Certificate) -> Iterator[KeyFigure]:
     analysis = words.analysis
     if not answer.assortment:
         return
-    if not words.is_reach:
-        net = ", after fixed costs" if analysis.market and analysis.market.fixed_costs else ""
-        yield KeyFigure(words.value(answer.revenue), f"revenue per customer{net}")
     if words.is_reach:
         yield KeyFigure(percent(answer.reach or 0), "of customers reached")
+    else:
+        net = ", after fixed costs" if analysis.market and analysis.market.fixed_costs else ""
+        yield KeyFigure(words.value(answer.revenue), f"revenue per customer{net}")
     if analysis.folds:
         yield KeyFigure(words.value(analysis.folds.expected), "to expect from new customers")
     if analysis.current and analysis.current.gain is not None:
@@ -113,12 +119,37 @@ def _standing(words: Wording, answer: Result | Certificate) -> Iterator[Text]:
         yield Text(sentence(words.relabelled(answer.message)), "Take care.", "warning")
 
 
+def expectation(words: Wording, found: CrossValidation) -> str:
+    value, low, high = map(words.value, (found.expected, *found.interval))
+    expected = (
+        f"to reach {value} of new customers" if words.is_reach else f"{value} per new customer"
+    )
+    return f"Expect {expected} (95% interval {low} to {high})."
+
+
+def steady_products(words: Wording, found: CrossValidation) -> int:
+    """How many of those recommended are chosen by most folds."""
+    return sum(found.products.get(each.name, 0) > 0.5 for each in words.analysis.products)
+
+
 def cautions(words: Wording) -> Iterator[Text]:
     analysis = words.analysis
     if analysis.command == "optimize":
         doubt = "The figures take the model as true, with no allowance for error in fitting it."
+        ours = analysis.answer.assortment if analysis.answer else []
+        if any(set(each.best.assortment) != set(ours) for each in analysis.market_shares):
+            doubt += " They also rest on an assumed market share, and at others the best differs."
         yield Text(doubt, "Only as good as the model.", "warning")
-    elif analysis.folds is None and (analysis.sweep or analysis.products):
+    elif analysis.folds:
+        yield Text(expectation(words, analysis.folds), "Checked on held-out customers.")
+        steady, size = steady_products(words, analysis.folds), len(analysis.products)
+        if steady < size / 2:
+            doubt = (
+                f"Most folds of the customers agree on {f'only {steady}' if steady else 'none'} "
+                "of these products, so another sample would probably pick others."
+            )
+            yield Text(doubt, "The choice is unsteady.", "warning")
+    elif analysis.sweep or analysis.products:
         doubt = (
             f"The products were chosen for {words.customers} and scored on the same ones. "
             f"If they are a sample, expect a lower {words.heading.lower()} in the market."
@@ -129,4 +160,5 @@ def cautions(words: Wording) -> Iterator[Text]:
 
 def _notes(words: Wording) -> Iterator[Text]:
     for note in words.analysis.notes:
-        yield Text(f"{words.relabelled(note).rstrip('.')}.", "Note:", "warning")
+        text = words.relabelled(note.removeprefix("Warning: "))
+        yield Text(f"{text.rstrip('.')}.", "Note:", "warning")

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from assortium.analysis.findings import Product, Rule
+from assortium.analysis.findings import Product, Rule, WhatIf
 from assortium.analysis.tables import difference
 from assortium.problem.summary import counted
 from assortium.reporting.page.blocks import Bar, Bars, Block, Entry, Text, grid
-from assortium.reporting.page.wording import Wording, inert, percent
+from assortium.reporting.page.wording import Wording, inert, joined, percent, sentence
 
 MOST_SWITCHES = 3
 MOST_SEGMENTS = 8  # side by side
@@ -24,12 +24,15 @@ def current(words: Wording) -> Iterator[Block]:
         yield Text(f"The current assortment {words.verb} as much, so a change gains nothing.")
     else:
         verb = "gains" if gain > 0 else "loses"
-        yield Text(f"Changing to this assortment {verb} {words.change_in_full(abs(gain), before)}.")
+        lead = f"Changing to this assortment {verb} {words.change_in_full(abs(gain), before)}."
+        if gain > 0 and words.analysis.command == "solve":
+            lead += f" It was chosen for {words.customers}, so others may give a smaller gain."
+        yield Text(lead)
     if not compared.obeys_limits:
         unequal = "The recommendation has to keep to them, so this is not like for like."
         yield Text(unequal, "The current assortment breaks the rules given.", "warning")
     bars = [
-        Bar("Current", before, words.value(before), other=True),
+        Bar("Current", before, words.value(before), tone="other"),
         Bar("Recommended", after, words.value(after)),
     ]
     yield Bars(words.measure.capitalize(), bars)
@@ -41,7 +44,7 @@ def current(words: Wording) -> Iterator[Block]:
             *(percent(each[name]) if name in each else "–" for each in (now.shares, shares)),
         ]
         for action, names in (
-            ("Add", compared.add),
+            ("Add", difference(shares, now.assortment)),
             ("Drop", compared.drop),
             ("Keep", difference(now.assortment, compared.drop)),
         )
@@ -60,38 +63,51 @@ def why(words: Wording) -> Iterator[Block]:
         yield Text(_most_and_least(words, losses))
     if len(products) > 1:
         yield _contributions(words, products, bool(losses))
-    columns: dict[str, list[Entry]] = {
-        "Product": [words.name(each.name) for each in products],
-        "Share": [percent(each.share) for each in products],
-    }
-    caption = "Share is of all customers."
-    if words.is_reach:
-        caption += " Each is counted once, however many of the products would do for them."
-    else:
-        columns["Revenue"] = [words.value(each.revenue) for each in products]
-        caption += " Revenue and losses are per customer of the whole market."
-    if losses:
-        columns["Lost if dropped"] = [words.change(each.loss) for each in products]
-        columns["Its buyers then take"] = [_switches(words, each) for each in products]
-    yield grid(
-        "Each product",
-        list(columns),
-        zip(*columns.values(), strict=True),
-        caption,
-        [-1] * bool(losses),
-    )
+    yield _each_product(words, products, bool(losses))
     if replaced := [(each.name, each.without) for each in products if each.without]:
         lines = [
             [
                 words.name(name),
                 words.what_if(found, as_cost=True),
-                words.relabelled(found.message) or words.swap(found.add, found.drop),
+                _outcome(words, found, "No assortment without it meets the rules"),
             ]
             for name, found in replaced
         ]
         caption = "Other products may take its place, under the same rules. "
         caption += _RANGE * any(found.change_range and not found.proved for _, found in replaced)
         yield grid("The best without each", ["Without", "Lost", "Change"], lines, caption, [2])
+
+
+def _outcome(words: Wording, found: WhatIf, if_impossible: str) -> Entry:
+    if found.status == "infeasible":
+        return if_impossible
+    if found.value is None:
+        return sentence(words.relabelled(found.message))
+    return words.swap(found.add, found.drop)
+
+
+def _each_product(words: Wording, products: list[Product], explained: bool) -> Block:
+    columns: dict[str, list[Entry]] = {"Product": [words.name(each.name) for each in products]}
+    shares: list[Entry] = [percent(each.share) for each in products]
+    losses: list[Entry] = [words.change(each.loss) for each in products]
+    if not words.is_reach:
+        columns |= {"Share": shares, "Revenue": [words.value(each.revenue) for each in products]}
+        columns |= {"Lost if dropped": losses} if explained else {}
+        caption = "Shares are of all customers, and amounts are per customer of the whole market."
+    else:
+        alone: list[Entry] = [words.value(each.alone) for each in products]
+        columns |= {"Reach by itself": alone, "Lost if dropped": losses} if explained else {}
+        columns["Share"] = shares
+        caption = "Shares are of all customers, each counted once."
+        if words.analysis.market and words.analysis.market.choice == "first":
+            caption += (
+                " One who likes several products equally counts as a buyer of the first in the "
+                "input, so on like-or-not data, go by the other figures."
+            )
+    if explained:
+        columns["Its buyers then take"] = [_switches(words, each) for each in products]
+    lines = zip(*columns.values(), strict=True)
+    return grid("Each product", list(columns), lines, caption, [-1] * explained)
 
 
 def _most_and_least(words: Wording, losses: dict[str, float]) -> str:
@@ -113,29 +129,30 @@ def _most_and_least(words: Wording, losses: dict[str, float]) -> str:
 
 
 def _contributions(words: Wording, products: list[Product], explained: bool) -> Bars:
-    brings = {each.name: each.share if words.is_reach else each.revenue for each in products}
     if not explained:
+        brings = {each.name: each.share if words.is_reach else each.revenue for each in products}
         bars = [Bar(words.name(name), value, words.value(value)) for name, value in brings.items()]
         return Bars(f"{words.measure.capitalize()}, by product", bars)
-    losses = [(each.loss, each.name) for each in products if each.loss is not None]
-    losses.sort(key=lambda pair: -pair[0])
+    bars = []
+    for each in products:
+        if each.loss is not None:
+            whole = each.alone if words.is_reach else each.revenue
+            text = f"{words.change(each.loss)} of {words.value(whole)}"
+            if each.loss < 0 and not words.is_tie(each.loss):
+                text = f"a gain of {words.change(-each.loss)}"
+            bars.append(Bar(words.name(each.name), each.loss, text, whole))
     if words.is_reach:
-        bars = [Bar(words.name(name), loss, words.change(loss)) for loss, name in losses]
-        caption = "The customers who would take none of the other products."
-        return Bars("Reach lost if a product is dropped", bars, caption)
+        caption = "The difference is the customers whom another of the products also reaches."
+    else:
+        caption = "The difference is won back from its buyers who take another of the products."
     return Bars(
-        "What each product earns, and what is lost without it",
+        f"What each product {words.verb}, and what is lost without it",
+        sorted(bars, key=lambda bar: -bar.value),
+        caption,
         [
-            Bar(
-                words.name(name),
-                loss,
-                f"{words.change(loss)} of {words.value(brings[name])}",
-                brings[name],
-            )
-            for loss, name in losses
+            ("main", "Lost if dropped"),
+            ("behind", "Reach by itself" if words.is_reach else "Revenue per customer"),
         ],
-        "The difference is won back from its buyers who take another of the products.",
-        [("main", "Lost if dropped"), ("behind", "Revenue per customer")],
     )
 
 
@@ -144,13 +161,10 @@ def _switches(words: Wording, product: Product) -> str:
         return "–" if product.loss is None else "It has no buyers"
     moves = [(name, share) for name, share in product.switches.items() if share > 0]
     named = moves if len(moves) <= MOST_SWITCHES + 1 else moves[:MOST_SWITCHES]
-    parts = [
-        (words.called(name).removeprefix("product " * bool(words.letters)), share)
-        for name, share in named
-    ]
+    parts = [(words.brief(name), share) for name, share in named]
     if rest := moves[len(named) :]:
         parts.append((f"{len(rest)} others", sum(share for _, share in rest)))
-    parts.append(("none of these" if moves else "none of the others", product.leaving))
+    parts.append(("none of ours", product.leaving))
     return ", ".join(f"{name}\xa0({percent(share, 0)})" for name, share in parts if share > 0)
 
 
@@ -185,14 +199,15 @@ def alternatives(words: Wording) -> Iterator[Block]:
         words.swap(difference(each.assortment, best), difference(best, each.assortment))
         for each in ranked[1:]
     ]
-    if not words.is_tie(behind[-1]) and len(ranked) > 2:
-        bars = [
-            Bar(f"No. {rank}", gap, words.change(gap), other=True)
-            for rank, gap in enumerate(behind[1:], start=2)
-        ]
-        yield Bars(f"{words.measure.capitalize()} given up against the best", bars)
+    if not words.is_tie(behind[-1]):
+        yield _distances(words, behind, top)
     lines = [
-        [f"No. {rank}", words.value(words.of(each)), words.change(gap) if rank > 1 else "", change]
+        [
+            str(rank),
+            words.value(words.of(each)),
+            words.change(gap) if rank > 1 else "",
+            change,
+        ]
         for rank, (each, gap, change) in enumerate(
             zip(ranked, behind, ["The recommendation", *changes], strict=True), start=1
         )
@@ -202,25 +217,43 @@ def alternatives(words: Wording) -> Iterator[Block]:
     yield grid(f"The {len(ranked):,} best assortments", headings, lines, proof, [3])
 
 
+def _distances(words: Wording, behind: list[float], top: float) -> Bars:
+    """Beside a yardstick, without which the slightest difference would fill the chart."""
+    bars = [
+        Bar(f"Rank {rank}", gap, words.change(gap), tone="other")
+        for rank, gap in enumerate(behind[1:], start=2)
+    ]
+    folds = words.analysis.folds
+    label, size = (
+        ("Standard error", folds.standard_error) if folds else ("1% of the best", top / 100)
+    )
+    yardstick = Bar(label, abs(size), words.change(abs(size)), tone="behind")
+    caption = "The first bar is there for scale."
+    return Bars(
+        f"{words.measure.capitalize()} given up against the best", [yardstick, *bars], caption
+    )
+
+
 def forced(words: Wording) -> Iterator[Block]:
     if not (cases := words.analysis.forced):
         return
     total, bars, lines = words.of(words.analysis.answer), [], []
     for name, found in cases.items():
         cost = words.what_if(found, as_cost=True)
-        change = words.relabelled(found.message) or words.swap(found.add, found.drop)
+        change = _outcome(words, found, sentence(words.relabelled(found.message)))
         lines.append([words.name(name), cost, words.value(found.value), change])
-        if found.change is not None:
-            text = words.change(-found.change) + " (not proved)" * (not found.proved)
-            bars.append(Bar(words.name(name), -found.change, text, other=True))
+        if found.value is not None:
+            text = f"{words.value(found.value)} ({words.change(found.change, signed=True)})"
+            bars.append(Bar(words.name(name), found.value, text, tone="other"))
     (name, found), *others = cases.items()
     if not others and found.proved and found.change is not None:
         price = (
             "nothing" if words.is_tie(found.change) else words.change_in_full(-found.change, total)
         )
         yield Text(f"Insisting on {words.called(name)} costs {price}.")
-    if len(bars) > 1:
-        yield Bars(f"{words.measure.capitalize()} given up to offer each", bars)
+    if bars:
+        ours = Bar("Recommended", total or 0.0, words.value(total))
+        yield Bars(f"{words.measure.capitalize()} with the product forced in", [ours, *bars])
     caption = "One product at a time, under the same rules. "
     caption += _RANGE * any(each.change_range and not each.proved for each in cases.values())
     headings = ["With", "Cost", words.heading, "Change"]
@@ -253,7 +286,7 @@ def segments(words: Wording) -> Iterator[Block]:
         ]
         for each in analysis.segments
     ]
-    headings = ["Segment", "Customers", "Of the market"]
+    headings = ["Segment", "Customers", "Of market"]
     headings += ["Reach"] if words.is_reach else ["Revenue", "Who buy"]
     caption = "The same assortment is offered to all."
     if any(each.customers < FEW_CUSTOMERS for each in analysis.segments):
@@ -281,6 +314,9 @@ def rules(words: Wording) -> Iterator[Block]:
         yield Text(f"Easing {' or '.join(binding)} would raise {words.heading.lower()}.")
     elif all(rule.binds is False for rule in listed):
         yield Text(f"Easing any one rule would not raise {words.heading.lower()}.")
+    pairs = zip(names, listed, strict=True)
+    if tight := [f"“{name}”" for name, rule in pairs if rule.at_limit and rule.binds is None]:
+        yield Text(f"The assortment is at the limit of {joined(tight)}, which may hold it back.")
     lines: list[list[Entry]] = [
         [name, f"{rule.used:,.10g}", _verdict(rule)]
         for name, rule in zip(names, listed, strict=True)
@@ -293,7 +329,8 @@ def rules(words: Wording) -> Iterator[Block]:
         for line, rule in zip(lines, listed, strict=True):
             gain = words.what_if(rule.eased, as_cost=False) if rule.eased else "–"
             text, note = (gain, "") if isinstance(gain, str) else gain
-            line.append((text, ", ".join(filter(None, [note, rule.easing])) if rule.eased else ""))
+            easing = "without the rule" if rule.easing == "without it" else f"with {rule.easing}"
+            line.append((text, ", ".join(filter(None, [note, easing])) if rule.eased else ""))
     yield grid("Each rule", headings, lines, caption, [2])
 
 

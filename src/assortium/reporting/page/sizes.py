@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from assortium.analysis.tables import difference
 from assortium.problem.result import Result
-from assortium.problem.summary import counted
 from assortium.reporting.page.blocks import Block, Entry, Plot, Text, Top, grid
 from assortium.reporting.page.opening import (
     PROVED,
@@ -50,18 +49,16 @@ def sweep_opening(words: Wording) -> Top:
     headline = f"Best found so far: {headline}." if chosen.status in STOPS else sentence(headline)
     if not words.is_tie(values[best] - values[size]):
         reason = (
-            f"That is {percent(values[size] / values[best])} of what the best size tried, "
-            f"{counted(best, 'product')}, {words.verb}. It is the smallest size within "
-            f"{1 - NEAR:.0%} of that: a rule of thumb, to weigh against what each further product "
-            "costs you."
+            f"The best size tried, {best}, {words.verb} {words.outcome(values[best])}, and this is "
+            f"{percent(values[size] / values[best])} of that. It is the smallest size to come "
+            f"within {1 - NEAR:.0%}: a rule of thumb, to weigh against the cost of more products."
         )
     else:
         reason = f"No size that was tried {words.verb} more."
         if size == max(results) and len(values) > 1:
             reason += " It is also the largest tried, so a larger one may do better still."
     blocks = [Text(reason, "Why this size."), *_standing(results), *cautions(words)]
-    blocks_and_list = [*blocks, *listing(words, chosen.assortment)]
-    return Top(headline, blocks_and_list, list(key_figures(words, chosen)))
+    return Top(headline, [*blocks, *listing(words, chosen.assortment)], key_figures(words, chosen))
 
 
 def _is_proved(result: Result) -> bool:

@@ -8,9 +8,10 @@ from string import ascii_uppercase
 
 from assortium.analysis.findings import Analysis, WhatIf
 from assortium.problem.summary import counted
-from assortium.reporting.page.blocks import Entry, Grid, grid
+from assortium.reporting.page.blocks import Entry, Grid, elided, grid
 
 TIE = 1e-9  # of the objective
+LONGEST_NAME = 18  # ems, where a name is only mentioned
 _ABSENT = re.compile(r"(no|none|not|without)([\W_].*)?", re.IGNORECASE)
 
 
@@ -110,11 +111,11 @@ class Wording:
         ends = sorted(sign * end for end in found.change_range or () if math.isfinite(end))
         return text, " to ".join(map(self.change, ends)) if len(ends) == 2 else "not proved"
 
-    def option(self, name: str, value: str) -> str:
+    def option(self, name: str, value: str = "") -> str:
         """As the reader would type it, in the language of this run."""
         if self.analysis.repeat and self.analysis.repeat.language == "python":
-            return f"{name}={value}"
-        return f"--{name} {value}"
+            return f"{name}={value or True}"
+        return f"--{name} {value}".rstrip()
 
     def name(self, product: str) -> str:
         if product not in self.analysis.levels:
@@ -133,6 +134,14 @@ class Wording:
             return joined(list(map(self.called, products)))
         return joined(sorted(map(self.name, products), key=lambda name: (len(name), name)))
 
+    def brief(self, product: str) -> str:
+        """A recommended product, shortened unless it could then be taken for another."""
+        short = elided(product, LONGEST_NAME)
+        alike = [
+            each for each in self.analysis.products if elided(each.name, LONGEST_NAME) == short
+        ]
+        return self.names([product if product in self.analysis.levels or len(alike) > 1 else short])
+
     def relabelled(self, text: str) -> str:
         """A message of the library's, with letters for the products of a design."""
         for product in sorted(self.analysis.levels, key=len, reverse=True):
@@ -145,7 +154,7 @@ class Wording:
         new, old = self.names(add), self.names(drop)
         if not (add and drop):
             return f"Add {new}" if add else f"Drop {old}" if drop else "No change"
-        nearest = (self._nearest(product, drop) for product in add)
+        nearest = (self._nearest(product, drop) for product in sorted(add, key=self.name))
         return f"Replace {old} with {new}", " ".join(filter(None, nearest))
 
     def _nearest(self, product: str, others: Sequence[str]) -> str:
@@ -172,7 +181,8 @@ class Wording:
             for product in products
         ]
         absent = filter(_ABSENT.fullmatch, (text for line in lines for text in line[1:]))
-        headings = ["Product", *map(inert, attributes)]
+        first = "Letter" if "product" in map(str.lower, attributes) else "Product"
+        headings = [first, *map(inert, attributes)]
         return grid(title, headings, lines, caption, range(1, len(headings)), absent)
 
     @property
