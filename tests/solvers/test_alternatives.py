@@ -244,6 +244,16 @@ def test_thousands_of_unbought_products_are_not_walked_through(limits):
         assert result.details["nodes"] < 100
 
 
+def test_nor_are_they_where_a_rule_needs_any_few_of_them():
+    rng = np.random.default_rng(0)
+    products = pd.DataFrame({"revenue": rng.uniform(1, 5, 600), "width": rng.integers(-1, 5, 600)})
+    rankings = [[*rng.permutation(4)[: 1 + k % 4], *range(4 + 3 * k, 7 + 3 * k)] for k in range(20)]
+    limits = {"max_size": 12, "constraints": [Limit(sum="width", min=30)]}
+    result = solve(Instance.from_rankings(products, rankings), alternatives=10, threads=1, **limits)
+    assert (result.status, len(result.alternatives)) == ("optimal", 10)
+    assert result.details["nodes"] < 1000
+
+
 def tied_instances():
     rng = np.random.default_rng(5)
     rankings = [rng.permutation(40)[:8].tolist() for _ in range(300)]

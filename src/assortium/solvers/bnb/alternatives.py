@@ -108,6 +108,10 @@ class ListingDive(Dive):
                     fix[np.flatnonzero(free)[barred]] = OUT
                     self.stack.append(subproblem)
                     return
+            if idle[-1]:  # a rule may need it, but so may thousands like it: settle the sales first
+                effects = np.abs(single_gains(node)[1][:-1] - self.root.linear[node.product]) * free
+                product = int(effects.argmax()) if effects.any() else product
+                node.rows.multiplier[:] = 0  # which the descent cannot lower by itself among these
         super()._branch(subproblem, product)
 
 
