@@ -176,13 +176,21 @@ def test_what_is_not_proved_is_marked(shop):
     assert "coffee 0.80 0.10 to 0.80" in shown and "tea not known" in shown
 
 
+def test_a_choice_that_the_folds_do_not_repeat_is_flagged(shop):
+    found = analysis(folds=2)
+    for share, flagged in ((1.0, False), (0.5, True)):
+        folds = replace(found.folds, products={"tea": share, "juice": share})
+        assert ("unsteady" in words(page_of(replace(found, folds=folds)), "header")) == flagged
+
+
 def test_a_model_exact_and_sampled(page, shop):
     (shop / "model.yaml").write_text("type: mnl\nutilities: [0, 0, 0]\n")
     line = "optimize --products products.csv --model model.yaml"
     made = page(line)
     assert words(made, "h1") == "Offer juice and coffee, to earn 2.67 per customer."
     assert "no sampling" in words(made, "certificate")
-    made = page(f"{line} --samples 100 --replications 3 --test-samples 1000")
+    made = page(f"{line} --samples 100 --replications 3 --test-samples 1000 --max-size 1")
+    assert "size at most 1 1 At its limit" in words(made, "rules")
     assert "Estimated by sampling, not proved." in words(made, "header")
     assert "Proved" not in words(made) and "95% confidence" in words(made, "certificate")
 

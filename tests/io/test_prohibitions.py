@@ -44,6 +44,19 @@ def test_a_prohibition_is_the_design_without_those_candidates(choice):
         assert left.evaluate(pair) == whole.evaluate(pair)
 
 
+def test_a_candidate_is_named_by_its_levels_in_any_order():
+    columns = ["wifi=yes", "wifi=no", "gps=yes", "gps=no", "10", "20", "none"]
+    design = {"attributes": SHARED, "no_purchase": "none", "prohibit": [["wifi=yes", 10]]}
+    worths = pd.DataFrame(np.eye(7), columns=columns)
+    instance = assortium.read(partworths=worths, design=design)
+    assert instance.evaluate(["20 + gps=no + wifi=yes"]).assortment == ["wifi=yes+gps=no+20"]
+    with pytest.raises(InputError, match="the design prohibits it"):
+        instance.evaluate(["wifi=yes+gps=no+10"])
+    for name in ("wifi=no+20", "wifi=no+gps=no+10+20", "wifi=no+gps=no+10+red"):
+        with pytest.raises(InputError, match="unknown product"):
+            instance.evaluate([name])
+
+
 def test_a_fitted_model_scores_only_what_is_left():
     model = assortium.ConditionalLogit({"price": -0.1, "size": 1.0})
     design = {"attributes": {"size": [1, 2], "price": {10: 10, 20: 20}}, "prohibit": [[2, 20]]}

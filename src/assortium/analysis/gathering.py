@@ -102,7 +102,8 @@ def with_wishes(analysis: Analysis, question: Question, wishes: Wishes) -> Analy
 def _steps(analysis: Analysis, question: Question, wishes: Wishes) -> Iterator[Analysis]:
     """The analysis as it grows: first by all that needs no solving."""
     problem, why = question.problem, wishes.explain or wishes.for_files
-    analysis, eased = with_purchases(analysis, problem, why), easings(question) if why else []
+    analysis = with_purchases(analysis, problem, why)
+    eased = easings(question.limits, problem.products, question.offered) if why else []
     if wishes.current is not None:
         current, rules = problem.evaluate(wishes.current), question.limits.rules(problem.products)
         comparison = compared(problem.products, current, question.answer, rules)

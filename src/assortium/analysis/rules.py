@@ -9,7 +9,9 @@ import numpy as np
 
 from assortium.analysis.again import PROVED_GAP, Limits, Question
 from assortium.analysis.findings import Rule, WhatIf
+from assortium.arrays import Bools
 from assortium.problem.constraints import TOLERANCE, Constraints, Rules
+from assortium.problem.products import Products
 
 REMOVED = "without it"
 MOST_APART = 8  # products to include or exclude that are priced one by one
@@ -23,9 +25,9 @@ class Easing(NamedTuple):
     is_size: bool = False
 
 
-def easings(question: Question) -> list[Easing]:
+def easings(limits: Limits, products: Products, offered: Bools) -> list[Easing]:
     """The business rules, and last any limit on size, whose easing is the hardest to solve."""
-    return [*_business_rules(question), *_size_limit(question)]
+    return [*_business_rules(limits, products, offered), *_size_limit(limits, products, offered)]
 
 
 def priced(question: Question, easing: Easing, longest: float) -> Rule:
@@ -40,13 +42,12 @@ def _gains(eased: WhatIf, size: float) -> bool | None:
     return True if low > 0 else False if high <= PROVED_GAP * size else None
 
 
-def _business_rules(question: Question) -> Iterator[Easing]:
-    limits, products = question.limits, question.problem.products
+def _business_rules(limits: Limits, products: Products, offered: Bools) -> Iterator[Easing]:
     constraints = limits.constraints
 
     def alone(**rule: object) -> Rule:
         only = Limits(None, None, None, Constraints.of(rule))
-        return _met(only.rules(products).only([1]), 1, question, REMOVED)
+        return _met(only.rules(products).only([1]), 1, offered, REMOVED)
 
     for key in ("include", "exclude"):
         names = list(dict.fromkeys(map(str, getattr(constraints, key))))
@@ -69,8 +70,7 @@ def _all_of(key: str, count: int) -> Rule:
     return Rule(label, 0, None, 0, True, REMOVED)
 
 
-def _size_limit(question: Question) -> Iterator[Easing]:
-    limits, products = question.limits, question.problem.products
+def _size_limit(limits: Limits, products: Products, offered: Bools) -> Iterator[Easing]:
     most = limits.max_size if limits.size is None else limits.size
     least = limits.min_size if limits.size is None else limits.size
     if most is None and not least:
@@ -82,14 +82,14 @@ def _size_limit(question: Question) -> Iterator[Easing]:
         limits.constraints,
     )
     easing = REMOVED if wider[:2] == (None, None) else wider.rules(products).labels[0]
-    yield Easing(_met(limits.rules(products).only([0]), 0, question, easing), wider, is_size=True)
+    yield Easing(_met(limits.rules(products).only([0]), 0, offered, easing), wider, is_size=True)
 
 
-def _met(rows: Rules, number: int, question: Question, easing: str) -> Rule:
+def _met(rows: Rules, number: int, offered: Bools, easing: str) -> Rule:
     """The rule of this number, which has all of these rows, at the one nearest to a limit."""
     if not len(rows.lower):  # it counts by a column that is empty
         return Rule(rows.labels[number], 0.0, None, None, False, easing)
-    used = rows.matrix @ question.offered.astype(np.float64)
+    used = rows.matrix @ offered.astype(np.float64)
     room = np.minimum(used - rows.lower, rows.upper - used)
     row = int(np.argmin(room))
     lower, upper = (

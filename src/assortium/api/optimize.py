@@ -6,6 +6,7 @@ from typing import Any
 
 from assortium.analysis import gathering
 from assortium.analysis.again import Limits, Question
+from assortium.analysis.rules import easings
 from assortium.analysis.wishes import Wishes
 from assortium.api.outputs import Outputs, call_text, repeatable, without_files
 from assortium.api.solve import seconds_of
@@ -142,6 +143,9 @@ def optimized(products: Any, model: Model, for_files: bool, **options: Any) -> C
         question = Question(mixture, limits, _as_result(found), solver, time)
         analysis = gathering.with_wishes(analysis, question, wishes)
         seconds, stopped = max(0.0, seconds - question.spent), question.interrupted
+    elif for_files and found.revenue is not None:  # a sampled answer's rules are not priced
+        eased = easings(limits, products, products.mask(found.assortment))
+        analysis = replace(analysis, rules=[each.rule for each in eased])
     if shares and found.revenue is not None and not stopped:
         settings |= {"assortment": found.assortment, "time_limit": seconds / len(shares)}
         others = sweep_market_share(products, model, shares, **settings)

@@ -180,9 +180,25 @@ class Products:
         return self._loose_index.get(_loosened(str(name))) if position is None else position
 
     def position(self, name: object) -> int:
-        if (position := self.find(name)) is None:
+        if (position := self.find(name)) is not None:
+            return position
+        if (ordered := self._in_order(str(name))) is None:
             raise InputError(self.unknown(str(name)))
-        return position
+        if ordered not in self.index:
+            raise InputError(f"{str(name)!r} is not a candidate, as the design prohibits it")
+        return self.index[ordered]
+
+    def _in_order(self, name: str) -> str | None:
+        """A design's own spelling of a name that has one level of each attribute, in any order."""
+        given = {part.strip() for part in name.split("+")}
+        uses = Counter(level for levels in self.attributes.values() for level in levels)
+        parts: list[str] = []
+        for key, levels in self.attributes.items():
+            written = (f"{key}={level}" if uses[level] > 1 else level for level in levels)
+            if len(found := given.intersection(written)) != 1:
+                return None
+            parts += found
+        return "+".join(parts) if len(parts) == len(given) else None
 
     def unknown(self, name: str) -> str:
         return f"unknown product {name!r}{suggestion(name, self.names)}"

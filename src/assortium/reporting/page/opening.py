@@ -145,8 +145,9 @@ def cautions(words: Wording) -> Iterator[Text]:
         steady, size = steady_products(words, analysis.folds), len(analysis.products)
         if steady < size / 2:
             doubt = (
-                f"Most folds of the customers agree on {f'only {steady}' if steady else 'none'} "
-                "of these products, so another sample would probably pick others."
+                f"{f'Only {steady}' if steady else 'None'} of these products "
+                f"{'are' if steady > 1 else 'is'} picked again in most of the checks, so another "
+                "sample of customers would probably give others."
             )
             yield Text(doubt, "The choice is unsteady.", "warning")
     elif analysis.sweep or analysis.products:

@@ -62,7 +62,7 @@ class Wording:
         self.letters: dict[str, str] = {}
         answers = [analysis.answer, *analysis.sweep.values()]
         self.scale = max(abs(self.of(answer) or 0.0) for answer in answers) or 1.0
-        self.digits = max(2, 2 - math.floor(math.log10(self.scale)))
+        self.digits = 0 if self.scale >= 1e4 else max(2, 2 - math.floor(math.log10(self.scale)))
         for product in analysis.products:
             self.name(product.name)
 
@@ -123,11 +123,11 @@ class Wording:
         return self.letters.setdefault(product, _letters(len(self.letters)))
 
     def called(self, product: str) -> str:
-        """For a sentence, in which a name with a comma could be taken for two."""
+        """For a sentence, in which a name could be taken for two, or for a figure."""
         name = self.name(product)
         if product in self.analysis.levels:
             return f"product {name}"
-        return f"“{name}”" if re.search(r"[,;]| and ", name) else name
+        return f"“{name}”" if re.search(r"[,;]| and |^[\d.]+$", name) else name
 
     def names(self, products: Iterable[str]) -> str:
         if not self.analysis.levels:
