@@ -7,7 +7,7 @@ from assortium.errors import InputError
 from assortium.experiments.scaffold import pipeline_folder
 from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
-from assortium.reporting.page import evidence, reasons
+from assortium.reporting.page import evidence, reasons, rivals
 from assortium.reporting.page.blocks import Section, elided
 from assortium.reporting.page.opening import opening
 from assortium.reporting.page.sizes import sizes, sweep_opening
@@ -17,14 +17,14 @@ from assortium.reporting.templates import evaluate
 
 SECTIONS = {
     "sizes": ("How many products?", sizes),
-    "current": ("Against the current assortment", reasons.current),
+    "current": ("Against the current assortment", rivals.current),
     "why": ("Why these products?", reasons.why),
-    "alternatives": ("What else is nearly as good?", reasons.alternatives),
-    "forced": ("What if a product must be in?", reasons.forced),
+    "alternatives": ("What else is nearly as good?", rivals.alternatives),
+    "forced": ("What if a product must be in?", rivals.forced),
     "segments": ("Who is it for?", reasons.segments),
     "holding": ("Will it hold?", evidence.holding),
     "market-shares": ("What if the market share differs?", evidence.market_shares),
-    "rules": ("Which rules bind?", reasons.rules),
+    "rules": ("Which rules bind?", rivals.rules),
     "certificate": ("How close to the best is it?", evidence.certificate),
 }
 

@@ -86,7 +86,11 @@ def _products_across_folds(words: Wording, found: CrossValidation) -> Iterator[B
         for name in sorted(shares, key=lambda name: -shares[name])
     ]
     if any(shares.values()):
-        yield _frequencies("Folds that choose each product", bars)
+        yield (chart := _frequencies("Folds that choose each product", bars))
+        if rest := [
+            [bar.label, bar.text] for bar in bars[len(chart.shown) :] if bar.tone == "main"
+        ]:
+            yield grid("The other recommended products", ["Product", "Folds"], rest)
 
 
 def _tone(is_recommended: bool) -> Tone:

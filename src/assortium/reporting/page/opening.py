@@ -20,6 +20,10 @@ STOPS = {
 }
 
 
+def is_proved(result: Result) -> bool:
+    return result.status == "optimal" and (result.gap or 0) <= PROVED
+
+
 def opening(words: Wording, answer: Result | Certificate) -> Top:
     if answer.revenue is None:
         return empty_handed(words, answer)

@@ -6,10 +6,10 @@ from assortium.analysis.tables import difference
 from assortium.problem.result import Result
 from assortium.reporting.page.blocks import Block, Entry, Plot, Text, Top, grid
 from assortium.reporting.page.opening import (
-    PROVED,
     STOPS,
     cautions,
     empty_handed,
+    is_proved,
     key_figures,
     listing,
     offer,
@@ -61,16 +61,12 @@ def sweep_opening(words: Wording) -> Top:
     return Top(headline, [*blocks, *listing(words, chosen.assortment)], key_figures(words, chosen))
 
 
-def _is_proved(result: Result) -> bool:
-    return result.status == "optimal" and (result.gap or 0) <= PROVED
-
-
 def _standing(results: dict[int, Result]) -> Iterator[Text]:
     def at(sizes: list[int]) -> str:
         return f"size{'s' * (len(sizes) > 1)} {joined(list(map(str, sizes)))}"
 
     impossible = [size for size, each in results.items() if each.status == "infeasible"]
-    unproved = [size for size, each in results.items() if not _is_proved(each)]
+    unproved = [size for size, each in results.items() if not is_proved(each)]
     if unproved := [size for size in unproved if size not in impossible]:
         stops = {STOPS.get(results[size].status) for size in unproved}
         cause = stops.pop() if len(stops) == 1 else None
@@ -95,7 +91,7 @@ def sizes(words: Wording) -> Iterator[Block]:
         if size not in values:
             lines.append([label, "–", "–", sentence(words.relabelled(result.message))])
             continue
-        doubt = "" if _is_proved(result) else f"best is {words.value(result.bound)} at most"
+        doubt = "" if is_proved(result) else f"best is {words.value(result.bound)} at most"
         gain = None if previous is None else values[size] - (words.of(previous) or 0.0)
         lines.append(
             [

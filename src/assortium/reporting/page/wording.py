@@ -12,6 +12,7 @@ from assortium.reporting.page.blocks import Entry, Grid, elided, grid
 
 TIE = 1e-9  # of the objective
 LONGEST_NAME = 18  # ems, where a name is only mentioned
+RANGE_NOTE = "Where a search was not finished, the small print gives the range of the true figure."
 _ABSENT = re.compile(r"(no|none|not|without)([\W_].*)?", re.IGNORECASE)
 
 
@@ -156,6 +157,13 @@ class Wording:
             return f"Add {new}" if add else f"Drop {old}" if drop else "No change"
         nearest = (self._nearest(product, drop) for product in sorted(add, key=self.name))
         return f"Replace {old} with {new}", " ".join(filter(None, nearest))
+
+    def changes(self, found: WhatIf, if_impossible: str) -> Entry:
+        if found.status == "infeasible":
+            return if_impossible
+        if found.value is None:
+            return sentence(self.relabelled(found.message))
+        return self.swap(found.add, found.drop)
 
     def _nearest(self, product: str, others: Sequence[str]) -> str:
         if not (levels := self.analysis.levels):
