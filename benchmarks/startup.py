@@ -7,7 +7,10 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 import assortium
+from assortium.io.writing import write_csv
 from benchmarks.cases import DATA
 from benchmarks.run import RUN, Rows
 
@@ -20,8 +23,19 @@ assortium.solve(assortium.Instance.from_rankings(revenues, rankings), max_size=2
 """
 
 
-def _command(options: str, *more: object) -> list[str]:
-    return ["-m", "assortium", *options.split(), *map(str, more)]
+def _solve(options: str) -> list[str]:
+    return ["-m", "assortium", "solve", *options.split()]
+
+
+def _write_timbuk(folder: Path) -> None:
+    """As plain rankings, which every release reads."""
+    bags = assortium.read(partworths=TIMBUK / "partworths.csv", design=TIMBUK / "design.yaml")
+    revenues = [[f"p{i}", revenue] for i, revenue in enumerate(bags.products.revenue.tolist())]
+    write_csv(folder / "bags.csv", [["product", "revenue"], *revenues])
+    (starts, items), width = bags.rankings, int(bags.rankings.lengths.max())
+    rows = [[f"p{i}" for i in ranking] for ranking in np.split(items, starts[1:-1])]
+    headings = [f"rank_{place + 1}" for place in range(width)]
+    write_csv(folder / "buyers.csv", [headings, *(row + [""] * (width - len(row)) for row in rows)])
 
 
 def _seconds(source: Path, cache: Path, arguments: list[str]) -> float:
@@ -35,17 +49,16 @@ def _seconds(source: Path, cache: Path, arguments: list[str]) -> float:
 def startup() -> Rows:
     """The first run of a command on a machine, and the quicker of two later runs."""
     runs = {
-        "README, solve": _command(
-            "solve --products products.csv --rankings rankings.csv --max-size 3"
-        ),
+        "README, solve": _solve("--products products.csv --rankings rankings.csv --max-size 3"),
         "README, Python": ["-c", SNIPPET],
     }
-    if RUN.has(TIMBUK):
-        files = "--partworths", TIMBUK / "partworths.csv", "--design", TIMBUK / "design.yaml"
-        runs = {"Timbuk2, exactly 5": _command("solve --size 5", *files), **runs}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name) / "demo"
         assortium.copy_examples(folder)
+        if RUN.has(TIMBUK):
+            _write_timbuk(folder)
+            options = "--products bags.csv --rankings buyers.csv --size 5"
+            runs = {"Timbuk2, exactly 5": _solve(options), **runs}
         for number, (label, arguments) in enumerate(runs.items()):
             here = Path(assortium.__file__).parents[1], folder / f"cache{number}", arguments
             first, later = _seconds(*here), min(_seconds(*here), _seconds(*here))
