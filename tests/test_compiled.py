@@ -161,3 +161,14 @@ def test_elements_are_read_and_written_as_in_python():
     ours, theirs = arguments(), arguments()
     assert Kernel(shuffle, {}, None)(*ours) == shuffle(*theirs) == 14
     assert all(map(np.array_equal, ours, theirs))
+
+
+def test_a_caller_shares_the_machine_code_of_a_long_callee_and_carries_it_along(tmp_path):
+    before = "from assortium.compiled import linking; linking.LONGEST_INLINED = 0"
+    script = """
+flipped(pair)
+print(total(pair), *(len(each.library.hosts) for each in total.overloads.values()))
+"""
+    assert run(tmp_path, script, before) == ["12.0", "1"]
+    script = "print(total(pair), flipped(pair).left[0], len(total.stats.cache_hits))"
+    assert run(tmp_path, script) == ["12.0", "2.0", "1"]

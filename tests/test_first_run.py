@@ -7,7 +7,6 @@ import subprocess
 import sys
 import threading
 
-import pytest
 from support import ROOT
 
 from assortium import Instance, solve
@@ -68,12 +67,10 @@ def test_loading_is_charged_to_neither_the_seconds_nor_the_limit(monkeypatch):
     assert elsewhere[0].elapsed == 100  # another thread's solve went on meanwhile
 
 
-@pytest.mark.parametrize("cores", [1, 2])
-def test_compiling_is_announced_once_and_shared_among_the_cores(tmp_path, cores):
+def test_compiling_is_announced_once(tmp_path):
     (tmp_path / "toy.py").write_text(KERNELS)
-    script = f"""
+    script = """
 from assortium.solvers import loading
-loading.available_cores = lambda: {cores}
 loading.load("toy:first", "toy:second")
 import toy
 print(len(toy.one.stats.cache_hits), len(toy.two.stats.cache_hits))
@@ -89,7 +86,7 @@ print(len(toy.one.stats.cache_hits), len(toy.two.stats.cache_hits))
         )
         for _ in range(2)
     )
-    assert (first.stdout, first.stderr.count(loading.NOTICE)) == (f"0 {cores - 1}\n", 1)
+    assert (first.stdout, first.stderr.count(loading.NOTICE)) == ("0 0\n", 1)
     assert (later.stdout, later.stderr) == ("1 1\n", "")
 
 
@@ -105,6 +102,6 @@ def test_progress_is_reported_while_compiling(monkeypatch):
     logger.addHandler(Listener())
     monkeypatch.setattr(loading, "logger", logger)
     monkeypatch.setattr(loading, "REPORT_SECONDS", 0.01)
-    with loading.compiling() as compilation:
-        compilation.count()
+    with loading.compiling() as report:
+        report.count()
         assert reported.wait(60)

@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SHARED = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, unrolls: bool = True, **options: Any) -> Function:
     config: Any = numba.config
     if config.DISABLE_JIT:
         return function
@@ -30,7 +30,7 @@ def _compile(function: Function, **options: Any) -> Function:
     try:
         from assortium.compiled.lean import Kernel
 
-        return cast(Function, Kernel(function, options, folder))
+        return cast(Function, Kernel(function, options, folder, unrolls))
     except Exception:
         logging.getLogger("assortium").debug("Compiling in the ordinary way.", exc_info=True)
     previous = config.CACHE_DIR
@@ -49,6 +49,14 @@ def kernel(function: Function) -> Function:
 def kernel_in_place(function: Function) -> Function:
     """A kernel that allocates nothing, and so can skip numba's atomic reference counts."""
     return _compile(function, _nrt=False)
+
+
+def kernel_rolled(function: Function) -> Function:
+    """A kernel that, when Python calls it, has no loop unrolled in it or in its callees.
+
+    LLVM then takes a third less time. Loops whose steps are long, or few, run no slower.
+    """
+    return _compile(function, unrolls=False)
 
 
 def kernel_step(function: Function) -> Function:

@@ -42,11 +42,6 @@ def cache_folder(package: Path) -> Path | None:
     return next((root / name for root in _roots() if _is_writable(root / name)), None)
 
 
-def has_cache() -> bool:
-    """Whether what one process compiles can be kept for another."""
-    return any(map(_is_writable, _roots()))
-
-
 def _target() -> bytes:
     """What machine code is made by and for: the libraries, their settings and the processor."""
     config: Any = numba.config

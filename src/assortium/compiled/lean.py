@@ -13,6 +13,7 @@ from numba.core.registry import CPUDispatcher
 
 from assortium.compiled.linking import lazy_libraries
 from assortium.compiled.lowering import BorrowingCompiler
+from assortium.compiled.signatures import remembered_signatures
 from assortium.compiled.storage import KernelFiles
 
 
@@ -22,8 +23,13 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     is_lean = True  # until numba turns out to work in some other way
 
     def __init__(
-        self, function: Callable[..., Any], options: dict[str, Any], folder: Path | None
+        self,
+        function: Callable[..., Any],
+        options: dict[str, Any],
+        folder: Path | None,
+        unrolls: bool = True,
     ) -> None:
+        self.unrolls = unrolls
         options = {"nopython": True, "boundscheck": None, **options}
         unwrapped = {**options, "no_cpython_wrapper": True}
         self.body = CPUDispatcher(function, {}, unwrapped, BorrowingCompiler)
@@ -52,12 +58,11 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def _wrapped(self, arguments: Any) -> Any:
         self.targetctx.refresh()  # numba's runtime, which must not be lazy
         codegen = self.targetctx.codegen()
-        with lazy_libraries(codegen):
+        with lazy_libraries(codegen), remembered_signatures():
             self.body.compile(arguments)
             body = self.body.overloads[tuple(arguments)]
             library = codegen.create_library(body.library.name)
-            library.enable_object_caching()
-            library.add_linking_library(body.library)
+            library.wrap(body.library, body.fndesc.llvm_func_name, self.unrolls)
             # The wrapper's constants stay apart, as callers' files hold the body's without them.
             description = copy(body.fndesc)
             description.env_name += ".wrapper"

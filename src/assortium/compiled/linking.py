@@ -1,6 +1,6 @@
 """Optimizing a kernel together with all that it calls, once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
@@ -17,7 +17,18 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
     """Numba's unit of LLVM code, left as it was written until its machine code is asked for."""
 
     is_built = False
+    unrolls = True
+    body: Any = None  # of a wrapper: the kernel's own library
+    body_name = ""
+    host: Any = None  # of a long body: the wrapper that holds its machine code, once there is one
+    hosts: Sequence[Any] = ()  # of a wrapper: the others whose machine code it calls
     _shared_module: Any
+
+    def wrap(self, body: Any, name: str, unrolls: bool) -> None:
+        """Become the library through which Python calls the function `name` of `body`."""
+        self.body, self.body_name, self.unrolls = body, name, unrolls
+        self.enable_object_caching()
+        self.add_linking_library(body)
 
     @property
     def codegen(self) -> Any:
@@ -45,9 +56,10 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
             self._build()
         return super().get_pointer_to_function(name)
 
-    def _linked(self, module: Any) -> Any:
-        """`module` with the code of every callee. Callers go first, as unused code is left out."""
-        for library in reversed(list(_callees_first(self, {}))[:-1]):
+    def _linked(self, module: Any, hosts: list[Any] | None = None) -> Any:
+        """`module` with the code of every callee, but for those whose `hosts` are then listed."""
+        callees = list(_callees_first(self, {}, hosts))[:-1]
+        for library in reversed(callees):  # callers first, as unused code is left out
             self._reload_init.update(library._reload_init)
             if isinstance(library, LazyLibrary) and not library.is_built:
                 part = library._final_module.clone()
@@ -61,7 +73,8 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
 
     def _build(self) -> None:
         exported = _defined(self._final_module)
-        module = self._linked(self._final_module)
+        hosts: list[Any] = []
+        module, self.hosts = self._linked(self._final_module, hosts), hosts
         for function in module.functions:
             # Numba finds the reference counts that it can cancel by their functions' names.
             if not (function.is_declaration or function.name.startswith("NRT_")):
@@ -74,9 +87,15 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
             if environment := lookup_environment(variable.name):
                 self._codegen.set_env(variable.name, environment)
 
+    def _verify_declare_only_symbols(self) -> None:
+        if not self.hosts:
+            super()._verify_declare_only_symbols()
+
     def _optimize(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
-        full, builder = self._codegen._module_pass_manager()
+        _, builder = self._codegen._module_pass_manager()
+        builder._pto.loop_unrolling = self.unrolls
+        builder = binding.create_pass_builder(builder._tm, builder._pto)
         tidy = binding.create_new_module_pass_manager()
         tidy.add_sroa_pass()
         tidy.add_instruction_combine_pass()
@@ -88,6 +107,10 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
             is_forced = any(b"alwaysinline" in each for each in function.attributes)
             if not is_forced and str(function).count("\n") > LONGEST_INLINED:
                 function.add_function_attribute("noinline")
+                if self.body is not None and function.name == self.body_name:
+                    function.linkage, self.body.host = "external", self
+        full = builder.getModulePassManager()
+        full.add_refprune_pass()
         full.run(module, builder)
 
 
@@ -95,12 +118,16 @@ def _defined(module: Any) -> set[str]:
     return {function.name for function in module.functions if not function.is_declaration}
 
 
-def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    if library not in found:
-        if isinstance(library, LazyLibrary) and not library.is_built:
-            for callee in library._linking_libraries:
-                _callees_first(callee, found)
-        found[library] = None
+def _callees_first(library: Any, found: dict[Any, None], hosts: Any) -> dict[Any, None]:
+    if library in found:
+        return found
+    if isinstance(library, LazyLibrary) and not library.is_built:
+        if hosts is not None and library.host is not None and library.host.is_built:
+            hosts += [each for each in (*library.host.hosts, library.host) if each not in hosts]
+            return found
+        for callee in library._linking_libraries:
+            _callees_first(callee, found, hosts)
+    found[library] = None
     return found
 
 

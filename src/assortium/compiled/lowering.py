@@ -16,10 +16,20 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
+from assortium.compiled.folding import FoldingBuilder, drop_unused_packing
+
 Place = tuple[int, ...]  # an argument's position, and then those of the fields within it
 
 
 class _BorrowingLower(Lower):  # type: ignore[misc]
+    def setup_function(self, description: Any) -> None:
+        super().setup_function(description)
+        self.builder.__class__ = FoldingBuilder
+
+    def lower_normal_function(self, description: Any) -> None:
+        super().lower_normal_function(description)
+        drop_unused_packing(self.function)
+
     def pre_lower(self) -> None:
         super().pre_lower()
         self.borrowed: dict[str, Place] = {}

@@ -18,6 +18,7 @@ from numba.core.runtime import rtsys
 DIGEST_BYTES = 32
 
 logger = logging.getLogger("assortium")
+_hosts: list[Any] = []  # of shared machine code, which a file carries in case it is not loaded yet
 
 
 class KernelFiles(NullCache):  # type: ignore[misc]
@@ -39,7 +40,11 @@ class KernelFiles(NullCache):  # type: ignore[misc]
             digest, content = stored[:DIGEST_BYTES], stored[DIGEST_BYTES:]
             if hashlib.sha256(content).digest() == digest:
                 rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(content))
+                hosts, compiled = pickle.loads(content)
+                for name, code in hosts:
+                    if not context.codegen()._engine.is_symbol_defined(name):
+                        _hosts.append(context.codegen().unserialize_library(code))
+                return CompileResult._rebuild(context, *compiled)
         except Exception as error:
             logger.debug("%s was not loaded: %r", self.name, error)
         return None
@@ -49,7 +54,10 @@ class KernelFiles(NullCache):  # type: ignore[misc]
         draft = self.folder / f".{uuid.uuid4().hex}"
         try:
             if not compiled.library.has_dynamic_globals:  # addresses that hold in one process only
-                content = serialize.dumps(compiled._replace(type_annotation=None)._reduce())
+                hosts = getattr(compiled.library, "hosts", ())
+                shared = [(host.body_name, host.serialize_using_object_code()) for host in hosts]
+                kept = compiled._replace(type_annotation=None)._reduce()
+                content = serialize.dumps((shared, kept))
                 draft.write_bytes(hashlib.sha256(content).digest() + content)
                 draft.replace(self._path(signature))
         except Exception as error:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int, kernel, kernel_in_place
+from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, store, where
 from assortium.solvers.bnb.node import OUT, Node
@@ -31,7 +31,7 @@ class Buyers(NamedTuple):
     entry: Ints
 
 
-@kernel
+@kernel_rolled
 def single_gains(node: Node) -> tuple[float, Floats]:
     """The value of adding nothing, and what each product adds on its own."""
     tiles = node.tiles
@@ -45,7 +45,7 @@ def single_gains(node: Node) -> tuple[float, Floats]:
     return value, gain
 
 
-@kernel
+@kernel_rolled
 def best_single(node: Node, base: float, gain: Floats) -> Pick:
     """The best feasible way to add at most one product."""
     activity, none = np.zeros(len(node.rows.lower)), as_int(NONE)
@@ -93,7 +93,7 @@ def _load_block(
             earning[k * WIDTH + place - block] = node.tiles.weight[k] * margin
 
 
-@kernel
+@kernel_rolled
 def best_pair(
     node: Node, fix: Ints, offset: float, slope: Floats, cutoff: float, stop: Ints
 ) -> tuple[Pick, float, int]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.compiled import as_int, kernel, kernel_in_place
+from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH
 from assortium.solvers.bnb.node import Node, Rows
@@ -81,7 +81,7 @@ def _best_move(rows: Rows, activity: Floats, offered: Bools, moves: Moves) -> tu
     return best
 
 
-@kernel
+@kernel_rolled
 def improve(node: Node, offered: Bools, steps: int, stop: Ints) -> tuple[float, int]:
     """Make up to `steps` best moves on `offered`.
 
@@ -106,7 +106,7 @@ def improve(node: Node, offered: Bools, steps: int, stop: Ints) -> tuple[float, 
             offered[dropped] = False
 
 
-@kernel
+@kernel_rolled
 def round_point(rows: Rows, preference: Floats, wanted: int) -> Bools:
     """Take up to `wanted` products by falling preference, skipping those that harm the rows."""
     offered, activity = np.zeros(len(preference), np.bool_), np.zeros(len(rows.lower))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
-from assortium.compiled import kernel
+from assortium.compiled import kernel_rolled
 from assortium.solvers.bnb.lanes import WIDTH
 
 # What is known of each product of a node; arrays of these are called `fix`.
@@ -54,7 +54,7 @@ class Node(NamedTuple):
     settled: float
 
 
-@kernel
+@kernel_rolled
 def tile_rankings(starts: Ints, items: Ints, weights: Floats, order: Ints, dummy: int) -> Tiles:
     """Lay out the rankings listed in `order`, which runs from longest to shortest."""
     count = (len(order) + WIDTH - 1) // WIDTH

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
-from assortium.compiled import as_int, kernel, kernel_in_place
+from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
 from assortium.solvers.bnb.bound import certify, largest
 from assortium.solvers.bnb.descent import descend, influence
 from assortium.solvers.bnb.node import FREE, IN, OUT, Node
@@ -93,7 +93,7 @@ def _branch_product(node: Node, fix: Ints, active: Ints, weight: Singles) -> int
     return best
 
 
-@kernel
+@kernel_rolled
 def relax(node: Node, fix: Ints, cutoff: float, stop: Ints) -> Relaxation:
     """Bound the node, add to `fix` what that proves, and choose a product to branch on."""
     entries, whole = len(node.tiles.item), is_small(node)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
-from assortium.compiled import kernel, kernel_in_place
+from assortium.compiled import kernel, kernel_in_place, kernel_rolled
 from assortium.solvers.bnb.lanes import (
     WIDTH,
     fill,
@@ -190,7 +190,7 @@ def _assemble(parent: Node, tiles: Tiles, rows: Rows, fix: Ints, free: Ints, gai
     )
 
 
-@kernel
+@kernel_rolled
 def restrict(node: Node, fix: Ints, simplify: bool) -> tuple[Node, Ints, Ints]:
     """The node without its fixed products, and the parent's ranking and entry behind each new one.
 
