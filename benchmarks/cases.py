@@ -75,7 +75,7 @@ def _part_of_timbuk2(respondents: int, step: int) -> assortium.Instance:
     return assortium.Instance.from_rankings(whole.products.revenue[::step], rankings)
 
 
-def part_of_timbuk2(size: int, respondents: int = 80, step: int = 9) -> Case:
+def part_of_timbuk2(size: int, respondents: int = 40, step: int = 9) -> Case:
     """Small enough for every method: the first respondents, and every `step`-th bag."""
     name = f"Timbuk2's first {respondents}, every {step}th bag, exactly {size}"
     return timbuk2(size)._replace(name=name, build=partial(_part_of_timbuk2, respondents, step))
