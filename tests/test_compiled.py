@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -172,3 +173,24 @@ print(total(pair), *(len(each.library.hosts) for each in total.overloads.values(
     assert run(tmp_path, script, before) == ["12.0", "1"]
     script = "print(total(pair), flipped(pair).left[0], len(total.stats.cache_hits))"
     assert run(tmp_path, script) == ["12.0", "2.0", "1"]
+
+
+def test_the_calls_written_in_place_give_what_numba_gives():
+    def calls(count, number):
+        small = np.int32(count)
+        arrays = (
+            np.zeros(small),
+            np.zeros((count, 2), np.bool_),
+            np.full(count, number),
+            np.full((2, count), -1, np.int8),
+            np.full(count, True),
+            np.zeros(count, dtype=np.float32),
+            np.empty((count, 0), np.uint64),
+        )
+        numbers = min(small, 2), max(number, np.float32(1), small), min(np.nan, number), max((1, 2))
+        return arrays, numbers, max(number, np.nan), min(np.uint64(count), np.uint64(1) << 63)
+
+    ours = Kernel(calls, {}, None)
+    assert repr(ours(3, 2.5)) == repr(numba.njit(calls)(3, 2.5)) and Kernel.is_lean
+    with pytest.raises(ValueError, match="negative dimensions"):
+        ours(-1, 0.0)

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from llvmlite import binding
+from numba.core.cgutils import normalize_ir_text
 from numba.core.codegen import JITCodeLibrary
 from numba.core.environment import lookup_environment
 
@@ -33,6 +34,9 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
     @property
     def codegen(self) -> Any:
         return self._codegen if self.is_built else _UNBUILT
+
+    def add_ir_module(self, module: Any) -> None:
+        self.add_llvm_module(binding.parse_assembly(normalize_ir_text(str(module))))
 
     def add_llvm_module(self, module: Any) -> None:
         self._final_module.link_in(module)
@@ -79,8 +83,8 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
             # Numba finds the reference counts that it can cancel by their functions' names.
             if not (function.is_declaration or function.name.startswith("NRT_")):
                 function.linkage = "external" if function.name in exported else "internal"
-        self._optimize(module)
         module.verify()
+        self._optimize(module)
         self.is_built = True
         self._finalize_final_module()
         for variable in module.global_variables:

@@ -7,6 +7,7 @@ Nor need an array be copied to the stack for one of its elements to be read.
 """
 
 from collections import Counter
+from types import CodeType
 from typing import Any
 
 from numba import types
@@ -15,6 +16,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
+from numba.core.untyped_passes import InlineClosureLikes
 
 from assortium.compiled.folding import FoldingBuilder, drop_unused_packing
 
@@ -110,7 +112,8 @@ class _BorrowingLower(Lower):  # type: ignore[misc]
         return self.parts[self.borrowed[name]] if name in self.borrowed else super().loadvar(name)
 
     def delvar(self, name: str) -> None:
-        if name not in self.borrowed:
+        model = self.context.data_model_manager[self.typeof(name)]
+        if name not in self.borrowed and model.contains_nrt_meminfo():
             super().delvar(name)
 
     def _alloca_var(self, name: str, kind: Any) -> None:
@@ -125,13 +128,16 @@ class _BorrowingLowering(NativeLowering):  # type: ignore[misc]
 
 
 class BorrowingCompiler(Compiler):  # type: ignore[misc]
-    """Numba's own passes, with this lowering."""
+    """Numba's own passes, with this lowering, and with no search for closures if none is there."""
 
     def define_pipelines(self) -> Any:
         [pipeline] = super().define_pipelines()
+        constants = self.state.func_id.func.__code__.co_consts
+        has_closures = any(isinstance(each, CodeType) for each in constants)
         pipeline.passes = [
             (_BorrowingLowering if step is NativeLowering else step, label)
             for step, label in pipeline.passes
+            if has_closures or step is not InlineClosureLikes
         ]
         pipeline.finalize()
         return [pipeline]

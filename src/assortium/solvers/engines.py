@@ -14,6 +14,8 @@ from assortium.solvers.small.one_class import solve_one_class
 from assortium.solvers.small.search import solve_small
 from assortium.solvers.task import Outcome, Task, clocks_paused
 
+SMALL_REACH = 0.1  # of the small search's usual work, as bitsets are so much quicker than it
+
 
 class Engine(NamedTuple):
     """A compiled search: its function from a `Task` to an `Outcome`, and what `load` is given."""
@@ -48,7 +50,9 @@ LOGIT = Engine(
 
 
 def solve_rankings(task: Task) -> Outcome:
-    return solve_small(task) or (REACH if suits_bitsets(task) else FIRST_CHOICE).run(task)
+    if suits_bitsets(task):
+        return solve_small(task, SMALL_REACH) or REACH.run(task)
+    return solve_small(task) or FIRST_CHOICE.run(task)
 
 
 def solve_mixture(task: Task[LogitMixture]) -> Outcome:

@@ -41,9 +41,9 @@ class _Valued(NamedTuple):
         return np.append(self.heads[head], self.tails[tail])
 
 
-def solve_small(task: Task[Any]) -> Outcome | None:
-    """The optimum and any alternatives, or None if the task is too large for this."""
-    allowed = min(MOST_WORK, max(LEAST_WORK, WORK_PER_SECOND * task.settings.time_limit))
+def solve_small(task: Task[Any], share: float = 1.0) -> Outcome | None:
+    """The optimum and any alternatives, or None if that takes over this `share` of MOST_WORK."""
+    allowed = min(share * MOST_WORK, max(LEAST_WORK, WORK_PER_SECOND * task.settings.time_limit))
     if not (allowed and _can_be_counted(task)):
         return None
     search = _Enumeration(task)
