@@ -1,5 +1,6 @@
 """Random instances, and an enumeration that shares no code with the solvers."""
 
+import contextlib
 import itertools
 import os
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 
 from assortium import Constraints, Instance, Limit
-from assortium.solvers import task
+from assortium.solvers import engines, loading, task
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("ASSORTIUM_DATA") or ROOT.parent / "shared" / "data").absolute()
@@ -39,6 +40,8 @@ def counted_clock(monkeypatch, seconds):
     """Replace the solvers' clock by one whose n-th reading, from 0, is `seconds(n)`."""
     readings = itertools.count()
     monkeypatch.setattr(task, "now", lambda: seconds(next(readings)))
+    for module in (task, loading, engines):  # or the count would depend on what is already loaded
+        monkeypatch.setattr(module, "clocks_paused", contextlib.nullcontext)
 
 
 def random_instance(rng, kinds=tuple(REVENUES), most=10, customers=40, costs=False, uneven=True):
