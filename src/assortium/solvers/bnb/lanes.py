@@ -14,7 +14,7 @@ from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
-_INT = ir.IntType(32)
+_INT, _BITS = ir.IntType(32), ir.IntType(WIDTH)
 
 Emit = Callable[[Any, Any, Any], Any]  # of LLVM's builder and two vectors
 
@@ -165,12 +165,45 @@ def total(typing: Any, lanes: Any) -> Any:
     """The sum over the lanes of floats."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = [builder.extract_element(values[0], _INT(lane)) for lane in range(WIDTH)]
-        while len(parts) > 1:
-            parts = [builder.fadd(*parts[i : i + 2]) for i in range(0, len(parts), 2)]
-        return parts[0]
+        sums, half = values[0], WIDTH // 2
+        while half:
+            kind = ir.VectorType(_INT, half)
+            places = (ir.Constant(kind, list(range(first, first + half))) for first in (0, half))
+            sums = builder.fadd(*(builder.shuffle_vector(sums, sums, each) for each in places))
+            half //= 2
+        return builder.extract_element(sums, _INT(0))
 
     return lanes.dtype(lanes), generate
+
+
+@_intrinsic
+def pack(typing: Any, mask: Any) -> Any:
+    """The mask as sixteen bits, with lane 0 the lowest."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], _BITS)
+
+    return types.uint16(_MASK), generate
+
+
+@_intrinsic
+def unpack(typing: Any, bits: Any) -> Any:
+    """The mask that `pack` made these bits from."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(_MASK))
+
+    return _MASK(types.uint16), generate
+
+
+@_intrinsic
+def how_many(typing: Any, mask: Any) -> Any:
+    """The number of lanes in which `mask` holds."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.ctpop(builder.zext(builder.bitcast(values[0], _BITS), ir.IntType(64)))
+
+    return types.int64(_MASK), generate
 
 
 @_intrinsic

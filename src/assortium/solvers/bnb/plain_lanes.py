@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 __all__ = [
-    "double", "fill", "gather", "lane_numbers", "load", "maximum", "minimum", "scatter",
-    "scatter_add", "single", "store", "total", "where",
+    "double", "fill", "gather", "how_many", "lane_numbers", "load", "maximum", "minimum", "pack",
+    "scatter", "scatter_add", "single", "store", "total", "unpack", "where",
 ]  # fmt: skip
 
 WIDTH = 16
@@ -71,9 +71,21 @@ def single(lanes: Any) -> Any:
 
 def total(lanes: Any) -> Any:
     values = lanes.values
-    while len(values) > 1:  # in pairs, to round as the compiled sum does
-        values = values[::2] + values[1::2]
+    while len(values) > 1:  # by halves, to round as the compiled sum does
+        values = np.add(*np.split(values, 2))
     return values[0]
+
+
+def pack(mask: Any) -> Any:
+    return np.uint16(mask.values @ (1 << np.arange(WIDTH)))
+
+
+def unpack(bits: Any) -> Any:
+    return Lanes(int(bits) >> np.arange(WIDTH) & 1 == 1)
+
+
+def how_many(mask: Any) -> Any:
+    return np.count_nonzero(mask.values)
 
 
 def load(array: Any, start: int) -> Any:

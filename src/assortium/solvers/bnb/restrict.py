@@ -81,7 +81,7 @@ def _survivors(tiles: Tiles, revenue: Floats, number: Ints) -> Survivors:
 
 
 @kernel
-def _longest_first(length: Ints, longest: int) -> tuple[Ints, Ints]:
+def longest_first(length: Ints, longest: int) -> tuple[Ints, Ints]:
     """A counting sort. Also, for each L, how many rankings have at least L products."""
     at_least = np.zeros(max(longest, 3) + 2, np.int32)
     for size in length:
@@ -198,7 +198,7 @@ def restrict(node: Node, fix: Ints, simplify: bool) -> tuple[Node, Ints, Ints]:
     """
     number, free = _renumber(fix)
     left = _survivors(node.tiles, node.revenue, number)
-    order, at_least = _longest_first(left.length, len(free))
+    order, at_least = longest_first(left.length, len(free))
     linear = node.linear.copy()
     scratch = Node(*node[:4], linear, *node[5:])
     count = at_least[2 if simplify else 1]
