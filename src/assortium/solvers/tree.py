@@ -6,6 +6,7 @@ number of threads visits the same nodes and returns the same assortment, even wh
 
 This module knows limits, threads, interruption and incumbents. A solver adds bounds and branching.
 Where the N best are wanted, the incumbents are a `Shortlist`, and its last entry sets the cutoff.
+A search that runs long may try another kind of dive, and hand the whole problem over to it.
 """
 
 import threading
@@ -15,7 +16,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Protocol, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -84,11 +85,22 @@ class TreeDive(ABC, Generic[Subproblem]):
         return max((subproblem.bound for subproblem in self.stack), default=-np.inf)
 
 
+class Verdict(NamedTuple):
+    """What came of trying another kind of dive."""
+
+    best: Incumbent
+    successor: TreeDive[Any] | None = None  # holds the whole problem, and is to take over
+    wait: float = np.inf  # the work until the next trial
+
+
+Trial = Callable[[], Verdict]
+
+
 @dataclass
 class _Running:
-    """A dive or a restart, with a bound on whatever it held when it was started."""
+    """A dive, a restart or a trial, with a bound on whatever it held when it was started."""
 
-    future: Future[Any]  # of a dive, or of what a restart returns
+    future: Future[Any]  # of a dive, a verdict, or what a restart returns
     bound: float
 
 
@@ -116,7 +128,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.running: deque[_Running] = deque()
         self.nodes = self.work = self.merges = 0
         self.restarts = self.failed_restarts = 0
-        self.next_restart = np.inf
+        self.next_restart = self.next_trial = np.inf  # in work
+        self.ceiling = np.inf  # what was proved before the latest handover
 
     @abstractmethod
     def first_dive(self) -> TreeDive[Subproblem]:
@@ -129,8 +142,12 @@ class TreeSearch(ABC, Generic[Subproblem]):
     def after_root(self) -> None:
         """Called once, when the root has been visited and no job is running."""
 
-    def trim(self, stack: list[Subproblem]) -> None:
-        """Called on a dive's stack between runs, for a solver that must bound its memory."""
+    def trial(self) -> Trial:
+        """The job that is started once the work reaches `next_trial`."""
+        return lambda: Verdict(self.best)
+
+    def trim(self, dive: TreeDive[Subproblem]) -> None:
+        """Called on a dive between runs, for a solver that must bound its memory."""
 
     def offered(self, assortment: Incumbent) -> Bools:
         """The assortment as a mask over the task's products."""
@@ -191,6 +208,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
                 self.discarded = max(self.discarded, result.highest_bound())
             elif result.stack:
                 self._continue(result)
+        elif isinstance(result, Verdict):
+            self._absorb_verdict(result)
         else:
             self._absorb_restart(*result)
         self.running.popleft()  # last, so that Ctrl-C at any point leaves its bound counted
@@ -232,13 +251,26 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.failed_restarts = 0 if self._take_restart(found) else self.failed_restarts + 1
         self.next_restart = self.work + work * (1 + self.failed_restarts / 20) / RESTART_SHARE
 
+    def _absorb_verdict(self, verdict: Verdict) -> None:
+        self._take_restart(verdict.best)
+        self.next_trial = self.work + verdict.wait
+        highest = max(job.bound for job in self.running)
+        if verdict.successor is None or self.stop[0] or highest == -np.inf:
+            return
+        self.ceiling = min(self.ceiling, highest)
+        self._start(verdict.successor, 0)
+        while len(self.running) > 2:
+            self.running[1].future.cancel()
+            del self.running[1]
+        self.next_restart = min(self.next_restart, 2 * self.work)  # one may have been dropped
+
     def _continue(self, dive: TreeDive[Subproblem]) -> None:
         """Start the dive again, and new dives on its oldest subproblems if there is room."""
         width = min(MOST_DIVES, FIRST_DIVES + self.merges // 64)
         dives = [dive]
         while len(dive.stack) > 1 and len(self.running) - 1 + len(dives) < width:
             dives.append(dive.split())
-        self.trim(dive.stack)
+        self.trim(dive)
         budget = min(MOST_BUDGET, LEAST_BUDGET + self.work // 200)
         if len(self.running) - 1 + len(dives) < 2:
             budget = 0  # alone, so come back at once with something to share
@@ -247,15 +279,21 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if self.work >= self.next_restart:
             self.running.append(_Running(self.pool.submit(self.restart(self.restarts)), -np.inf))
             self.restarts, self.next_restart = self.restarts + 1, np.inf
+        if self.work >= self.next_trial:
+            self.running.append(_Running(self.pool.submit(self.trial()), -np.inf))
+            self.next_trial = np.inf
 
     def _start(self, dive: TreeDive[Subproblem], budget: int) -> None:
         dive.best, bound = self.best, dive.highest_bound()
         dive.shortlist = None if self.shortlist is None else self.shortlist.fork()
         self.running.append(_Running(self.pool.submit(dive.run, budget), bound))
 
+    def open_bound(self) -> float:
+        """A bound on all that is still to be searched."""
+        return min(self.ceiling, max((job.bound for job in self.running), default=-np.inf))
+
     def _bound(self) -> float:
-        running = (job.bound for job in self.running)
-        return self._attainable(max(self.best.value, self.discarded, *running))
+        return self._attainable(max(self.best.value, self.discarded, self.open_bound()))
 
     def _attainable(self, bound: float) -> float:
         """The bound in money, rounded down to the grid."""

@@ -1,0 +1,47 @@
+"""Whether the envy bound is so much tighter that its dearer nodes pay."""
+
+from functools import partial
+
+import numpy as np
+
+from assortium.solvers.bnb.root import build_root
+from assortium.solvers.bnb.search import Search
+from assortium.solvers.envy.dive import PROBE, Dive, Open
+from assortium.solvers.envy.market import build_market
+from assortium.solvers.envy.relax import relax
+from assortium.solvers.task import Task, tiny_task
+from assortium.solvers.tree import Trial, Verdict
+
+WARM_UPS = ("assortium.solvers.envy.trials:load_kernels",)
+LEFT_OF_GAP = 0.5, 0.85  # the most that the bound may leave of the gap, in each of two trials
+WAIT = 80  # times the work of a trial, until the second
+
+
+class Trials:
+    """The first starts a quick search. The second starts afresh, and takes care over its branches."""
+
+    def __init__(self, task: Task, scale: float) -> None:
+        self.task, self.count, self.has_taken_over = task, 0, False
+
+    def next(self, search: Search) -> Trial:
+        market, point = build_market(self.task.instance, search.root)
+        whole = Open(np.zeros(search.count, np.int8), point, np.inf)
+        settings, is_last = search.settings, self.count == 1
+        basics = [whole], search.best, settings.gap, search.grid, search.stop
+        dive = Dive(*basics, market=market, whole=search.root, seed=settings.seed, probes=is_last)
+        self.count += 1
+        return partial(self._judge, dive, search.open_bound())
+
+    def _judge(self, dive: Dive, bound: float) -> Verdict:
+        estimate, value = dive.bound_root(), dive.best.value
+        if dive.probes and self.has_taken_over:
+            return Verdict(dive.best, dive)
+        self.has_taken_over = estimate - value <= LEFT_OF_GAP[dive.probes] * (bound - value)
+        wait = np.inf if dive.probes else WAIT * dive.work
+        return Verdict(dive.best, dive if self.has_taken_over else None, wait)
+
+
+def load_kernels() -> None:
+    task = tiny_task()
+    market, point = build_market(task.instance, build_root(task.instance, task.rules).node)
+    relax(market, np.zeros(len(point.x), np.int8), point, 0.0, PROBE, np.zeros(1, np.int8))
