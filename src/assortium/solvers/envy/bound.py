@@ -12,6 +12,7 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
+from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.bound import ROUNDING, select
 from assortium.solvers.bnb.lanes import WIDTH, load, maximum, pack, store, where
 from assortium.solvers.bnb.node import FREE, IN, OUT
@@ -105,9 +106,9 @@ def certify(table: Table, cuts: Cuts, fix: Ints, cutoff: float) -> tuple[float, 
     Returns the bound, the highest bound among the choices ruled out, and the prices.
     """
     count, rows, customers = len(fix), table.rows, len(table.weight)
-    terms, gain = _terms(table, cuts), np.empty(table.width)
+    terms, gain = _terms(table, cuts), aligned(table.width, 0.0)
     by_entry, slope = np.empty(table.start[customers], np.float32), np.empty(count)
-    prices = Prices(by_entry, np.zeros(table.width), slope, np.zeros(table.width))
+    prices = Prices(by_entry, aligned(table.width, 0.0), slope, np.zeros(table.width))
     bound = table.settled + priced_limits(rows)
     for k in range(customers):
         bound += _price_customer(table, terms, k, gain, prices)

@@ -8,6 +8,7 @@ import numpy as np
 from assortium.arrays import Floats, Ints
 from assortium.solvers.bnb.node import FREE, IN, OUT
 
+A,B,C=1.5,1,0.5
 UNDECIDED = 0.01  # x is fractional if it is this far from 0 and from 1
 CANDIDATES, PROBES = 30, 8  # at one node, at most
 MEMORY = 0.8  # the weight that earlier falls keep as each new one is seen
@@ -21,7 +22,7 @@ def candidates(x: Floats, demand: Floats, fix: Ints) -> tuple[Ints, Floats]:
     """
     (products,) = np.nonzero((fix == FREE) & (x > UNDECIDED) & (x < 1 - UNDECIDED))
     share = x[products]
-    score = share**1.5 * (1 - share) * np.sqrt(demand[products])
+    score = share**A * (1 - share)**B * demand[products]**C
     order = np.argsort(-score, kind="stable")[:CANDIDATES]
     return products[order], score[order]
 

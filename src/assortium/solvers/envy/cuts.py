@@ -6,6 +6,7 @@ import numpy as np
 
 from assortium.arrays import Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
+from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, pack, store
 from assortium.solvers.envy.market import Cuts, Table
 
@@ -65,7 +66,7 @@ def _walks(table: Table) -> Walks:
             row[i] = used * width
             used += 1
     room = min(table.start[customers], customers * used) + 1
-    start, shares = np.zeros(customers + 1, np.int32), np.zeros(used * width, np.float32)
+    start, shares = np.zeros(customers + 1, np.int32), aligned(used * width, np.float32(0))
     bought = np.empty(room, np.float32)
     walks = Walks(start, np.empty(room, np.int32), np.empty(room, np.int32), bought, shares, width)
     count = np.uint64(0)

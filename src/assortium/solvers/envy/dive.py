@@ -16,7 +16,7 @@ from assortium.solvers.envy.market import Market, Point
 from assortium.solvers.envy.relax import Effort, Relaxation, relax
 from assortium.solvers.tree import Incumbent, TreeDive
 
-ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(2, 12, 16, 2.0), Effort(2, 2, 16, 0.0)
+ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(1, 8, 14, 0.6), Effort(2, 2, 16, 0.0)
 ROOT_VISITS = 3  # each of which sheds the products that the one before fixed out
 NODE_WORK = 100_000  # the interpreter's share
 HEURISTIC_SHARE = 0.1  # of the work, for local search
@@ -67,7 +67,7 @@ class Dive(TreeDive[Open]):
                 return -np.inf
             relaxation = self._relax(fix, point, ROOT)
             point, bound = relaxation.point, min(bound, relaxation.bound)
-            estimate, self.discarded = relaxation.estimate, max(self.discarded, relaxation.discarded)
+            estimate, self.discarded = relaxation.point.estimate, max(self.discarded, relaxation.discarded)
         self._search_locally(fix, point)
         self.stack.append(Open(fix, point, bound))
         return estimate
@@ -83,7 +83,7 @@ class Dive(TreeDive[Open]):
         relaxation = self._relax(fix, point, NODE)
         self.discarded = max(self.discarded, relaxation.discarded)
         if origin is not None:
-            self._learn(origin, relaxation.estimate)
+            self._learn(origin, relaxation.point.estimate)
         if not self._is_closed(bound := min(bound, relaxation.bound)):
             self._branch(Open(fix, relaxation.point, bound), relaxation)
 
@@ -107,12 +107,12 @@ class Dive(TreeDive[Open]):
         fix, point = subproblem.fix.copy(), subproblem.point
         fix[product], after = side, -np.inf
         if propagate(self.market.rows, fix):
-            after = self._relax(fix, point, PROBE).estimate
+            after = self._relax(fix, point, PROBE).point.estimate
         self._learn(Origin(product, side, float(point.x[product]), estimate), after)
 
     def _branch(self, subproblem: Open, relaxation: Relaxation) -> None:
         fix, point, bound, _ = subproblem
-        x, estimate = point.x.astype(np.float64), relaxation.estimate
+        x, estimate = point.x.astype(np.float64), relaxation.point.estimate
         products, scores = candidates(x, relaxation.demand, fix)
         if self.heuristic_debt < 0 or len(products) == 0:
             self._search_locally(fix, point)

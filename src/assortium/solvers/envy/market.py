@@ -7,6 +7,7 @@ import numpy as np
 from assortium.arrays import Floats, Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
 from assortium.problem.instance import Instance
+from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.lanes import WIDTH
 from assortium.solvers.bnb.node import FREE, IN, Node, Rows
 from assortium.solvers.bnb.rows import restrict_rows
@@ -47,6 +48,7 @@ class Point(NamedTuple):
     level: Floats  # each customer's multiplier
     multiplier: Floats  # each row's
     cuts: Cuts
+    estimate: float  # of the bound that endless rounds would give
 
 
 class Table(NamedTuple):
@@ -93,6 +95,7 @@ def build_market(instance: Instance, root: Node) -> tuple[Market, Point]:
         level=0.9 * weight * most,
         multiplier=np.zeros(len(root.rows.lower)),
         cuts=Cuts(nobody, nobody, nobody, np.empty(0)),
+        estimate=np.inf,
     )
     return Market(start, item, weight, step, revenue, root.linear[:-1].copy(), root.rows), point
 
@@ -146,7 +149,7 @@ def tabulate(market: Market, fix: Ints, point: Point) -> Table:
         elif fix[i] == IN:
             settled += market.linear[i]
     free, width = free[:count], (count // WIDTH + 1) * WIDTH
-    revenue, linear, x = np.zeros(width), np.zeros(count), np.zeros(count + 1, np.float32)
+    revenue, linear, x = aligned(width, 0.0), np.zeros(count), np.zeros(count + 1, np.float32)
     for new in range(count):
         i = free[new]
         revenue[new], linear[new], x[new] = market.revenue[i], market.linear[i], point.x[i]
@@ -178,7 +181,7 @@ def tabulate(market: Market, fix: Ints, point: Point) -> Table:
 
 
 @kernel
-def point_of(market: Market, table: Table, cuts: Cuts) -> tuple[Point, Floats]:
+def point_of(market: Market, table: Table, cuts: Cuts, estimate: float) -> tuple[Point, Floats]:
     """The table's point, and the weight of the customers that buy each product there."""
     customers, products = len(table.weight), len(market.revenue)
     count = 0
@@ -200,4 +203,5 @@ def point_of(market: Market, table: Table, cuts: Cuts) -> tuple[Point, Floats]:
         x[table.product[i]] = table.x[i]
     for j in range(len(table.rows.number)):
         multiplier[table.rows.number[j]] = table.rows.multiplier[j]
-    return Point(x, entry[:count], share[:count], rest, table.level, multiplier, cuts), demand
+    entry, share = entry[:count], share[:count]
+    return Point(x, entry, share, rest, table.level, multiplier, cuts, estimate), demand

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel
+from assortium.compiled import kernel_rolled
 from assortium.solvers.bnb.lanes import WIDTH
 from assortium.solvers.bnb.node import IN, OUT
 from assortium.solvers.envy.bound import certify
@@ -30,13 +30,12 @@ class Effort(NamedTuple):
 class Relaxation(NamedTuple):
     bound: float
     discarded: float  # the highest bound among the choices that were fixed away
-    estimate: float  # of the bound that endless rounds would give
     point: Point
     demand: Floats  # the weight that buys each product at the point
     work: int
 
 
-@kernel
+@kernel_rolled
 def relax(
     market: Market, fix: Ints, point: Point, cutoff: float, effort: Effort, stop: Ints
 ) -> Relaxation:
@@ -44,7 +43,7 @@ def relax(
     table = tabulate(market, fix, point)
     cuts, decided = binding(table, point.cuts), np.zeros(len(table.product), np.int8)
     entries, work = table.start[len(table.weight)], len(market.item)
-    bound, discarded, estimate, earlier = np.inf, -np.inf, np.inf, np.inf
+    bound, discarded, estimate, earlier = np.inf, -np.inf, point.estimate, np.inf
     for rounds in range(effort.most + 1):
         latest, ruled_out, prices = certify(table, cuts, decided, cutoff)
         bound, discarded = latest if latest < bound else bound, max(discarded, ruled_out)
@@ -62,5 +61,5 @@ def relax(
     for i in range(len(decided)):
         if decided[i] == IN or decided[i] == OUT:
             fix[table.product[i]] = decided[i]
-    reached, demand = point_of(market, table, cuts)
-    return Relaxation(bound, discarded, min(estimate, bound), reached, demand, work)
+    reached, demand = point_of(market, table, cuts, min(estimate, bound))
+    return Relaxation(bound, discarded, reached, demand, work)

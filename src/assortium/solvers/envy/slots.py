@@ -6,6 +6,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
+from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH, gather, load, pack
 from assortium.solvers.bnb.node import Rows
@@ -88,8 +89,8 @@ def _slots(table: Table, gain: Singles, wanted: Bools) -> Slots:
     for k in range(customers):
         start[k + 1] = start[k] + _choose(table, gain, wanted, k, entry[start[k] :], spare)
     size = start[customers] + WIDTH
-    item, centre = np.full(size, dummy, np.int32), np.zeros(size, np.float32)
-    position = np.full(size, NEVER, np.float32)
+    item, centre = np.full(size, dummy, np.int32), aligned(size, np.float32(0))
+    position = aligned(size, np.float32(NEVER))
     for k in range(customers):
         for s in range(start[k], start[k + 1]):
             e = entry[s]
@@ -119,8 +120,8 @@ def _columns(table: Table, slots: Slots, wanted: Bools) -> Columns:
         product,
         start,
         np.full(start[tiles], slots.start[customers], np.int32),
-        np.zeros(start[tiles], np.float32),
-        np.zeros(start[tiles], np.float32),
+        aligned(np.int64(start[tiles]), np.float32(0)),
+        aligned(np.int64(start[tiles]), np.float32(0)),
         np.full(size, 1 / table.step[0], np.float32),
         np.zeros(size, np.float32),
         np.zeros(size, np.float32),

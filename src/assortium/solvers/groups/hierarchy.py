@@ -1,12 +1,13 @@
 """Nested groups of look-alike products, each with the best and the worst that it holds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints, Singles
 from assortium.compiled import kernel_in_place
 from assortium.problem.instance import Instance
+from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.lanes import WIDTH, load, maximum, minimum, store
 from assortium.solvers.bnb.node import Node
 from assortium.solvers.groups.clustering import bisect
@@ -41,6 +42,12 @@ class Groups(NamedTuple):
 def _rounded_up(values: Floats) -> Singles:
     rounded = values.astype(np.float32)
     return np.where(rounded < values, np.nextafter(rounded, np.float32(np.inf)), rounded)
+
+
+def _aligned(values: Any) -> Any:
+    copy = aligned(len(values), values[0])
+    copy[:] = values
+    return copy
 
 
 def _padded(count: int) -> int:
@@ -115,15 +122,15 @@ def build_groups(instance: Instance, root: Node, free: Bools, inside: Bools, sto
         product=product,
         spread=np.full(len(child), -1.0),
         width=rank.shape[1],
-        best=coarse,
-        worst=coarse.copy(),
+        best=_aligned(coarse),
+        worst=_aligned(coarse),
         revenue=_rounded_up(np.maximum(root.revenue[product], 0)),
         linear=root.linear[product],
         least=terms,
         most=terms.copy(),
         lower=rows.lower[1:].copy(),
         upper=rows.upper[1:].copy(),
-        weight=_rounded_up(exact_weight),
+        weight=_aligned(_rounded_up(exact_weight)),
         exact_rank=rank.ravel(),
         exact_revenue=root.revenue,
         exact_weight=exact_weight,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel_in_place, kernel_step
+from assortium.compiled import kernel_in_place, kernel_rolled, kernel_step
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, minimum, total, where
 from assortium.solvers.groups.hierarchy import ABSENT, COARSE_ABSENT, Groups
 
@@ -32,7 +32,7 @@ def _sales(groups: Groups, line: Ints, first: int) -> tuple[float, float]:
     for k in range(0, width, WIDTH):
         sure = fill(np.int16(COARSE_ABSENT - 1))
         for place in range(others):
-            sure = minimum(sure, load(groups.worst, line[place] * width + k))
+            sure = minimum(sure, load(groups.worst, np.uint32(line[place]) * width + k))
         a, b = first * width + k, (first + 1) * width + k
         paid_a = where(load(groups.best, a) <= sure, fill(groups.revenue[first]), 0)
         paid_b = where(load(groups.best, b) <= sure, fill(groups.revenue[first + 1]), 0)
@@ -42,8 +42,8 @@ def _sales(groups: Groups, line: Ints, first: int) -> tuple[float, float]:
             best, revenue = load(groups.best, g * width + k), groups.revenue[g]
             paid_a = where(best <= sure_a, maximum(paid_a, revenue), paid_a)
             paid_b = where(best <= sure_b, maximum(paid_b, revenue), paid_b)
-        sum_a += paid_a * load(groups.weight, k)
-        sum_b += paid_b * load(groups.weight, k)
+        weight = load(groups.weight, k)
+        sum_a, sum_b = sum_a + paid_a * weight, sum_b + paid_b * weight
     margin = 1 + ROUNDING * (width // WIDTH + 5) / 2
     return total(sum_a) * margin, total(sum_b) * margin
 
@@ -120,7 +120,7 @@ def _value(groups: Groups, line: Ints) -> float:
     return value
 
 
-@kernel_in_place
+@kernel_rolled
 def explore(
     groups: Groups, lines: Lines, line: Ints, floor: float, cutoff: float, budget: int
 ) -> tuple[int, int, float]:
