@@ -39,7 +39,7 @@ def _import(code: str) -> None:
 
 
 FIRST_CHOICE = Engine(
-    "assortium.solvers.bnb.search:solve_bnb", ("assortium.solvers.bnb.warm_up:load_kernels",)
+    "assortium.solvers.bnb.handover:solve_bnb", ("assortium.solvers.bnb.warm_up:load_kernels",)
 )
 REACH = Engine(
     "assortium.solvers.reach.route:solve_reach", ("assortium.solvers.reach.route:load_kernels",)

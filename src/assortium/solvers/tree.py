@@ -260,8 +260,9 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.ceiling = min(self.ceiling, highest)
         self._start(verdict.successor, 0)
         while len(self.running) > 2:
-            self.running[1].future.cancel()
+            dropped = self.running[1]
             del self.running[1]
+            dropped.future.cancel()
         self.next_restart = min(self.next_restart, 2 * self.work)  # one may have been dropped
 
     def _continue(self, dive: TreeDive[Subproblem]) -> None:

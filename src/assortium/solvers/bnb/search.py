@@ -10,11 +10,10 @@ from assortium.solvers.bnb.dive import Dive, Open
 from assortium.solvers.bnb.node import IN, OUT, Node
 from assortium.solvers.bnb.restarts import polish, restart
 from assortium.solvers.bnb.root import build_root
-from assortium.solvers.bnb.successors import successor_for
 from assortium.solvers.loading import load
 from assortium.solvers.shortlist import Shortlist
-from assortium.solvers.task import Outcome, Task
-from assortium.solvers.tree import Incumbent, Restart, TreeDive, TreeSearch, Trial, stop_in_time
+from assortium.solvers.task import Task
+from assortium.solvers.tree import Incumbent, Restart, TreeDive, TreeSearch, stop_in_time
 
 KEPT_ENTRIES = 1_000_000  # a dive keeps ready-made nodes up to this, or up to the root's size
 
@@ -26,7 +25,6 @@ class Search(TreeSearch[Open]):
         start = Incumbent(value / scale, np.flatnonzero(task.feasible))
         shortlist = Shortlist.of(task, scale)
         super().__init__(task.settings, len(task.feasible), start, scale, grid, shortlist)
-        self.successor, self.next_trial = successor_for(task, self.root, scale)
 
     def first_dive(self) -> Dive:
         whole = Open(self.root, np.zeros(self.count, dtype=np.int8), np.inf)
@@ -41,10 +39,6 @@ class Search(TreeSearch[Open]):
 
     def after_root(self) -> None:
         self.root = _frozen(self.root)
-
-    def trial(self) -> Trial:
-        assert self.successor is not None
-        return self.successor.trial(self)
 
     def trim(self, dive: TreeDive[Open]) -> None:
         """Keep only the decisions of the subproblems deep in the stack."""
@@ -65,10 +59,6 @@ def _frozen(node: Node) -> Node:
     tiles = node.tiles._replace(top=node.tiles.top.copy(), drop=node.tiles.drop.copy())
     rows = node.rows._replace(multiplier=node.rows.multiplier.copy())
     return node._replace(tiles=tiles, rows=rows, x=node.x.copy())
-
-
-def solve_bnb(task: Task) -> Outcome:
-    return Search(task).run()
 
 
 def local_optimum(task: Task) -> Bools:

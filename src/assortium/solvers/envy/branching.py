@@ -8,7 +8,6 @@ import numpy as np
 from assortium.arrays import Floats, Ints
 from assortium.solvers.bnb.node import FREE, IN, OUT
 
-A,B,C=1.5,1,0.5
 UNDECIDED = 0.01  # x is fractional if it is this far from 0 and from 1
 CANDIDATES, PROBES = 30, 8  # at one node, at most
 MEMORY = 0.8  # the weight that earlier falls keep as each new one is seen
@@ -18,11 +17,11 @@ PRIOR = 0.2  # the power of the point's own score beside the falls
 def candidates(x: Floats, demand: Floats, fix: Ints) -> tuple[Ints, Floats]:
     """The fractional products and their scores, best first.
 
-    Leaving out one of many look-alikes gains little, so the score favours a large x.
+    Leaving out one of many look-alikes gains little, so the score favours one that sells much.
     """
     (products,) = np.nonzero((fix == FREE) & (x > UNDECIDED) & (x < 1 - UNDECIDED))
     share = x[products]
-    score = share**A * (1 - share)**B * demand[products]**C
+    score = demand[products] * np.sqrt(share * (1 - share))
     order = np.argsort(-score, kind="stable")[:CANDIDATES]
     return products[order], score[order]
 
@@ -42,7 +41,12 @@ class Falls:
         self.seen[product, side] = MEMORY * falls + fall, MEMORY * distances + _distance(side, x)
 
     def choose(
-        self, products: Ints, scores: Floats, x: Floats, gap: float, probe: Callable[[int, int], None]
+        self,
+        products: Ints,
+        scores: Floats,
+        x: Floats,
+        gap: float,
+        probe: Callable[[int, int], None],
     ) -> int:
         """The product whose two branches should close most of `gap`. `probe` teaches a fall."""
         best, best_merit, probes = int(products[0]), -1.0, 0

@@ -1,8 +1,8 @@
 """Lowering the bound by a proximal method, with one multiplier or one block of them at a time.
 
-The point is the nearest to a centre that the multipliers make attractive. A pass gives each product,
-each customer and each cut in turn the multipliers that make the point obey it, and then moves the
-centre. All of this proves nothing: it only proposes the multipliers that `bound.certify` sums.
+The point is a step from a centre, toward what the multipliers make attractive. A pass gives each
+product, each customer and each cut in turn the multipliers that make the point obey it, and then
+moves the centre. All of this proves nothing: it only proposes what `bound.certify` then sums.
 """
 
 from typing import Any
@@ -129,7 +129,10 @@ def _inside(position: Singles, begin: int, end: int, members: Ints, at: int) -> 
     inside = every = fill(np.float32(0))
     near = near_inside = 0
     for block in range((end - begin) >> 4):
-        value, member = load(position, begin + block * WIDTH), unpack(members[np.uint64(at + block)])
+        value, member = (
+            load(position, begin + block * WIDTH),
+            unpack(members[np.uint64(at + block)]),
+        )
         near += how_many(value > NEAR)
         near_inside += how_many((value > NEAR) & member)
         inside = where(member, inside + maximum(value, 0), inside)
@@ -184,7 +187,7 @@ def _recentre(slots: Slots, columns: Columns) -> None:
 
 @kernel_in_place
 def _estimate(table: Table, slots: Slots, columns: Columns) -> float:
-    """The Lagrangian at the point, which nears the relaxation's value long before the bound does."""
+    """The Lagrangian at the point. It nears the relaxation's value long before the bound does."""
     rows, value = columns.rows, fill(0.0)
     size = rows.upper[0] if rows.multiplier[0] > 0 else rows.lower[0]
     constant = table.settled + priced_limits(rows)

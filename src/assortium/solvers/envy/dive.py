@@ -59,7 +59,7 @@ class Dive(TreeDive[Open]):
         return replace(super().split(), falls=Falls(dict(self.falls.seen)))
 
     def bound_root(self) -> float:
-        """Tighten the only subproblem without branching on it. Returns the estimate of its bound."""
+        """Tighten the only subproblem without branching. Returns the estimate of its bound."""
         fix, point, bound, _ = self.stack.pop()
         estimate = -np.inf
         for _ in range(ROOT_VISITS):
@@ -67,7 +67,10 @@ class Dive(TreeDive[Open]):
                 return -np.inf
             relaxation = self._relax(fix, point, ROOT)
             point, bound = relaxation.point, min(bound, relaxation.bound)
-            estimate, self.discarded = relaxation.point.estimate, max(self.discarded, relaxation.discarded)
+            estimate, self.discarded = (
+                relaxation.point.estimate,
+                max(self.discarded, relaxation.discarded),
+            )
         self._search_locally(fix, point)
         self.stack.append(Open(fix, point, bound))
         return estimate

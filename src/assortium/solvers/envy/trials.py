@@ -12,15 +12,14 @@ from assortium.solvers.envy.relax import relax
 from assortium.solvers.task import Task, tiny_task
 from assortium.solvers.tree import Trial, Verdict
 
-WARM_UPS = ("assortium.solvers.envy.trials:load_kernels",)
 LEFT_OF_GAP = 0.5, 0.85  # the most that the bound may leave of the gap, in each of two trials
 WAIT = 80  # times the work of a trial, until the second
 
 
 class Trials:
-    """The first starts a quick search. The second starts afresh, and takes care over its branches."""
+    """The first starts a quick search. The second starts afresh, and probes its branches."""
 
-    def __init__(self, task: Task, scale: float) -> None:
+    def __init__(self, task: Task) -> None:
         self.task, self.count, self.has_taken_over = task, 0, False
 
     def next(self, search: Search) -> Trial:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Ints, Singles
-from assortium.compiled import kernel, kernel_in_place, kernel_step
+from assortium.compiled import kernel_in_place, kernel_rolled, kernel_step
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, store, total
 
 STEPS = 3  # of two-means
@@ -27,7 +27,9 @@ def _average(points: Singles, members: Ints, centre: Singles) -> None:
         centre[d] = 0
     for i in members:
         for d in range(0, len(centre), WIDTH):
-            store(centre, d, load(centre, d) + load(points, i * len(centre) + d) * (1 / len(members)))
+            store(
+                centre, d, load(centre, d) + load(points, i * len(centre) + d) * (1 / len(members))
+            )
 
 
 @kernel_in_place
@@ -62,7 +64,7 @@ def _halve(points: Singles, members: Ints, first: Singles, second: Singles) -> i
     return min(max(count, size // LOPSIDED), size - size // LOPSIDED)
 
 
-@kernel
+@kernel_rolled
 def bisect(points: Singles, width: int, members: Ints, stop: Ints) -> tuple[Ints, Ints, Ints]:
     """A binary tree over `members`, whose coordinates are `points[i * width : (i + 1) * width]`.
 
@@ -70,7 +72,11 @@ def bisect(points: Singles, width: int, members: Ints, stop: Ints) -> tuple[Ints
     Children are numbered after their parents. Once `stop` is set, the halves are arbitrary.
     """
     nodes = 2 * len(members) - 1
-    child, size, begin = np.zeros(nodes, np.int32), np.empty(nodes, np.int32), np.zeros(nodes, np.int32)
+    child, size, begin = (
+        np.zeros(nodes, np.int32),
+        np.empty(nodes, np.int32),
+        np.zeros(nodes, np.int32),
+    )
     first, second = np.empty(width, np.float32), np.empty(width, np.float32)
     waiting, height, count = np.zeros(nodes, np.int32), 1, 1
     size[0] = len(members)

@@ -77,7 +77,7 @@ def _coordinates(rank: Ints, lengths: Ints, weight: Floats, money: Floats) -> Si
 
 @kernel_in_place
 def _summarize(groups: Groups, last: Ints, importance: Floats, money: Floats) -> None:
-    """Fill in each group from its two halves. `money` is a lowest revenue and a lowest linear term."""
+    """Fill in each group from its halves. `money` holds the lowest revenue and linear term."""
     width = groups.width
     for g in range(len(groups.child) - 1, -1, -1):
         a, b = groups.child[g], groups.child[g] + 1

@@ -26,7 +26,7 @@ class Lines(NamedTuple):
 
 @kernel_step
 def _sales(groups: Groups, line: Ints, first: int) -> tuple[float, float]:
-    """Bounds on the revenue of `line`, with `first` and then with the next group in its last place."""
+    """Bounds on the line's revenue with `first`, and with the next group, in its last place."""
     width, others = groups.width, len(line) - 1
     sum_a = sum_b = fill(np.float32(0))
     for k in range(0, width, WIDTH):
@@ -124,7 +124,7 @@ def _value(groups: Groups, line: Ints) -> float:
 def explore(
     groups: Groups, lines: Lines, line: Ints, floor: float, cutoff: float, budget: int
 ) -> tuple[int, int, float]:
-    """Search depth first from the first of `lines`, for up to `budget` splits or until they are full.
+    """Search depth first from the first of `lines`, until `budget` splits or their room ends.
 
     It stops at an assortment that is worth more than `floor`, and leaves that in `line`. Returns
     the lines left, the splits made, and that value (-inf for none).

@@ -12,14 +12,13 @@ from assortium.solvers.groups.hierarchy import Groups, build_groups
 from assortium.solvers.task import Task, tiny_task
 from assortium.solvers.tree import Incumbent, Trial, Verdict
 
-WARM_UPS = ("assortium.solvers.groups.trials:load_kernels",)
 STAKE = 8  # it takes over once its forecast is at most this many times the work already spent
 
 
 class Trials:
     """A better incumbent lowers the forecast, so there is a trial each time the work doubles."""
 
-    def __init__(self, task: Task, scale: float) -> None:
+    def __init__(self, task: Task) -> None:
         self.task = task
         self.groups: Groups | None = None
 
@@ -33,10 +32,14 @@ class Trials:
         if fix.all():
             return None
         if self.groups is None:
-            self.groups = build_groups(self.task.instance, root, fix == FREE, fix == IN, search.stop)
+            self.groups = build_groups(
+                self.task.instance, root, fix == FREE, fix == IN, search.stop
+            )
         nodes, (fewest, most) = len(self.groups.child), size_range(root.rows)
         forced = np.arange(nodes - np.count_nonzero(fix == IN), nodes, dtype=np.int32)
-        sizes = range(max(fewest - len(forced), 0), min(most - len(forced), self.groups.size[0]) + 1)
+        sizes = range(
+            max(fewest - len(forced), 0), min(most - len(forced), self.groups.size[0]) + 1
+        )
         stack = [Open(np.pad(forced, (0, size)), np.inf) for size in reversed(sizes)]
         return Dive(stack, best, search.settings.gap, search.grid, search.stop, groups=self.groups)
 
@@ -50,6 +53,6 @@ class Trials:
 
 def load_kernels() -> None:
     search = Search(task := tiny_task())
-    if dive := Trials(task, search.scale).dive(search, search.best):
+    if dive := Trials(task).dive(search, search.best):
         dive.forecast(0)
         dive.run(0)
