@@ -70,11 +70,11 @@ def random_instance(rng, kinds=tuple(REVENUES), most=10, customers=40, costs=Fal
     return Instance.from_rankings(products, rankings, weights)
 
 
-def look_alikes(rng, count, customers, signed=False):
+def look_alikes(rng, count, customers, signed=False, traits=3):
     """Long rankings over similar products, as conjoint studies give."""
-    features = rng.normal(size=(count, 3))
+    features = rng.normal(size=(count, traits))
     revenue = rng.integers(-3 if signed else 5, 12, count) + rng.choice([0, 1]) * rng.random(count)
-    utility = rng.normal(size=(customers, 3)) @ features.T - 0.15 * revenue + 0.5
+    utility = rng.normal(size=(customers, traits)) @ features.T - 0.15 * revenue + 0.5
     columns = {"width": rng.integers(1, 9, count) / 10, "brand": rng.choice(list("abc"), count)}
     return Instance.from_utilities(pd.DataFrame({"revenue": revenue, **columns}), utility)
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from assortium.arrays import Ints, Singles
-from assortium.compiled import kernel_in_place, kernel_step
+from assortium.arrays import Bits, Singles
+from assortium.compiled import as_int, kernel_in_place, kernel_step
 from assortium.solvers.bnb.lanes import (
     WIDTH,
     double,
@@ -121,7 +121,7 @@ def _highest(values: Singles, begin: int, end: int) -> Any:
 
 
 @kernel_step
-def _inside(position: Singles, begin: int, end: int, members: Ints, at: int) -> Any:
+def _inside(position: Singles, begin: int, end: int, members: Bits, at: int) -> Any:
     """A customer's shares of a cut's products, with the part of a step that the level takes up.
 
     Returns those shares as lanes, that part, and how fast the shares then answer to a step.
@@ -143,7 +143,7 @@ def _inside(position: Singles, begin: int, end: int, members: Ints, at: int) -> 
 
 @kernel_step
 def _push(
-    position: Singles, begin: int, end: int, members: Ints, at: int, move: Any, part: Any
+    position: Singles, begin: int, end: int, members: Bits, at: int, move: Any, part: Any
 ) -> None:
     for block in range((end - begin) >> 4):
         value = load(position, begin + block * WIDTH) - move * part
@@ -152,13 +152,13 @@ def _push(
 
 
 @kernel_in_place
-def _step_cuts(table: Table, slots: Slots, cuts: Cuts, members: Ints) -> None:
+def _step_cuts(table: Table, slots: Slots, cuts: Cuts, members: Bits) -> None:
     """Each cut holds. The two customers' levels move with its price, to keep their sums at 1."""
     position, start, at = slots.position, slots.start, 0
     for c in range(len(cuts.price)):
         k, m = np.uint32(cuts.rival[c]), np.uint32(cuts.buyer[c])
-        k_begin, k_end = np.int64(start[k]), np.int64(start[k + np.uint32(1)])
-        m_begin, m_end = np.int64(start[m]), np.int64(start[m + np.uint32(1)])
+        k_begin, k_end = as_int(start[k]), as_int(start[k + np.uint32(1)])
+        m_begin, m_end = as_int(start[m]), as_int(start[m + np.uint32(1)])
         k_at, m_at = at, at + ((k_end - k_begin) >> 4)
         at = m_at + ((m_end - m_begin) >> 4)
         k_shares, k_part, k_rate = _inside(position, k_begin, k_end, members, k_at)
@@ -220,7 +220,7 @@ def _copy_back(table: Table, slots: Slots, columns: Columns) -> None:
 
 @kernel_in_place
 def descend(
-    table: Table, slots: Slots, columns: Columns, cuts: Cuts, members: Ints, passes: int
+    table: Table, slots: Slots, columns: Columns, cuts: Cuts, members: Bits, passes: int
 ) -> float:
     """Improve the table's point and the cuts' prices in place. Returns an estimate of the bound."""
     for _ in range(passes):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats, Ints, Singles
-from assortium.compiled import kernel, kernel_in_place
+from assortium.arrays import Bits, Bools, Floats, Ints, Singles
+from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.solvers.bnb.alignment import aligned
 from assortium.solvers.bnb.bound import largest
 from assortium.solvers.bnb.lanes import WIDTH, gather, load, pack
@@ -57,7 +57,7 @@ def _wanted(table: Table, prices: Prices) -> Bools:
         profit = prices.slope[i] - table.rows.multiplier[0]
         is_near = NEARLY * profit >= (NEARLY - 1) * prices.surplus[i]
         appeal[i] = profit if is_near and not wanted[i] else -np.inf
-    for i in largest(appeal, np.int64(NEW_PRODUCTS)):
+    for i in largest(appeal, as_int(NEW_PRODUCTS)):
         wanted[i] |= appeal[i] > -np.inf
     return wanted
 
@@ -73,7 +73,7 @@ def _choose(table: Table, gain: Singles, wanted: Bools, k: int, entry: Ints, spa
         entry[count] = spare[spares] = e
         count += np.uint64(is_wanted & is_needed)
         spares += np.uint64(is_wanted & (gain[e] > least) & (not is_needed))
-    entry[count], used = last, np.int64(count) + 1
+    entry[count], used = last, as_int(count) + 1
     end = (used + WIDTH - 1) // WIDTH * WIDTH
     for place in range(end - used):
         entry[used + place] = spare[place] if place < spares else -1
@@ -120,8 +120,8 @@ def _columns(table: Table, slots: Slots, wanted: Bools) -> Columns:
         product,
         start,
         np.full(start[tiles], slots.start[customers], np.int32),
-        aligned(np.int64(start[tiles]), np.float32(0)),
-        aligned(np.int64(start[tiles]), np.float32(0)),
+        aligned(as_int(start[tiles]), np.float32(0)),
+        aligned(as_int(start[tiles]), np.float32(0)),
         np.full(size, 1 / table.step[0], np.float32),
         np.zeros(size, np.float32),
         np.zeros(size, np.float32),
@@ -166,18 +166,18 @@ def _shuffled(slots: Slots, cuts: Cuts) -> Cuts:
         other = state % (c + 1)
         source[c] = source[other]
         source[other] = c
-    for place, c in enumerate(source):
-        rival, buyer = cuts.rival[c], cuts.buyer[c]
+    for place in range(count):
+        rival, buyer = cuts.rival[source[place]], cuts.buyer[source[place]]
         rivals = min((slots.start[rival + 1] - slots.start[rival]) // WIDTH, 7)
         shape[place] = 8 * rivals + min((slots.start[buyer + 1] - slots.start[buyer]) // WIDTH, 7)
     result = no_cuts(count)
-    for place, chosen in enumerate(longest_first(shape, np.int64(63))[0]):
-        copy_cut(cuts, np.int64(source[chosen]), result, place)
+    for place, chosen in enumerate(longest_first(shape, as_int(63))[0]):
+        copy_cut(cuts, as_int(source[chosen]), result, place)
     return result
 
 
 @kernel
-def _members(table: Table, slots: Slots, cuts: Cuts) -> Ints:
+def _members(table: Table, slots: Slots, cuts: Cuts) -> Bits:
     """Cut after cut, bits for the rival's and then the buyer's slots that hold its products."""
     size = 0
     for c in range(len(cuts.price)):
@@ -194,7 +194,7 @@ def _members(table: Table, slots: Slots, cuts: Cuts) -> Ints:
 
 
 @kernel
-def lay_out(table: Table, cuts: Cuts, prices: Prices) -> tuple[Slots, Columns, Cuts, Ints]:
+def lay_out(table: Table, cuts: Cuts, prices: Prices) -> tuple[Slots, Columns, Cuts, Bits]:
     wanted = _wanted(table, prices)
     slots = _slots(table, prices.gain, wanted)
     cuts = _shuffled(slots, cuts)

@@ -10,7 +10,7 @@ from assortium.solvers.envy.dive import PROBE, Dive, Open
 from assortium.solvers.envy.market import build_market
 from assortium.solvers.envy.relax import relax
 from assortium.solvers.task import Task, tiny_task
-from assortium.solvers.tree import Trial, Verdict
+from assortium.solvers.tree import Incumbent, Trial, Verdict
 
 LEFT_OF_GAP = 0.5, 0.85  # the most that the bound may leave of the gap, in each of two trials
 WAIT = 80  # times the work of a trial, until the second
@@ -23,19 +23,20 @@ class Trials:
         self.task, self.count, self.has_taken_over = task, 0, False
 
     def next(self, search: Search) -> Trial:
+        dive = self.dive(search, search.best)
+        dive.probes, self.count = self.count > 0, self.count + 1
+        return partial(self._judge, dive, search.open_bound())
+
+    def dive(self, search: Search, best: Incumbent) -> Dive:
+        """One that holds the whole problem."""
         market, point = build_market(self.task.instance, search.root)
         whole = Open(np.zeros(search.count, np.int8), point, np.inf)
-        settings, is_last = search.settings, self.count == 1
-        basics = [whole], search.best, settings.gap, search.grid, search.stop
-        dive = Dive(*basics, market=market, whole=search.root, seed=settings.seed, probes=is_last)
-        self.count += 1
-        return partial(self._judge, dive, search.open_bound())
+        basics = [whole], best, search.settings.gap, search.grid, search.stop
+        return Dive(*basics, market=market, whole=search.root, seed=search.settings.seed)
 
     def _judge(self, dive: Dive, bound: float) -> Verdict:
         estimate, value = dive.bound_root(), dive.best.value
-        if dive.probes and self.has_taken_over:
-            return Verdict(dive.best, dive)
-        self.has_taken_over = estimate - value <= LEFT_OF_GAP[dive.probes] * (bound - value)
+        self.has_taken_over |= estimate - value <= LEFT_OF_GAP[dive.probes] * (bound - value)
         wait = np.inf if dive.probes else WAIT * dive.work
         return Verdict(dive.best, dive if self.has_taken_over else None, wait)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import kernel_in_place, kernel_rolled, kernel_step
+from assortium.compiled import as_int, kernel_in_place, kernel_rolled, kernel_step
 from assortium.solvers.bnb.lanes import WIDTH, fill, load, maximum, minimum, total, where
 from assortium.solvers.groups.hierarchy import ABSENT, COARSE_ABSENT, Groups
 
@@ -87,7 +87,7 @@ def _split(groups: Groups, line: Ints, cutoff: float, lines: Lines, count: int) 
             widest, spread = g, groups.spread[np.uint32(g)]
     if spread < 0:
         return -1
-    first, copies = np.int64(groups.child[widest]), 0
+    first, copies = as_int(groups.child[widest]), 0
     for place in range(last, -1, -1):  # the copies go to the end, as the first half
         if line[place] == widest:
             line[place], line[last - copies] = line[last - copies], first

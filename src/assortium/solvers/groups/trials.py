@@ -12,7 +12,7 @@ from assortium.solvers.groups.hierarchy import Groups, build_groups
 from assortium.solvers.task import Task, tiny_task
 from assortium.solvers.tree import Incumbent, Trial, Verdict
 
-STAKE = 8  # it takes over once its forecast is at most this many times the work already spent
+STAKE = 24  # it takes over once its forecast is at most this many times the work already spent
 
 
 class Trials:

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from stopping import stop_at_call
+from support import look_alikes
+
+from assortium import solve
+from assortium.solvers import tree
+from assortium.solvers.bnb import handover
+from assortium.solvers.envy import dive as envy_dive
+from assortium.solvers.envy import trials as envy_trials
+from assortium.solvers.groups import dive as groups_dive
+from assortium.solvers.groups import trials as groups_trials
+
+CASES = {
+    "envy": (look_alikes(np.random.default_rng(2), 400, 120), 7, envy_dive.Dive),
+    "groups": (look_alikes(np.random.default_rng(1), 700, 70, traits=6), 3, groups_dive.Dive),
+}
+
+
+@pytest.fixture(params=CASES)
+def case(request, monkeypatch):
+    """An instance, its size limit, its optimum by the plain search, and the successor's dive."""
+    instance, size, kind = CASES[request.param]
+    with monkeypatch.context() as patch:
+        patch.setattr(handover, "successor", lambda task: None)
+        best = solve(instance, max_size=size).revenue
+    monkeypatch.setattr(handover, "LEAST_WORK", 0)
+    monkeypatch.setattr(handover, "PATIENCE", dict.fromkeys(handover.PATIENCE, 0))
+    monkeypatch.setattr(tree, "LEAST_BUDGET", 10_000)
+    monkeypatch.setattr(envy_trials, "LEFT_OF_GAP", (np.inf, np.inf))
+    monkeypatch.setattr(envy_trials, "WAIT", 0.1)
+    monkeypatch.setattr(groups_trials, "STAKE", np.inf)
+    return instance, size, best, kind
+
+
+@pytest.fixture
+def handovers(monkeypatch):
+    """The kind of each dive that a trial sends to take over; None for a trial that sends none."""
+    absorb, kinds = tree.TreeSearch._absorb_verdict, []
+
+    def recording(self, verdict):
+        kinds.append(verdict.successor and type(verdict.successor))
+        absorb(self, verdict)
+
+    monkeypatch.setattr(tree.TreeSearch, "_absorb_verdict", recording)
+    return kinds
+
+
+def test_successor_proves_the_same_optimum_on_any_number_of_threads(case, handovers):
+    instance, size, best, kind = case
+    results = [solve(instance, max_size=size, threads=threads) for threads in (1, 2, 5)]
+    assert set(handovers) == {kind}
+    assert {result.status for result in results} == {"optimal"}
+    assert results[0].revenue == pytest.approx(best, rel=2e-6)
+    assert len({(tuple(each.assortment), each.details["nodes"]) for each in results}) == 1
+
+
+def test_search_goes_on_after_a_trial_that_fails(case, handovers, monkeypatch):
+    instance, size, best, _ = case
+    monkeypatch.setattr(envy_dive.Dive, "bound_root", lambda self: np.nan)
+    monkeypatch.setattr(groups_trials, "STAKE", 0)
+    result = solve(instance, max_size=size)
+    assert set(handovers) == {None}
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(best, rel=2e-6))
+
+
+@pytest.mark.parametrize("status", ["time_limit", "interrupted"])
+@pytest.mark.parametrize("visits", [0, 1, 3])
+def test_bound_is_true_wherever_the_successor_stops(case, visits, status, ctrl_c):
+    instance, size, best, kind = case
+    trial = "bound_root" if kind is envy_dive.Dive else "forecast"
+    with stop_at_call(kind, "_visit" if visits else trial, visits or 1, status):
+        result = solve(instance, max_size=size, threads=1)
+    assert result.status == status
+    assert result.revenue <= best * (1 + 2e-6) and best <= result.bound * (1 + 1e-12)
+    assert result.bound < instance.simple_bound()
+
+
+def test_alternatives_stay_with_the_plain_search(case, handovers):
+    instance, size, best, _ = case
+    result = solve(instance, max_size=size, alternatives=2)
+    assert (handovers, result.revenue) == ([], pytest.approx(best, rel=2e-6))
