@@ -61,7 +61,7 @@ def test_ranks_that_sixteen_bits_cannot_tell_apart(monkeypatch):
 
 
 def test_forecast_is_near_the_work_that_follows(monkeypatch):
-    monkeypatch.setattr(dive, "SAMPLE", 500)
+    monkeypatch.setattr(dive, "SAMPLE", 50)
     instance = look_alikes(np.random.default_rng(1), 500, 60, traits=8)
     result, products = solve(instance, max_size=3), instance.products
     task = Task(instance, compile_rules(products, max_size=3), products.mask([]), Settings())
@@ -69,10 +69,11 @@ def test_forecast_is_near_the_work_that_follows(monkeypatch):
     best = Incumbent(
         result.revenue / search.scale, np.flatnonzero(products.mask(result.assortment))
     )
+    monkeypatch.setattr(dive, "CALL_WORK", 0)
     whole = Trials(task).dive(search, best)
-    forecast = whole.forecast(0)
+    forecast = np.mean([whole.forecast(seed) for seed in range(20)])
     assert whole.run(10**12).nodes > 100 * dive.SAMPLE
-    assert forecast == pytest.approx(whole.work, rel=0.4)
+    assert forecast == pytest.approx(whole.work, rel=0.2)
 
 
 @needs_data("cbc/partworths.csv")

@@ -69,11 +69,12 @@ def test_search_goes_on_after_a_trial_that_fails(case, handovers, monkeypatch):
 def test_bound_is_true_wherever_the_successor_stops(case, visits, status, ctrl_c):
     instance, size, best, kind = case
     trial = "bound_root" if kind is envy_dive.Dive else "forecast"
+    seen = []
     with stop_at_call(kind, "_visit" if visits else trial, visits or 1, status):
-        result = solve(instance, max_size=size, threads=1)
+        result = solve(instance, max_size=size, threads=1, progress=seen.append)
     assert result.status == status
     assert result.revenue <= best * (1 + 2e-6) and best <= result.bound * (1 + 1e-12)
-    assert result.bound < instance.simple_bound()
+    assert best <= seen[-1].bound < np.inf  # what the first search proved is kept
 
 
 def test_alternatives_stay_with_the_plain_search(case, handovers):
