@@ -9,7 +9,7 @@ from typing import Any
 
 from assortium.experiments.provenance import commit, processor
 from assortium.io.writing import write_atomically, write_csv
-from benchmarks import bnb, comparisons, fitting, lines, logit, parts, startup
+from benchmarks import bnb, comparisons, fitting, lines, logit, parts, reach, startup
 from benchmarks.run import RUN
 
 RESULTS = Path(__file__).with_name("results")
@@ -23,6 +23,7 @@ SUITES = {
         *(logit.mixtures, logit.mmnl, logit.capture, logit.outer),
         *(logit.preference, logit.coefficients),
         startup.startup,
+        *(reach.reach, reach.reach_kinds),
         lines.longest,
     )
 }

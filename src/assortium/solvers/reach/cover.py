@@ -11,6 +11,7 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place
+from assortium.limits import MAX_PRODUCTS
 from assortium.solvers.reach.dominance import undominated
 from assortium.solvers.reach.explore import Goal, Report, explore
 from assortium.solvers.reach.levels import Space, new_space
@@ -28,11 +29,15 @@ NO_DRAWS = np.zeros(0)
 
 
 class Branch(NamedTuple):
-    """The assortments made of `chosen` and at least one of `candidates`."""
+    """The assortments made of `chosen` and at least one of `candidates`.
+
+    If those are listed by falling gain, `leading` can say among how many the first must be.
+    """
 
     chosen: Ints
     candidates: Ints
     bound: float
+    leading: int = MAX_PRODUCTS
 
 
 @cache
@@ -102,23 +107,31 @@ class Cover:
     def explore(
         self, branch: Branch, goal: Goal, budget: float, draws: Floats = NO_DRAWS
     ) -> Report:
-        chosen, candidates, _ = branch
+        chosen, candidates, _, leading = branch
         if len(chosen) >= self.limits.most:
             return Report(0, 0, 0.0, 1, 0.0)
-        arguments = self.table, self.limits, self.space, chosen, candidates
+        arguments = self.table, self.limits, self.space, chosen, candidates, leading
         return explore(*arguments, goal, float(budget), draws)
 
     def remainder(self, branch: Branch, report: Report) -> Iterator[Branch]:
-        """What this thread's latest `explore` has left of `branch`, from the top down."""
-        space = self.space
-        for depth, level in enumerate(space.levels[: report.depth + 1].tolist()):
+        """What this thread's latest `explore` has left of `branch`, from the top down.
+
+        If it ran out of budget, the top level is cut in two so that another thread can help.
+        """
+        space, may_cut = self.space, not report.found
+        for depth, level in enumerate(space.levels[1 : report.depth + 1].tolist(), start=1):
             *_, reached, count, first, end, _ = level
-            if depth and first < end:
-                size = len(branch.chosen) + depth - 1
-                gains = space.gain[depth, first : min(count, first + self.limits.most - size)]
+            size = len(branch.chosen) + depth - 1
+            parts = [(first, end)] if first < end else []
+            if may_cut and first + 1 < end:
+                middle, may_cut = first + max(1, (end - first) // 4), False  # early children are larger
+                parts = [(middle, end), (first, middle)]
+            for begin, stop in parts:
+                gains = space.gain[depth, begin : min(count, begin + self.limits.most - size)]
                 bound = min(branch.bound, (reached + sum(gains.tolist()) + self.slack) * self.unit)
-                candidates = space.product[depth, first:count].copy()
-                yield Branch(space.path[:size].copy(), candidates, bound)
+                candidates = space.product[depth, begin:count].copy()
+                if len(candidates):
+                    yield Branch(space.path[:size].copy(), candidates, bound, stop - begin)
 
     def estimate(self, branch: Branch, goal: Goal, paths: int, most: float) -> float:
         """The work of exploring `branch`, from a sample. It may stop early beyond `most`."""
@@ -130,7 +143,7 @@ class Cover:
 
     def improved(self, start: Incumbent, budget: float, seed: list[int]) -> tuple[Incumbent, int]:
         """The best that swaps find from `start` within `budget`, and the work that they took."""
-        inside, free, bound = self.whole
+        inside, free, bound, _ = self.whole
         best, members = np.empty((2, self.limits.most + 1), np.int64)
         others = np.setdiff1d(start.products, inside) if len(inside) else start.products
         best[: len(start.products)] = np.append(inside, others)

@@ -169,11 +169,14 @@ def explore(
     space: Space,
     chosen: Ints,
     candidates: Ints,
+    leading: int,
     goal: Goal,
     budget: float,
     draws: Floats,
 ) -> Report:
     """Add some `candidates` to `chosen`, until the goal is beaten or `budget` is spent.
+
+    The one that gains most must be among the `leading` ones by gain.
 
     Given `draws` from [0, 1), it follows a random path for each `room` of them and finds nothing.
     Its work is then the sum of the paths' estimates (Knuth's) of the work of the whole search.
@@ -220,6 +223,7 @@ def explore(
         if depth == 0 and not sampling:
             budget = max(budget, 4 * work)  # or a wide level would be made again for each child
         level = space.levels[depth + 1]
+        level["end"] = min(level["end"], leading) if depth == 0 else level["end"]
         if level["end"] > 0:
             depth, count, level["reached"], level["copies"] = (
                 depth + 1,

@@ -48,7 +48,7 @@ def _looseness(search: Search, instance: Instance) -> float:
     evenly over the products that reach most.
     """
     cover, best = search.cover, search.best.value
-    inside, free, everyone = cover.whole
+    inside, free, everyone, _ = cover.whole
     counts = cover.reach_with_each(inside)[free]
     reached = cover.assortment(inside).value
     gains = np.sort(counts * cover.unit - reached)[::-1]
@@ -64,7 +64,7 @@ def _looseness(search: Search, instance: Instance) -> float:
 
 def _spread(cover: Cover, width: int) -> Floats | None:
     """As much of each of the first `width` free products as the rules allow, if they allow any."""
-    (inside, free, _), limits = cover.whole, cover.limits
+    (inside, free, *_), limits = cover.whole, cover.limits
     left = limits.ceiling - limits.terms[inside].sum(axis=0)
     uses = limits.terms[free[:width]].sum(axis=0)
     share = (left[uses > 0] / uses[uses > 0]).min(initial=min(1.0, cover.room / max(width, 1)))

@@ -49,7 +49,7 @@ class Dive(TreeDive[Branch]):
             self.discarded = max(self.discarded, branch.bound)
             return 0.0
         if self.shortlist is not None and self.has_met_padding:
-            padding, (chosen, candidates, _) = self.shortlist.padding, branch
+            padding, (chosen, candidates, *_) = self.shortlist.padding, branch
             if padding.dooms(chosen, candidates):
                 return 0.0
             branch = branch._replace(candidates=candidates[~padding.barred(chosen, candidates)])
