@@ -96,19 +96,21 @@ def no_heuristics(monkeypatch):
 
 @pytest.fixture
 def bitsets_alone(monkeypatch):
-    monkeypatch.setattr(route, "_is_quicker", lambda *arguments: True)
+    monkeypatch.setattr(route, "_patience", lambda *arguments: np.inf)
 
 
 @pytest.fixture
 def both_bounds(monkeypatch):
-    monkeypatch.setattr(route, "_is_quicker", lambda *arguments: False)
+    monkeypatch.setattr(route, "_patience", lambda *arguments: 0)
     monkeypatch.setattr(linear, "FIRST_PAUSE", 1)
+    monkeypatch.setattr(linear, "ESTIMATE_PAUSE", 0)
 
 
 @pytest.fixture
 def short_runs(monkeypatch):
     """Dives come back after a few nodes, so that small trees are split and resumed too."""
     monkeypatch.setattr(tree, "LEAST_BUDGET", 1000)
+    monkeypatch.setattr(search, "LEAST_WORK", 1)
 
 
 def check_cases(stream, usual, listing=False, **sizes):
@@ -166,11 +168,11 @@ def test_deep_trees_agree_with_the_linear_bound_alone(seed, monkeypatch):
     rng = np.random.default_rng([7, seed])
     instance = liking(random_table(300, 36, 0.07, seed), WEIGHTS[seed](rng, 300), rng)
     values = []
-    for is_quicker in (True, False):
-        monkeypatch.setattr(route, "_is_quicker", lambda *arguments, said=is_quicker: said)
+    for patience in (np.inf, 1, 0):
+        monkeypatch.setattr(route, "_patience", lambda *arguments, said=patience: said)
         values.append(solve(instance, max_size=11).revenue)
     monkeypatch.setattr(engines, "suits_bitsets", lambda task: False)
-    assert values == pytest.approx([solve(instance, max_size=11).revenue] * 2, rel=1e-6)
+    assert values == pytest.approx([solve(instance, max_size=11).revenue] * 3, rel=1e-6)
 
 
 @pytest.mark.parametrize("gap", [0.01, 0.1])
@@ -234,6 +236,14 @@ def test_a_limit_that_has_run_out_searches_nothing(calls):
 def test_the_data_choose_the_bound(shape, limits, is_linear, calls):
     result = solve(liking(random_table(*shape)), objective="reach", **limits)
     assert result.status == "optimal" and calls["linear"] == is_linear
+
+
+def test_bitsets_hand_over_on_counted_work(monkeypatch, calls):
+    monkeypatch.setattr(search.Search, "estimate", lambda self, paths: 0.0)
+    instance = liking(random_table(500, 50, 0.05))
+    results = [solve(instance, max_size=28, threads=threads) for threads in (1, 2, 5)]
+    assert calls["linear"] == 3 and {each.status for each in results} == {"optimal"}
+    assert len({(tuple(each.assortment), each.details["nodes"]) for each in results}) == 1
 
 
 def test_unequal_revenues_are_reach_only_if_that_is_asked_for(calls):

@@ -167,7 +167,9 @@ class Rules(NamedTuple):
 
     def widened(self) -> tuple[Floats, Floats]:
         """The bounds, with room for rounding in sums of fractions."""
-        slack = TOLERANCE * abs(self.matrix).max(axis=1).toarray().ravel()
+        starts, terms = self.matrix.indptr, np.append(np.abs(self.matrix.data), 0.0)
+        largest = np.maximum.reduceat(terms, starts[:-1])  # scipy's own takes ten times as long
+        slack = TOLERANCE * np.where(starts[1:] > starts[:-1], largest, 0.0)
         return self.lower - slack, self.upper + slack
 
     def hold_for(self, offered: Bools) -> bool:
@@ -203,14 +205,18 @@ def compile_rules(
         if max_size is not None or min_size is not None:
             raise InputError("give an exact size or a minimum and maximum size, not both")
         min_size = max_size = size
-    everything = sparse.csr_array(np.ones((1, len(products))))
+    count, ends = len(products), np.array([0, len(products)], dtype=np.int32)
+    everything = sparse.csr_array(
+        (np.ones(count), np.arange(count, dtype=np.int32), ends), shape=(1, count)
+    )
     label = f"size {_range_text(min_size, max_size)}"
     rules = [_Rule(label, everything, min_size, max_size)]
     rules += _business_rules(products, Constraints.of(constraints))
     owner = np.repeat(np.arange(len(rules)), [rule.rows.shape[0] for rule in rules])
     lower = np.array([-np.inf if rule.lower is None else rule.lower for rule in rules], float)
     upper = np.array([np.inf if rule.upper is None else rule.upper for rule in rules], float)
-    matrix = sparse.vstack([rule.rows for rule in rules], format="csr")
+    blocks = [rule.rows for rule in rules]
+    matrix = sparse.vstack(blocks, format="csr") if len(blocks) > 1 else everything
     check_limit("constraint rows times products", len(owner) * len(products), MAX_RULE_CELLS)
     return Rules(matrix, lower[owner], upper[owner], owner, [rule.label for rule in rules])
 

@@ -69,8 +69,8 @@ class Cover:
         self.room = self.limits.most - len(inside)
         self.deepest = min(self.room, MOST_LEVELS, max(8, LEVEL_CELLS // self.count))
         free = free[np.argsort(-self.reach_with_each(free[:0])[free], kind="stable")]
-        if task.settings.alternatives == 1:
-            budget = 100_000 + 4 * len(rankings.items)
+        if task.settings.alternatives == 1 and self.room > 1:
+            budget = 50_000 + len(rankings.items)
             free = undominated(self.table, self.limits, free, len(inside), budget)
         self.whole = Branch(inside, free, self.assortment(np.append(inside, free)).value)
         self._threads = threading.local()
@@ -124,7 +124,10 @@ class Cover:
             size = len(branch.chosen) + depth - 1
             parts = [(first, end)] if first < end else []
             if may_cut and first + 1 < end:
-                middle, may_cut = first + max(1, (end - first) // 4), False  # early children are larger
+                middle, may_cut = (
+                    first + max(1, (end - first) // 4),
+                    False,
+                )  # early children are larger
                 parts = [(middle, end), (first, middle)]
             for begin, stop in parts:
                 gains = space.gain[depth, begin : min(count, begin + self.limits.most - size)]
@@ -141,14 +144,19 @@ class Cover:
         draws = _draws()[: paths * max(room, 0)]
         return self.explore(branch, goal, most * paths, draws).work / paths
 
-    def improved(self, start: Incumbent, budget: float, seed: list[int]) -> tuple[Incumbent, int]:
-        """The best that swaps find from `start` within `budget`, and the work that they took."""
+    def improved(
+        self, start: Incumbent, budget: float, seed: list[int], most_steps: float = math.inf
+    ) -> tuple[Incumbent, int]:
+        """The best that swaps find from `start` within `budget`, and the work that they took.
+
+        An empty `seed` saves making a generator, for a search of up to some thousand steps.
+        """
         inside, free, bound, _ = self.whole
         best, members = np.empty((2, self.limits.most + 1), np.int64)
         others = np.setdiff1d(start.products, inside) if len(inside) else start.products
         best[: len(start.products)] = np.append(inside, others)
-        steps = int(budget / (50 + len(free) + self.table.bits.size / 12)) + 1
-        draws = np.random.default_rng(seed).random(steps)
+        steps = int(min(most_steps, budget / (50 + len(free) + self.table.bits.size / 12))) + 1
+        draws = np.random.default_rng(seed).random(steps) if seed else _draws()[:steps]
         unreached = np.empty(self.table.sheet.words, np.int64)
         gains, used = np.empty(self.count + LANES, np.int64), np.empty(len(self.limits.ceiling))
         enough = round(bound / self.unit) if self.grid else self.table.total

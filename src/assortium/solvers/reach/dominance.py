@@ -3,7 +3,7 @@
 import numpy as np
 
 from assortium.arrays import Bools, Ints
-from assortium.compiled import kernel_in_place
+from assortium.compiled import kernel_in_place, kernel_step
 from assortium.solvers.reach.limits import Limits
 from assortium.solvers.reach.table import Table
 
@@ -24,26 +24,30 @@ def undominated(table: Table, limits: Limits, by_reach: Ints, fixed: int, budget
     return by_reach[is_kept]
 
 
+@kernel_step
+def _dominates(table: Table, limits: Limits, other: int, product: int) -> bool:
+    for word in range(table.sheet.words):
+        row = table.sheet.start + word * table.sheet.stride
+        if table.bits[row + product] & ~table.bits[row + other]:
+            return False
+    for rule in range(len(limits.ceiling)):
+        if limits.terms[product, rule] < max(limits.terms[other, rule], 0.0):
+            return False
+    return True
+
+
 @kernel_in_place
 def mark_dominated(
     table: Table, limits: Limits, by_reach: Ints, is_kept: Bools, kept: Ints, budget: int
 ) -> None:
     """Clear `is_kept` where an earlier product dominates, for up to `budget` comparisons."""
-    bits, (start, stride, words), terms, count = table.bits, table.sheet, limits.terms, 0
+    count = 0
     for place in range(len(by_reach)):
         product, earlier = by_reach[place], 0
-        while earlier < count and is_kept[place]:
-            other, word, row = kept[earlier], 0, 0
-            at = start
-            while word < words and not bits[at + product] & ~bits[at + other]:
-                word, at = word + 1, at + stride
-            while word == words and row < terms.shape[1]:
-                if terms[product, row] < max(terms[other, row], 0.0):
-                    break
-                row += 1
-            is_kept[place] = word < words or row < terms.shape[1]
-            earlier, budget = earlier + 1, budget - 1 - word - row
+        while earlier < count and not _dominates(table, limits, kept[earlier], product):
+            earlier += 1
+        is_kept[place], kept[count] = earlier == count, product
+        count += is_kept[place]
+        budget -= earlier
         if budget < 0:
             return
-        kept[count] = product
-        count += is_kept[place]

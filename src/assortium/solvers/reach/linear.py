@@ -10,17 +10,18 @@ from assortium.solvers.bnb import dive, search
 from assortium.solvers.bnb.alternatives import ListingDive
 from assortium.solvers.bnb.node import FREE, IN, OUT
 from assortium.solvers.reach.cover import Branch, Cover
-from assortium.solvers.reach.search import VISIT_WORK, WORK_UNIT, Dive, swap
+from assortium.solvers.reach.search import RESTART_WORK, VISIT_WORK, WORK_UNIT, Dive
 from assortium.solvers.shortlist import Incumbent
 from assortium.solvers.task import Task
 from assortium.solvers.tree import Restart
 
-LEAST_WORTH, MOST_WORTH = 0.25, 200.0  # of a linear bound, in multiples of its own work
-LEARNING = 1.15  # the factor by which one node changes that worth
+LEAST_WORTH, FIRST_WORTH, MOST_WORTH = 0.25, 2.0, 200.0  # in the work of one linear bound
+LEARNING = 1.25  # the factor by which one node changes that worth
 NODE_WORK = 50_000  # the interpreter's share of a linear bound
-PATHS = 6  # in the sample of a subtree
+PATHS = 4  # in the sample of a subtree
 OVERRUN = 4  # bitsets give a subtree back once they have taken this many times too long
-FIRST_PAUSE = 8  # nodes, within which most of the searches that suit the linear bound end
+ESTIMATE_PAUSE = 8  # nodes between estimates at a worth of 1, where they save about what they cost
+FIRST_PAUSE = 16  # nodes, within which most of the searches that suit the linear bound end
 LONGEST_PAUSE = 16
 LONGEST_WORK = 20_000_000  # for one subtree, so that the search can stop in time
 NEARBY = 100  # nodes this many times too large for bitsets say nothing of where to turn to them
@@ -31,9 +32,7 @@ FALL = 3  # by which the estimate is taken to fall, at most, from one node to th
 class _Finishing(dive.Dive):
     cover: Cover = field(kw_only=True)
     node_work: float = 0.0  # a moving average over the nodes that were bounded
-    worth: float = (
-        LEAST_WORTH  # bitsets take the subtrees that need less than this many nodes' work
-    )
+    worth: float = FIRST_WORTH  # bitsets take the subtrees that need less work than this
     pause: int = field(kw_only=True)  # nodes until the next estimate
 
     def _visit(self, subproblem: dive.Open) -> None:
@@ -47,9 +46,10 @@ class _Finishing(dive.Dive):
             goal = self.cover.goal(self.cutoff, self.floor)
             estimate = self.cover.estimate(branch, goal, PATHS, FALL**LONGEST_PAUSE * allowed)
             self.work += VISIT_WORK
+            self.pause = int(ESTIMATE_PAUSE / self.worth)
             if estimate <= allowed and self._finish(branch, allowed):
                 return
-            self.pause = int(min(math.log(max(estimate / allowed, 1), FALL), LONGEST_PAUSE))
+            self.pause += int(min(math.log(max(estimate / allowed, 1), FALL), LONGEST_PAUSE))
         work, depth = self.work, len(self.stack)
         super()._visit(subproblem)
         work = NODE_WORK + self.work - work
@@ -105,9 +105,9 @@ class Search(search.Search):
         return kind(**state, cover=self.cover, pause=FIRST_PAUSE)
 
     def restart(self, number: int) -> Restart:
-        if number % 2:
-            return super().restart(number // 2)
-        return partial(swap, self.cover, self.best, [self.settings.seed, number])
+        if number % 3 < 2:
+            return super().restart(number - number // 3)
+        return partial(self.cover.improved, self.best, RESTART_WORK, [self.settings.seed, number])
 
     def _improve(self, found: Incumbent) -> bool:
         """Count the value again, as sums over very many equal weights drift."""

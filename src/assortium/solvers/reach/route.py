@@ -7,7 +7,7 @@ nothing where a little of every product would reach them all.
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats
+from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.constraints import compile_rules
 from assortium.problem.instance import Instance
 from assortium.solvers.engines import FIRST_CHOICE
@@ -16,62 +16,71 @@ from assortium.solvers.reach.search import Search
 from assortium.solvers.task import Outcome, Settings, Task, clocks_paused
 
 ROOT_WORK, ROOT_WORK_PER_ENTRY = 1_000_000, 15  # the least that the linear bound takes
-SWAP_SHARE = 0.15  # of that, for the first assortment
+SWAP_SHARE = 0.15  # of that, for each round of swaps before the search
+LISTING_WORK = 200_000  # for each alternative, whichever the bound
+FEW_PATHS, MANY_PATHS, CLEAR = 5, 32, 10  # few decide, if their estimate is off by a clear factor
+PATIENCE = 6  # bitsets hand over once they have taken this many times what they were allowed
 SAMPLE = 2_000  # customers, about, by whom the linear bound is judged
 
 
 def solve_reach(task: Task) -> Outcome:
-    cover = Cover(task)
-    root_work = ROOT_WORK + ROOT_WORK_PER_ENTRY * len(task.instance.rankings.items)
-    start = cover.assortment(np.flatnonzero(task.feasible))
-    if task.settings.remaining:
-        start, _ = cover.improved(start, SWAP_SHARE * root_work, [task.settings.seed])
-    search = Search(task, cover, start)
-    if not task.settings.remaining or _is_quicker(search, task.instance, root_work):
-        return search.run()
+    search = Search(task, Cover(task))
+    search.patience = _patience(search, task.instance)
+    if search.patience:
+        outcome = search.run()
+        if not (search.gave_up and outcome.status == "optimal"):
+            return outcome
     FIRST_CHOICE.load()
     with clocks_paused():
         from assortium.solvers.reach import linear
-    return linear.Search(task._replace(feasible=search.offered(search.best)), cover).run()
+    return linear.Search(task._replace(feasible=search.offered(search.best)), search.cover).run()
 
 
-def _is_quicker(search: Search, instance: Instance, root_work: float) -> bool:
-    """Whether bitsets should beat a tree of linear bounds, which grows with their looseness."""
-    roots = search.estimate() / root_work
-    return roots <= 1 or roots <= (1 + 10 * _looseness(search, instance)) ** 4
+def _patience(search: Search, instance: Instance) -> float:
+    """The work that bitsets alone may take; 0 if a tree of linear bounds should be quicker."""
+    root_work = ROOT_WORK + ROOT_WORK_PER_ENTRY * len(instance.rankings.items)
+    allowed = root_work + LISTING_WORK * search.settings.alternatives
+    search.improve(SWAP_SHARE * root_work, [], most_steps=4 * search.cover.room)
+    estimate = search.estimate(FEW_PATHS) if search.settings.remaining else 0.0
+    if estimate * CLEAR <= allowed:
+        return PATIENCE * allowed
+    allowed += root_work * ((1 + 10 * _looseness(search, instance)) ** 4 - 1)  # a fit to trials
+    if estimate > CLEAR**2 * allowed:
+        return 0.0
+    search.improve(SWAP_SHARE * root_work, [search.settings.seed])
+    return PATIENCE * allowed if search.estimate(MANY_PATHS) <= allowed else 0.0
 
 
 def _looseness(search: Search, instance: Instance) -> float:
     """How much of the gap of the sum of gains the linear bound is sure to leave, from 0 to 1.
 
     The linear bound is at least the value of any fractional assortment. Those tried here spread
-    evenly over the products that reach most.
+    evenly over the products that gain most for what they use up.
     """
-    cover, best = search.cover, search.best.value
-    inside, free, everyone, _ = cover.whole
-    counts = cover.reach_with_each(inside)[free]
-    reached = cover.assortment(inside).value
-    gains = np.sort(counts * cover.unit - reached)[::-1]
-    gap = min(everyone, reached + gains[: cover.room].sum()) - best
-    widths = sorted(
-        {min(width, len(free)) for width in (2 * cover.room, 4 * cover.room, len(free))}
-    )
-    points = [point for width in widths if (point := _spread(cover, width)) is not None]
-    if not points or gap <= 0:
+    cover, (inside, free, everyone, _) = search.cover, search.cover.whole
+    reached, limits, room = cover.assortment(inside).value, cover.limits, cover.room
+    gains = cover.reach_with_each(inside)[free] * cover.unit - reached
+    gap = min(everyone, reached + np.sort(gains)[::-1][:room].sum()) - search.best.value
+    if gap <= 0 or room == 0:
         return 0.0
-    return float(np.clip(_best_excess(instance, points, search.offered(search.best)) / gap, 0, 1))
-
-
-def _spread(cover: Cover, width: int) -> Floats | None:
-    """As much of each of the first `width` free products as the rules allow, if they allow any."""
-    (inside, free, *_), limits = cover.whole, cover.limits
     left = limits.ceiling - limits.terms[inside].sum(axis=0)
-    uses = limits.terms[free[:width]].sum(axis=0)
-    share = (left[uses > 0] / uses[uses > 0]).min(initial=min(1.0, cover.room / max(width, 1)))
+    uses = (limits.terms[free][:, left > 0] / left[left > 0]).max(axis=1, initial=1 / room)
+    order = free[np.argsort(-gains / uses, kind="stable")]
+    widths = {min(width, len(free)) for width in (2 * room, 4 * room, len(free))}
+    points = [point for n in widths if (point := _spread(cover, order[:n], left)) is not None]
+    if not points:
+        return 0.0
+    return min(max(_best_excess(instance, points, search.offered(search.best)) / gap, 0.0), 1.0)
+
+
+def _spread(cover: Cover, products: Ints, left: Floats) -> Floats | None:
+    """As much of each of `products` as the rules have `left` for, if they allow any amount."""
+    uses = cover.limits.terms[products].sum(axis=0)
+    share = (left[uses > 0] / uses[uses > 0]).min(initial=min(1.0, cover.room / len(products)))
     if share < 0 or (share * uses > left + 1e-9).any():
         return None
     point = np.zeros(cover.count)
-    point[inside], point[free[:width]] = 1.0, share
+    point[cover.whole.chosen], point[products] = 1.0, share
     return point
 
 
@@ -95,8 +104,7 @@ def load_kernels() -> None:
     instance = Instance.from_rankings(np.ones(3), [[0], [1], [2]])
     rules = compile_rules(instance.products, max_size=2)
     task = Task(instance, rules, instance.products.mask([]), Settings())
-    cover = Cover(task)
-    start, _ = cover.improved(cover.assortment(np.arange(0)), 1000, [0])
-    search = Search(task, cover, start)
-    search.estimate()
+    search = Search(task, Cover(task))
+    search.improve(1000, [0])
+    search.estimate(1)
     search.run()

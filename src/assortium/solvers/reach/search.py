@@ -14,8 +14,8 @@ from assortium.solvers.tree import Restart, TreeDive, TreeSearch
 
 VISIT_WORK = 20_000  # the interpreter's share of a visit
 WORK_UNIT = 3  # the kernels' work for one unit of the tree's, as merges cost more than visits
+LEAST_WORK = 600_000  # in a run, which is enough for a small tree to need no second one
 RESTART_WORK = 500_000
-PATHS = 24  # in the sample of the whole tree
 NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a shortlist at the start
 
 
@@ -31,7 +31,7 @@ class Dive(TreeDive[Branch]):
         return self.cutoff if is_wide else self.floor
 
     def run(self, budget: int) -> Self:
-        self.nodes, spent, allowed = 0, 0.0, max(WORK_UNIT * budget, 1)
+        self.nodes, spent, allowed = 0, 0.0, max(WORK_UNIT * budget, LEAST_WORK)
         while self.stack and not self.stop[0] and spent < allowed:
             spent += VISIT_WORK + self._visit(self.stack.pop(), allowed - spent)
         self.work = int(spent / WORK_UNIT)
@@ -66,15 +66,14 @@ class Dive(TreeDive[Branch]):
 
 
 class Search(TreeSearch[Branch]):
-    def __init__(self, task: Task, cover: Cover, start: Incumbent) -> None:
-        shortlist = Shortlist.of(task)
+    """It gives up once its work exceeds `patience`, and has then proved nothing."""
+
+    def __init__(self, task: Task, cover: Cover) -> None:
+        start, shortlist = cover.assortment(np.flatnonzero(task.feasible)), Shortlist.of(task)
         super().__init__(task.settings, cover.count, start, 1.0, cover.grid, shortlist)
-        self.cover = cover
+        self.cover, self.patience, self.gave_up = cover, np.inf, False
         if cover.limits.allow(cover.whole.chosen):
             self._take_restart(cover.assortment(cover.whole.chosen))
-        if shortlist is not None:
-            self._take_restart(self.best)
-            self._list_neighbours(shortlist)
 
     def first_dive(self) -> Dive:
         basics = [self.cover.whole], self.best, self.settings.gap, self.grid, self.stop
@@ -83,12 +82,34 @@ class Search(TreeSearch[Branch]):
     def restart(self, number: int) -> Restart:
         return partial(swap, self.cover, self.best, [self.settings.seed, number])
 
-    def estimate(self) -> float:
+    def estimate(self, paths: int) -> float:
         """The work that the search would take if it found nothing better."""
         dive, whole = self.first_dive(), self.cover.whole
         if whole.bound <= dive.cutoff * (1 + TIE):
             return 0.0
-        return self.cover.estimate(whole, self.cover.goal(dive.prunable, dive.floor), PATHS, np.inf)
+        return self.cover.estimate(whole, self.cover.goal(dive.prunable, dive.floor), paths, np.inf)
+
+    def improve(self, budget: float, seed: list[int], most_steps: float = np.inf) -> None:
+        """Swap from the best assortment, before the search."""
+        cover, (inside, free, bound, _) = self.cover, self.cover.whole
+        if not self.settings.remaining:
+            return
+        self._take_restart(cover.improved(self.best, budget, seed, most_steps)[0])
+        if self.shortlist is not None:
+            self._list_neighbours(self.shortlist)
+        elif self.best.is_beaten_by(bound) and cover.limits.allow(np.append(inside, free)):
+            self._take_restart(Incumbent(bound, np.append(inside, free)))  # swaps ran out of work
+
+    def _continue(self, dive: TreeDive[Branch]) -> None:
+        if self.work * WORK_UNIT <= self.patience:
+            super()._continue(dive)
+        else:
+            self.gave_up, self.stop[0] = True, 1
+            self.discarded = max(self.discarded, dive.highest_bound())
+
+    def _improve(self, found: Incumbent) -> bool:
+        """What dives find as they are cut short depends on the threads, and must not be kept."""
+        return not self.gave_up and super()._improve(found)
 
     def _list_neighbours(self, shortlist: Shortlist) -> None:
         """Offer the best of the assortments that are one move from the best, to raise the floor."""
