@@ -151,7 +151,7 @@ def test_both_bounds_together_list_alternatives(no_heuristics, both_bounds, call
     assert check_cases(5, 100, listing=True, most=10) / 20 < calls["finds"]
 
 
-@pytest.mark.parametrize(("customers", "count", "size"), [(700, 24, 4), (150, 300, 2)])
+@pytest.mark.parametrize(("customers", "count", "size"), [(700, 24, 4), (40, 560, 2)])
 def test_long_and_wide_tables(customers, count, size, no_heuristics, bitsets_alone, short_runs):
     for seed in range(max(len(WEIGHTS), seeds(0) // 50)):
         rng = np.random.default_rng([6, seed])

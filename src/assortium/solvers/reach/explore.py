@@ -219,7 +219,7 @@ def explore(
         if room == 0 or largest * room <= need:
             continue
         count = _make_level(space, limits, depth + 1, size, need, need - (room - 1) * largest)
-        work += copies * (LEVEL_WORK + count * (4 + len(limits.ceiling) + min(count, 999) / 16))
+        work += copies * (LEVEL_WORK + count * (4 + len(limits.ceiling) + min(count, 1500) / 12))
         if depth == 0 and not sampling:
             budget = max(budget, 4 * work)  # or a wide level would be made again for each child
         level = space.levels[depth + 1]

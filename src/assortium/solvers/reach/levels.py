@@ -18,7 +18,7 @@ from assortium.solvers.reach.words import LANES, extract, popcount, rank_keys, r
 
 PLACE_BITS = 24  # a sort key is a gain, followed by this many bits that fall with the place
 LAST_PLACE = (1 << PLACE_BITS) - 1
-RANKED_KEYS = 256  # up to this many, comparing all pairs without branches is the quickest sort
+RANKED_KEYS = 512  # up to this many, comparing all pairs without branches is the quickest sort
 SPARE_SHEETS = 4  # room for packed sheets, in tables
 
 LEVEL = np.dtype(

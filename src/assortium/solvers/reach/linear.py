@@ -15,7 +15,7 @@ from assortium.solvers.shortlist import Incumbent
 from assortium.solvers.task import Task
 from assortium.solvers.tree import Restart
 
-LEAST_WORTH, FIRST_WORTH, MOST_WORTH = 0.25, 2.0, 200.0  # in the work of one linear bound
+LEAST_WORTH, FIRST_WORTH, MOST_WORTH = 0.25, 4.0, 200.0  # in the work of one linear bound
 LEARNING = 1.25  # the factor by which one node changes that worth
 NODE_WORK = 50_000  # the interpreter's share of a linear bound
 PATHS = 4  # in the sample of a subtree

@@ -20,7 +20,8 @@ SWAP_SHARE = 0.15  # of that, for each round of swaps before the search
 LISTING_WORK = 200_000  # for each alternative, whichever the bound
 FEW_PATHS, MANY_PATHS, CLEAR = 5, 32, 10  # few decide, if their estimate is off by a clear factor
 PATIENCE = 6  # bitsets hand over once they have taken this many times what they were allowed
-SAMPLE = 2_000  # customers, about, by whom the linear bound is judged
+USUAL_TREE = 40  # roots, where no fractional assortment is seen to be better or worse
+SAMPLED_CUSTOMERS, SAMPLED_ENTRIES = 500, 30_000  # at least, by which the linear bound is judged
 
 
 def solve_reach(task: Task) -> Outcome:
@@ -44,33 +45,38 @@ def _patience(search: Search, instance: Instance) -> float:
     estimate = search.estimate(FEW_PATHS) if search.settings.remaining else 0.0
     if estimate * CLEAR <= allowed:
         return PATIENCE * allowed
-    allowed += root_work * ((1 + 10 * _looseness(search, instance)) ** 4 - 1)  # a fit to trials
+    allowed += root_work * _linear_tree(search, instance)
     if estimate > CLEAR**2 * allowed:
         return 0.0
     search.improve(SWAP_SHARE * root_work, [search.settings.seed])
     return PATIENCE * allowed if search.estimate(MANY_PATHS) <= allowed else 0.0
 
 
-def _looseness(search: Search, instance: Instance) -> float:
-    """How much of the gap of the sum of gains the linear bound is sure to leave, from 0 to 1.
+def _linear_tree(search: Search, instance: Instance) -> float:
+    """A guess at the work of a tree of linear bounds, in roots, where bitsets would take as long.
 
     The linear bound is at least the value of any fractional assortment. Those tried here spread
-    evenly over the products that gain most for what they use up.
+    evenly over the products that gain most for what they use up. The tree is large if they beat
+    the best assortment by much of what the sum of gains does, or if they reach nearly everyone.
+    The constants are fitted to trials on random, clustered and sampled tables.
     """
     cover, (inside, free, everyone, _) = search.cover, search.cover.whole
     reached, limits, room = cover.assortment(inside).value, cover.limits, cover.room
     gains = cover.reach_with_each(inside)[free] * cover.unit - reached
-    gap = min(everyone, reached + np.sort(gains)[::-1][:room].sum()) - search.best.value
-    if gap <= 0 or room == 0:
-        return 0.0
+    gap = reached + np.sort(gains)[::-1][:room].sum() - search.best.value
+    headroom = min(gap, everyone - search.best.value)
+    if headroom <= 0 or room == 0:
+        return 1.0
     left = limits.ceiling - limits.terms[inside].sum(axis=0)
     uses = (limits.terms[free][:, left > 0] / left[left > 0]).max(axis=1, initial=1 / room)
     order = free[np.argsort(-gains / uses, kind="stable")]
     widths = {min(width, len(free)) for width in (2 * room, 4 * room, len(free))}
     points = [point for n in widths if (point := _spread(cover, order[:n], left)) is not None]
     if not points:
-        return 0.0
-    return min(max(_best_excess(instance, points, search.offered(search.best)) / gap, 0.0), 1.0)
+        return 1.0
+    excess = min(_best_excess(instance, points, search.offered(search.best)), headroom)
+    digits = 3 * excess / headroom if excess < 0 else 5 * excess / gap + 4 * (excess / headroom) ** 3
+    return float(max(USUAL_TREE * 10**digits, 2.0))
 
 
 def _spread(cover: Cover, products: Ints, left: Floats) -> Floats | None:
@@ -87,16 +93,18 @@ def _spread(cover: Cover, products: Ints, left: Floats) -> Floats | None:
 def _best_excess(instance: Instance, points: list[Floats], offered: Bools) -> float:
     """By how much the best of the fractional `points` beats `offered`, on every n-th customer."""
     (starts, items), weights = instance.rankings, instance.weights
-    sample = np.arange(0, len(weights), 1 + len(weights) // SAMPLE)
+    step = max(1, min(len(weights) // SAMPLED_CUSTOMERS, len(items) // SAMPLED_ENTRIES))
+    sample = np.arange(0, len(weights), step)
+    sample = sample[starts[sample + 1] > starts[sample]]
     lengths = starts[sample + 1] - starts[sample]
-    owners = np.repeat(np.arange(len(sample)), lengths)
-    liked = items[np.arange(len(owners)) + (starts[sample] - np.cumsum(lengths) + lengths)[owners]]
+    firsts = np.cumsum(lengths) - lengths
+    if step > 1:
+        items = items[np.arange(lengths.sum()) + np.repeat(starts[sample] - firsts, lengths)]
     actual, *others = (
-        weights[sample] @ np.minimum(np.bincount(owners, point[liked], len(sample)), 1.0)
-        for point in [offered, *points]
+        weights[sample] @ np.minimum(np.add.reduceat(point.take(items), firsts), 1.0)
+        for point in [offered.astype(float), *points]
     )
-    money = instance.products.revenue[0] * len(weights) / len(sample)
-    return float((max(others) - actual) * money)
+    return float((max(others) - actual) * step * instance.products.revenue[0])
 
 
 def load_kernels() -> None:
