@@ -134,6 +134,7 @@ print(counts.mi_alloc - counts.mi_free)
     [
         "import sys; sys.modules['assortium.compiled.linking'] = None",
         "from assortium.compiled.linking import LazyLibrary; del LazyLibrary._optimize",
+        "from assortium.compiled.linking import LazyLibrary; del LazyLibrary._linked",
     ],
 )
 def test_kernels_compile_in_the_ordinary_way_if_numba_has_changed(tmp_path, change):

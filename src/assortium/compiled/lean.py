@@ -11,7 +11,7 @@ from numba.core.environment import Environment
 from numba.core.errors import TypingError
 from numba.core.registry import CPUDispatcher
 
-from assortium.compiled.linking import lazy_libraries
+from assortium.compiled.linking import LazyLibrary
 from assortium.compiled.lowering import BorrowingCompiler
 from assortium.compiled.signatures import remembered_signatures
 from assortium.compiled.storage import KernelFiles
@@ -56,12 +56,10 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
         return self._compile_plainly(arguments, result)
 
     def _wrapped(self, arguments: Any) -> Any:
-        self.targetctx.refresh()  # numba's runtime, which must not be lazy
-        codegen = self.targetctx.codegen()
-        with lazy_libraries(codegen), remembered_signatures():
+        with remembered_signatures():
             self.body.compile(arguments)
             body = self.body.overloads[tuple(arguments)]
-            library = codegen.create_library(body.library.name)
+            library = LazyLibrary(self.targetctx.codegen(), body.library.name)
             library.wrap(body.library, body.fndesc.llvm_func_name, self.unrolls)
             # The wrapper's constants stay apart, as callers' files hold the body's without them.
             description = copy(body.fndesc)

@@ -1,7 +1,7 @@
 """Optimizing a kernel together with all that it calls, once."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -64,7 +64,6 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
         """`module` with the code of every callee, but for those whose `hosts` are then listed."""
         callees = list(_callees_first(self, {}, hosts))[:-1]
         for library in reversed(callees):  # callers first, as unused code is left out
-            self._reload_init.update(library._reload_init)
             if isinstance(library, LazyLibrary) and not library.is_built:
                 part = library._final_module.clone()
                 for function in part.functions:
@@ -110,12 +109,25 @@ class LazyLibrary(JITCodeLibrary):  # type: ignore[misc]
             # LLVM would inline any that has one caller, and then optimize it again at each level.
             is_forced = any(b"alwaysinline" in each for each in function.attributes)
             if not is_forced and str(function).count("\n") > LONGEST_INLINED:
-                function.add_function_attribute("noinline")
+                if _attributes_work():
+                    function.add_function_attribute("noinline")
                 if self.body is not None and function.name == self.body_name:
                     function.linkage, self.body.host = "external", self
         full = builder.getModulePassManager()
         full.add_refprune_pass()
         full.run(module, builder)
+
+
+@cache
+def _attributes_work() -> bool:
+    """Older llvmlite puts a function's attribute on its result, and LLVM then aborts."""
+    module = binding.parse_assembly("define i32 @probe() { ret i32 0 }")
+    module.get_function("probe").add_function_attribute("noinline")
+    try:
+        module.verify()
+    except RuntimeError:
+        return False
+    return True
 
 
 def _defined(module: Any) -> set[str]:
@@ -133,13 +145,3 @@ def _callees_first(library: Any, found: dict[Any, None], hosts: Any) -> dict[Any
             _callees_first(callee, found, hosts)
     found[library] = None
     return found
-
-
-@contextmanager
-def lazy_libraries(codegen: Any) -> Iterator[None]:
-    """Make numba's own helpers lazy as well. The caller holds the compiler's lock."""
-    previous, codegen._library_class = codegen._library_class, LazyLibrary
-    try:
-        yield
-    finally:
-        codegen._library_class = previous

@@ -19,6 +19,7 @@ from numba.core.typed_passes import NativeLowering
 from numba.core.untyped_passes import InlineClosureLikes
 
 from assortium.compiled.folding import FoldingBuilder, drop_unused_packing
+from assortium.compiled.linking import LazyLibrary
 
 Place = tuple[int, ...]  # an argument's position, and then those of the fields within it
 
@@ -128,11 +129,13 @@ class _BorrowingLowering(NativeLowering):  # type: ignore[misc]
 
 
 class BorrowingCompiler(Compiler):  # type: ignore[misc]
-    """Numba's own passes, with this lowering, and with no search for closures if none is there."""
+    """Numba's own passes with this lowering, which end in LLVM code and not in machine code."""
 
     def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = LazyLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
         [pipeline] = super().define_pipelines()
-        constants = self.state.func_id.func.__code__.co_consts
+        constants = state.func_id.func.__code__.co_consts
         has_closures = any(isinstance(each, CodeType) for each in constants)
         pipeline.passes = [
             (_BorrowingLowering if step is NativeLowering else step, label)
