@@ -225,7 +225,10 @@ class Instance:
         -------
         float
         """
-        sales = (self.weights * self.payments(offered)).sum()
+        return self._net_revenue(offered, self.payments(offered))
+
+    def _net_revenue(self, offered: Bools, payments: Floats) -> float:
+        sales = (self.weights * payments).sum()
         return float(sales - self.products.fixed_cost[offered].sum())
 
     def evaluate(self, assortment: Iterable[object]) -> Evaluation:
@@ -260,12 +263,13 @@ class Instance:
         Evaluation
         """
         offered = checked_mask(offered, len(self.products), "product")
-        shares = np.bincount(self.rankings.choices(offered) + 1, self.weights, len(offered) + 1)
+        choices = self.rankings.choices(offered)
+        shares = np.bincount(choices + 1, self.weights, len(offered) + 1)
         names = self.products.named(offered)
         earned = shares[1:] * self.products.revenue - self.products.fixed_cost
         return Evaluation(
             assortment=names,
-            revenue=self.value(offered),
+            revenue=self._net_revenue(offered, np.append(self.products.revenue, 0.0)[choices]),
             shares=dict(zip(names, shares[1:][offered].tolist(), strict=True)),
             revenues=dict(zip(names, earned[offered].tolist(), strict=True)),
             no_purchase_share=float(shares[0]),

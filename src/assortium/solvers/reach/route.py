@@ -40,7 +40,7 @@ def solve_reach(task: Task) -> Outcome:
 def _patience(search: Search, instance: Instance) -> float:
     """The work that bitsets alone may take; 0 if a tree of linear bounds should be quicker."""
     root_work = ROOT_WORK + ROOT_WORK_PER_ENTRY * len(instance.rankings.items)
-    allowed = root_work + LISTING_WORK * search.settings.alternatives
+    allowed: float = root_work + LISTING_WORK * search.settings.alternatives
     search.improve(SWAP_SHARE * root_work, [], most_steps=4 * search.cover.room)
     estimate = search.estimate(FEW_PATHS) if search.settings.remaining else 0.0
     if estimate * CLEAR <= allowed:
@@ -75,7 +75,9 @@ def _linear_tree(search: Search, instance: Instance) -> float:
     if not points:
         return 1.0
     excess = min(_best_excess(instance, points, search.offered(search.best)), headroom)
-    digits = 3 * excess / headroom if excess < 0 else 5 * excess / gap + 4 * (excess / headroom) ** 3
+    digits = (
+        3 * excess / headroom if excess < 0 else 5 * excess / gap + 4 * (excess / headroom) ** 3
+    )
     return float(max(USUAL_TREE * 10**digits, 2.0))
 
 
