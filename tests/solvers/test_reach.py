@@ -126,7 +126,7 @@ def check_cases(stream, usual, listing=False, **sizes):
 
 
 def test_agrees_with_enumeration(calls):
-    assert check_cases(0, 200) / 5 < calls["visits"]
+    assert check_cases(0, 200, most=14, customers=600) / 5 < calls["visits"]
 
 
 def test_tree_alone_agrees_with_enumeration(no_heuristics, bitsets_alone, short_runs, calls):
