@@ -17,7 +17,7 @@ from assortium.solvers.envy.relax import Effort, Relaxation, relax
 from assortium.solvers.tree import Incumbent, TreeDive
 
 ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(1, 8, 14, 0.6), Effort(2, 2, 16, 0.0)
-ROOT_VISITS = 3  # each of which sheds the products that the one before fixed out
+ROOT_VISITS = 2  # each of which sheds the products that the one before fixed out
 NODE_WORK = 100_000  # the interpreter's share
 HEURISTIC_SHARE = 0.1  # of the work, for local search
 ATTEMPTS = 6  # of local search, each time that its products are gathered

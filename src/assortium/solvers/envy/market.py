@@ -64,7 +64,7 @@ class Table(NamedTuple):
     place: Ints  # `place[k * width + i]` is the rank of product i for customer k
     width: int
     weight: Floats
-    step: Floats
+    step: Floats  # set for each descent
     fallback: Floats
     limit: Ints  # the fallback's rank
     revenue: Floats
@@ -164,7 +164,7 @@ def tabulate(market: Market, fix: Ints, point: Point) -> Table:
         np.full(customers * width, ABSENT, np.int16),
         width,
         market.weight,
-        market.step,
+        np.empty(customers),
         np.empty(customers),
         np.empty(customers, np.int32),
         revenue,

@@ -14,6 +14,10 @@ from assortium.solvers.envy.descent import descend
 from assortium.solvers.envy.market import Market, Point, point_of, tabulate
 from assortium.solvers.envy.slots import lay_out
 
+# The bound lags behind the estimate by the point's move over the step. So where only the bound is
+# left to fall, longer steps close the node sooner.
+CLOSING_STEP = 5.0
+
 
 class Effort(NamedTuple):
     """Between `fewest` and `most` rounds of `passes` each.
@@ -53,6 +57,9 @@ def relax(
             break
         if rounds >= effort.fewest and is_settled:
             break
+        stretch = CLOSING_STEP if rounds and estimate < cutoff else 1.0
+        for k in range(len(table.step)):
+            table.step[k] = stretch * market.step[k]
         cuts, searched = separate(table, cuts)
         slots, columns, cuts, members = lay_out(table, cuts, prices)
         earlier, estimate = estimate, descend(table, slots, columns, cuts, members, effort.passes)
