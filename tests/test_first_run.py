@@ -7,10 +7,11 @@ import subprocess
 import sys
 import threading
 
+import pytest
 from support import ROOT
 
 from assortium import Instance, solve
-from assortium.solvers import engines, loading, task
+from assortium.solvers import ahead, engines, loading, task
 from assortium.solvers.small import search as small_search
 
 KERNELS = """
@@ -105,3 +106,41 @@ def test_progress_is_reported_while_compiling(monkeypatch):
     with loading.compiling() as report:
         report.count()
         assert reported.wait(60)
+
+
+AHEAD = """
+from assortium.solvers import ahead, loading
+ahead.PATIENCE = None
+{change}
+with ahead.compiling_ahead(("toy:second",)) as start:
+    loading.load("toy:first", on_compile=start)
+    print(len(ahead._under_way))
+    loading.load("toy:second")
+import toy
+print(len(toy.two.stats.cache_hits))
+"""
+
+
+@pytest.mark.parametrize(
+    ("change", "first_run"),
+    [
+        ("", "1\n1\n"),
+        ("ahead._PROGRAM = 'raise SystemExit(1)'", "1\n0\n"),
+        ("import sys; sys.executable = 'absent/python'", "0\n0\n"),
+    ],
+)
+def test_a_second_process_compiles_ahead_on_a_first_run_only(tmp_path, change, first_run):
+    (tmp_path / "toy.py").write_text(KERNELS)
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = [sys.executable, "-c", AHEAD.format(change=change)]
+    for expected in (first_run, "0\n1\n"):
+        assert subprocess.check_output(command, cwd=tmp_path, env=variables, text=True) == expected
+
+
+def test_the_second_process_does_not_outlive_the_solve(monkeypatch):
+    monkeypatch.setattr(ahead, "_PROGRAM", "import threading; threading.Event().wait()")
+    monkeypatch.setattr(ahead, "_under_way", {})
+    with pytest.raises(KeyboardInterrupt), ahead.compiling_ahead(("never:ready",)) as start:
+        start()
+        raise KeyboardInterrupt
+    assert ahead._under_way["never:ready"].returncode is not None

@@ -18,9 +18,9 @@ from support import (
 import assortium
 from assortium import solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.bnb.handover import ENVY
 from assortium.solvers.bnb.node import IN, OUT
 from assortium.solvers.bnb.root import build_root
+from assortium.solvers.engines import ENVY
 from assortium.solvers.envy.market import Cuts, build_market
 from assortium.solvers.envy.relax import Effort, relax
 

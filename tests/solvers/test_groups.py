@@ -15,8 +15,8 @@ from support import (
 import assortium
 from assortium import Instance, solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.bnb.handover import GROUPS
 from assortium.solvers.bnb.search import Search
+from assortium.solvers.engines import GROUPS
 from assortium.solvers.groups import dive
 from assortium.solvers.groups.trials import Trials
 from assortium.solvers.task import Settings, Task

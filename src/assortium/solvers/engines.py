@@ -7,7 +7,11 @@ from functools import cache
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from assortium.problem.mixture import LogitMixture
+from assortium.solvers.ahead import compiling_ahead
+from assortium.solvers.feasibility import decided
 from assortium.solvers.loading import load
 from assortium.solvers.reach.scope import suits_bitsets
 from assortium.solvers.small.one_class import solve_one_class
@@ -47,12 +51,45 @@ REACH = Engine(
 LOGIT = Engine(
     "assortium.solvers.logit.search:solve_logit", ("assortium.solvers.logit.search:load_kernels",)
 )
+ENVY = Engine(
+    "assortium.solvers.envy.trials:Trials", ("assortium.solvers.envy.trials:load_kernels",)
+)
+GROUPS = Engine(
+    "assortium.solvers.groups.trials:Trials", ("assortium.solvers.groups.trials:load_kernels",)
+)
+
+MOST_CELLS = 40_000_000  # customers times products: both keep a dense table of ranks
+FEW_PLACES, CROWDED = 4, 10  # for groups: at most, and at least so many products for each customer
+MOST_CUSTOMERS, MOST_PRODUCTS = 2000, 32_000  # envy cuts pair all customers, and use 16-bit ranks
+LONG_RANKING = 8  # on average; envy cuts add little to shorter ones
+
+
+def successor(task: Task) -> Engine | None:
+    """The engine that `FIRST_CHOICE` may hand the task over to, if one suits it."""
+    lengths = task.instance.rankings.lengths[task.instance.weights > 0]
+    customers, products = np.count_nonzero(lengths), len(task.feasible)
+    if task.settings.alternatives > 1 or not 0 < customers * products <= MOST_CELLS:
+        return None
+    if products >= CROWDED * customers:
+        places = task.rules.upper[0] - np.count_nonzero(decided(task.rules)[0])
+        if places <= FEW_PLACES:
+            return GROUPS
+    is_long = lengths.sum() >= LONG_RANKING * customers
+    return ENVY if is_long and customers <= MOST_CUSTOMERS and products <= MOST_PRODUCTS else None
 
 
 def solve_rankings(task: Task) -> Outcome:
     if suits_bitsets(task):
         return solve_small(task, SMALL_REACH) or REACH.run(task)
-    return solve_small(task) or FIRST_CHOICE.run(task)
+    return solve_small(task) or _solve_first_choice(task)
+
+
+def _solve_first_choice(task: Task) -> Outcome:
+    """On a first run, a second core compiles the successor meanwhile."""
+    later = successor(task) if task.settings.threads > 1 else None
+    with compiling_ahead(later.warm_ups if later else ()) as start:
+        load(*FIRST_CHOICE.warm_ups, on_compile=start)
+        return FIRST_CHOICE.run(task)
 
 
 def solve_mixture(task: Task[LogitMixture]) -> Outcome:

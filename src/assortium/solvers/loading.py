@@ -4,10 +4,11 @@ import gc
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
 
+from assortium.solvers.ahead import wait_for
 from assortium.solvers.task import clocks_paused
 
 NOTICE = "Compiling the solver. This happens only on the first run."
@@ -17,25 +18,27 @@ logger = logging.getLogger("assortium")
 _loaded: set[str] = set()
 
 
-def load(*warm_ups: str) -> None:
+def load(*warm_ups: str, on_compile: Callable[[], None] | None = None) -> None:
     """Call each `module:function` once in a process, with this thread's solve clocks paused.
 
-    The functions take no arguments, and call the kernels that a search will call.
+    The functions take no arguments, and call the kernels that a search will call. `on_compile`
+    is called once, if a kernel turns out to be missing from the cache.
     """
     if pending := [name for name in warm_ups if name not in _loaded]:
-        with compiling():
+        with compiling(on_compile):
             for name in pending:
+                wait_for(name)
                 resolve_name(name)()
                 _loaded.add(name)
 
 
 @contextmanager
-def compiling() -> Iterator["_Report"]:
+def compiling(on_compile: Callable[[], None] | None = None) -> Iterator["_Report"]:
     """Pause this thread's solve clocks, and report on any kernels that are compiled meanwhile."""
     with clocks_paused(), _without_collection():
         from assortium.compiled import watching
 
-        report = _Report()
+        report = _Report(on_compile)
         try:
             with watching(report.count):
                 yield report
@@ -62,8 +65,8 @@ def _without_collection() -> Iterator[None]:
 class _Report:
     """Says nothing unless a kernel is missing from the cache."""
 
-    def __init__(self) -> None:
-        self.functions = 0
+    def __init__(self, on_compile: Callable[[], None] | None) -> None:
+        self.functions, self.on_compile = 0, on_compile
         self.ended = threading.Event()
         self.reporter = threading.Thread(target=self._report, daemon=True)
 
@@ -71,6 +74,8 @@ class _Report:
         self.functions += 1
         if self.functions == 1:
             _say(NOTICE)
+            if self.on_compile:
+                self.on_compile()
             self.reporter.start()
 
     def end(self) -> None:

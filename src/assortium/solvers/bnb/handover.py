@@ -1,30 +1,15 @@
-"""Which other kind of dive to try when the search for revenue runs long, and when.
+"""When a search for revenue that runs long tries its successor.
 
-Their packages are imported and compiled only once a trial is due.
+The successor's package is imported and loaded only once a trial is due.
 """
 
 from pkgutil import resolve_name
 from typing import Protocol
 
-import numpy as np
-
 from assortium.solvers.bnb.search import Search
-from assortium.solvers.engines import Engine
-from assortium.solvers.feasibility import decided
+from assortium.solvers.engines import ENVY, GROUPS, Engine, successor
 from assortium.solvers.task import Outcome, Task
 from assortium.solvers.tree import Trial, Verdict
-
-ENVY = Engine(
-    "assortium.solvers.envy.trials:Trials", ("assortium.solvers.envy.trials:load_kernels",)
-)
-GROUPS = Engine(
-    "assortium.solvers.groups.trials:Trials", ("assortium.solvers.groups.trials:load_kernels",)
-)
-
-MOST_CELLS = 40_000_000  # customers times products: both keep a dense table of ranks
-FEW_PLACES, CROWDED = 4, 10  # for groups: at most, and at least so many products for each customer
-MOST_CUSTOMERS, MOST_PRODUCTS = 2000, 32_000  # envy cuts pair all customers, and use 16-bit ranks
-LONG_RANKING = 8  # on average; envy cuts add little to shorter ones
 
 # Work, in passes over the entries. A trial costs about 200 of them.
 PATIENCE = {ENVY: 600, GROUPS: 200}
@@ -35,20 +20,6 @@ WIDE_GAP = 0.28  # of what an average product of the best assortment earns
 
 class Trials(Protocol):
     def next(self, search: Search) -> Trial: ...
-
-
-def successor(task: Task) -> Engine | None:
-    """The one whose `Trials` suit the task, if any do."""
-    lengths = task.instance.rankings.lengths[task.instance.weights > 0]
-    customers, products = np.count_nonzero(lengths), len(task.feasible)
-    if task.settings.alternatives > 1 or not 0 < customers * products <= MOST_CELLS:
-        return None
-    if products >= CROWDED * customers:
-        places = task.rules.upper[0] - np.count_nonzero(decided(task.rules)[0])
-        if places <= FEW_PLACES:
-            return GROUPS
-    is_long = lengths.sum() >= LONG_RANKING * customers
-    return ENVY if is_long and customers <= MOST_CUSTOMERS and products <= MOST_PRODUCTS else None
 
 
 class HandingOver(Search):
