@@ -15,6 +15,7 @@ from benchmarks.cases import DATA
 from benchmarks.run import RUN, Rows
 
 TIMBUK = DATA / "timbuk2"
+REPEATS = 5
 SNIPPET = """
 import assortium
 revenues = {"tea": 2.0, "coffee": 3.0, "juice": 5.0}
@@ -46,9 +47,14 @@ def _seconds(source: Path, cache: Path, arguments: list[str]) -> float:
     return time.perf_counter() - began
 
 
+def _later_seconds(*runs: tuple[Path, Path, list[str]]) -> list[float]:
+    """The median for each, taken in turn so that a change in the machine's pace meets them all."""
+    return np.median([[_seconds(*run) for run in runs] for _ in range(REPEATS)], axis=0).tolist()
+
+
 def startup() -> Rows:
-    """The first run of a command on a machine, and the quicker of two later runs."""
-    runs = {
+    """The first run of a command on a machine, and the median of later runs."""
+    commands = {
         "README, solve": _solve("--products products.csv --rankings rankings.csv --max-size 3"),
         "README, Python": ["-c", SNIPPET],
     }
@@ -57,20 +63,21 @@ def startup() -> Rows:
         assortium.copy_examples(folder)
         if RUN.has(TIMBUK):
             _write_timbuk(folder)
-            options = "--products bags.csv --rankings buyers.csv --size 5"
-            runs = {"Timbuk2, exactly 5": _solve(options), **runs}
-        for number, (label, arguments) in enumerate(runs.items()):
-            here = Path(assortium.__file__).parents[1], folder / f"cache{number}", arguments
-            first, later = _seconds(*here), min(_seconds(*here), _seconds(*here))
-            row = {"command": label, "first s": f"{first:.2f}", "later s": f"{later:.2f}"}
+            for size in (5, 10):
+                options = f"--products bags.csv --rankings buyers.csv --size {size}"
+                commands[f"Timbuk2, exactly {size}"] = _solve(options)
+        for number, (label, arguments) in enumerate(commands.items()):
+            sources = [Path(assortium.__file__).parents[1]]
+            sources += [RUN.against / "src"] if RUN.against else []
+            runs = [
+                (source, folder / f"cache{number}-{which}", arguments)
+                for which, source in enumerate(sources)
+            ]
+            first, later = [_seconds(*run) for run in runs], _later_seconds(*runs)
+            row = {"command": label, "first s": f"{first[0]:.2f}", "later s": f"{later[0]:.2f}"}
             if RUN.against:
-                RUN.note("The other checkout compiles in the first row, and keeps that cache.")
-                there = RUN.against / "src", folder / "other", arguments
-                old_first = _seconds(*there)
-                old_later = min(_seconds(*there), _seconds(*there) if number == 0 else old_first)
-                row |= {"other, later s": f"{old_later:.2f}"}
-                row |= {"later / other": f"{later / old_later:.2f}"}
-                if number == 0:
-                    row["other, first s"] = f"{old_first:.1f}"
-                    row["extra wait / other"] = f"{(first - later) / (old_first - old_later):.2f}"
+                row["other, first s"], row["other, later s"] = f"{first[1]:.1f}", f"{later[1]:.2f}"
+                row["later / other"] = f"{later[0] / later[1]:.2f}"
+                extra = max(0.0, first[0] - later[0]) / (first[1] - later[1])
+                row["extra wait / other"] = f"{extra:.2f}"
             yield row

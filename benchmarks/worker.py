@@ -28,6 +28,9 @@ def serve() -> None:
     for line in sys.stdin:
         path, options = json.loads(line)
         instance = load_instance(Path(path))
+        if rules := options.get("constraints"):  # as objects, which every release takes
+            limits = [assortium.Limit(**limit) for limit in rules.pop("limits", [])]
+            options["constraints"] = assortium.Constraints(**rules, limits=limits)
         if "method" in options:  # load it now, or the wait would count against its grace
             tiny = assortium.Instance.from_rankings([2.0, 1.0], [[1, 0]])
             assortium.solve(tiny, method=options["method"], backend=options.get("backend", "auto"))
