@@ -169,3 +169,13 @@ def test_a_name_that_the_terminal_cannot_show(shop):
 def test_help_imports_nothing_heavy():
     code = "import sys, assortium.cli.main; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("form", ["--explain", "--json"])
+def test_files_are_written_though_nobody_reads_the_output(shop, form):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = f"-m assortium solve {FILES} {form} --output answer.xlsx"
+    ended = subprocess.run([sys.executable, *line.split()], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (ended.returncode, (shop / "answer.xlsx").exists()) == (0, True), ended.stderr

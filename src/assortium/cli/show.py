@@ -45,8 +45,17 @@ def _plain(text: str) -> Text:
     return Text("".join(letter if letter.isprintable() else " " for letter in text))
 
 
+def _write(text: str) -> None:
+    """A reader that leaves early, as `head` does, must not cost the files still to be written."""
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+
 def say(text: str) -> None:
-    Console().print(_plain(text), soft_wrap=True)
+    _write(f"{_plain(text).plain}\n")
 
 
 def table(
@@ -65,11 +74,14 @@ def table(
     drawn = Table(*columns, box=box.SIMPLE_HEAD)
     for row in rows:
         drawn.add_row(*map(_plain, row))
-    Console(width=None if sys.stdout.isatty() else 240).print(drawn)
+    console = Console(width=None if sys.stdout.isatty() else 240)
+    with console.capture() as shown:
+        console.print(drawn)
+    _write(shown.get())
 
 
 def print_json(data: dict[str, Any]) -> None:
-    print(json.dumps(data, allow_nan=False))
+    _write(f"{json.dumps(data, allow_nan=False)}\n")
 
 
 def understood(line: str) -> None:

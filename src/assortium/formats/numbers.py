@@ -71,4 +71,5 @@ def is_number(text: str) -> bool:
     """Whether `text` spells a number with either decimal mark."""
     if _FORMS["."].fullmatch(text):
         return True
-    return any(form.fullmatch(_bare(text)) for form in _FORMS.values())
+    bare = _bare(text)
+    return any(form.fullmatch(bare) for form in _FORMS.values())
