@@ -319,3 +319,18 @@ def test_only_bnb_lists_more_than_one_and_the_count_is_checked():
             solve(instance, alternatives=wrong)
     listed = json.loads(json.dumps(solve(instance, alternatives=2).to_dict()))["alternatives"]
     assert listed[1] == {"assortment": ["a"], "revenue": 2.5, "reach": 0.5}
+
+
+@pytest.mark.parametrize("objective", ["revenue", "reach"])
+def test_a_wide_gap_is_reported_for_the_whole_list(objective, tree_alone):
+    inexact = 0
+    for seed in range(seeds(40)):
+        instance = look_alikes(np.random.default_rng([9, seed]), 14, 40)
+        result = assert_lists(instance, {"max_size": 4}, 10, objective, gap=0.2)
+        target = instance.for_reach() if objective == "reach" else instance
+        offered, values, _ = enumerate_alternatives(target, {"max_size": 4})
+        rows, claimed = listed_rows(result, instance, offered)
+        missed = np.delete(values, rows).max(initial=-np.inf) - claimed[-1]
+        assert missed <= result.bound - claimed[0] + 1e-9 and result.gap <= 0.2
+        inexact += missed > 1e-9
+    assert inexact

@@ -243,6 +243,11 @@ def _verified(
             )
         if bound - value > allowed or bound - value < 1e-13 * abs(value):
             bound = value  # the difference is noise, which must not read as a gap
+        if (
+            len(listed) > 1
+            and (excess := outcome.unlisted_bound - target.value(listed[-1])) > stray
+        ):
+            bound = max(bound, value + min(excess, allowed))  # so that the gap is the whole list's
     bound = max(float(bound), value)
     return Result(
         status=outcome.status,
