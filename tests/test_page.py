@@ -212,3 +212,21 @@ def test_bars_share_a_zero_and_long_labels_keep_their_ends():
 
 def test_a_share_is_never_rounded_to_none_or_all():
     assert list(map(percent, (0, 1e-4, 0.9999, 1))) == ["0.0%", "<0.1%", ">99.9%", "100.0%"]
+
+
+def test_a_model_shows_its_alternatives(page, shop):
+    (shop / "model.yaml").write_text("type: mnl\nutilities: [0, 0, 0]\n")
+    made = page("optimize --products products.csv --model model.yaml --alternatives 2")
+    shown = words(made, "alternatives")
+    assert "The runner-up is behind by 0.17" in shown and "may be missing" not in shown
+
+
+def test_a_sweep_prices_its_rules_at_the_suggested_size(page, shop):
+    (shop / "rules.yaml").write_text("exclude: [juice]\n")
+    made = page(f"sweep {SHOP} --sizes 1-3 --constraints rules.yaml")
+    limited, free = (
+        assortium.solve(assortium.read(products="products.csv", rankings="rankings.csv"), **limits)
+        for limits in ({"max_size": 2, "constraints": "rules.yaml"}, {"max_size": 2})
+    )
+    assert "judged at the suggested size, 2" in words(made)
+    assert f"exclude juice 0 Yes {free.revenue - limited.revenue:.2f}" in words(made, "rules")

@@ -204,3 +204,12 @@ def test_a_logit_model_is_explained_and_a_sampled_one_is_not(shop):
         assortium.optimize(products, model, samples=50, explain=True)
     sampled = assortium.optimize(products, model, samples=50, test_samples=500, output="a.xlsx")
     assert sampled.tables()["products"].revenue.sum() == near(sampled.revenue)
+
+
+def test_a_logit_model_lists_its_alternatives():
+    products, model = {"a": 3, "b": 2, "c": 1}, assortium.MNL({"a": 0, "b": 0, "c": 0})
+    found = assortium.optimize(products, model, alternatives=3)
+    assert [each["revenue"] for each in found.to_dict()["alternatives"]] == near([5 / 3, 1.5, 1.5])
+    assert len(found.tables()["alternatives"]) == 3
+    with pytest.raises(InputError, match="alternatives need a logit model"):
+        assortium.optimize(products, model, samples=50, alternatives=3)

@@ -297,7 +297,7 @@ class Analysis(Shown):
     @property
     def alternatives(self) -> list[Alternative]:
         """The answer's best distinct assortments. They are proved if it is."""
-        return self.answer.alternatives if isinstance(self.answer, Result) else []
+        return [] if self.answer is None else self.answer.alternatives
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that the findings add to a command's JSON.

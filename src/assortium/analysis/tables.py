@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from assortium.analysis.again import PROVED_GAP
 from assortium.analysis.findings import Analysis, WhatIf
+from assortium.analysis.sizes import where_judged
 from assortium.problem.result import Result
 
 # An amount is revenue per customer, a share is a fraction shown in percent, and a number is as the
@@ -178,7 +180,8 @@ def _alternatives(analysis: Analysis) -> Iterator[Table]:
     if not (ranked := analysis.alternatives) or analysis.answer is None:
         return
     best, top = ranked[0].assortment, getattr(ranked[0], analysis.objective)
-    proved = analysis.answer.status == "optimal"
+    ended = analysis.answer.status in ("optimal", "complete")
+    proved = ended and (analysis.answer.gap or 0) <= PROVED_GAP
     rows: list[list[Value]] = [
         [
             rank,
@@ -281,7 +284,7 @@ def _rules(analysis: Analysis) -> Iterator[Table]:
                 if found
                 else [None] * 4
             )
-    yield Table("rules", "Rules", columns, rows, note)
+    yield Table("rules", "Rules", columns, rows, f"{where_judged(analysis)} {note}".strip())
 
 
 def _folds(analysis: Analysis) -> Iterator[Table]:

@@ -44,6 +44,7 @@ def optimize(
     method: str = "auto",
     backend: str = "auto",
     threads: int | None = None,
+    alternatives: int | None = None,
     explain: bool = False,
     force: Iterable[object] | None = None,
     current: Iterable[object] | None = None,
@@ -87,7 +88,7 @@ def optimize(
         Fixes the samples.
     method, backend, threads
         As for `solve`.
-    explain, force, current
+    alternatives, explain, force, current
         As for `solve`. They need a model that is solved exactly.
     market_shares : list of float, optional
         For a model of sales records, also solve at these, as `sweep_market_share` does. With a
@@ -129,8 +130,9 @@ def optimized(products: Any, model: Model, for_files: bool, **options: Any) -> C
     wishes, limits = Wishes.taken_from(options, products, for_files), Limits.taken_from(options)
     shares = shares_to_compare(model, options.pop("market_shares"))
     seconds, mixture = seconds_of(options.pop("time_limit")), _mixture(sampler, wishes, options)
+    first = {"time_limit": wishes.first_limit(seconds), "alternatives": options.pop("alternatives")}
     settings = options | limits._asdict()
-    found = optimizer.certify(sampler, time_limit=wishes.first_limit(seconds), **settings)
+    found = optimizer.certify(sampler, **first, **settings)
     market = gathering.market_of(products, summarize_model(products, model))
     analysis = replace(gathering.analysis_of(found), market=market)
     seconds, stopped = max(0.0, seconds - found.seconds), found.status == "interrupted"
@@ -173,10 +175,7 @@ def _mixture(sampler: Sampler, wishes: Wishes, options: dict[str, Any]) -> Logit
     is_logit = optimizer.keeps_logit(options["method"], options["samples"], options["replications"])
     mixture = sampler.model.mixture(sampler.products) if is_logit else None
     if mixture is None and wishes != Wishes(for_files=True):
-        raise InputError(
-            "explain, force and current need a logit model that is solved exactly; for any other, "
-            "draw customers with assortium.sample and give them to assortium.solve"
-        )
+        raise InputError(f"explain, force and current {optimizer.NEEDS_EXACT}")
     return mixture
 
 

@@ -35,16 +35,19 @@ class Outputs:
         check_output(report, [*taken, output], "a page", (".html", ".htm"))
         check_output(plot, [*taken, output], "a plot", (".png", ".svg", ".pdf"))
 
+    @property
+    def has_workbook(self) -> bool:
+        return self.output is not None and Path(self.output).suffix.lower() == ".xlsx"
+
     def write(self, analysis: "Analysis") -> None:
-        as_workbook = self.output is not None and Path(self.output).suffix.lower() == ".xlsx"
-        if self.output is not None and as_workbook:
+        if self.output is not None and self.has_workbook:
             from assortium.analysis.workbook import write_workbook
 
             write_workbook(analysis, self.output)
         if analysis.command == "sweep":
             from assortium.reporting.size_sweep import write_sweep
 
-            write_sweep(analysis.sweep, None if as_workbook else self.output, self.plot)
+            write_sweep(analysis.sweep, None if self.has_workbook else self.output, self.plot)
         if self.report is not None:
             from assortium.reporting.page import write_page
 

@@ -1,6 +1,6 @@
 """`assortium.sweep`: the best assortment at each size, and its files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -60,15 +60,24 @@ def sweep(
     if outputs.wanted:
         given = {"exact": exact, **options, "output": output, "plot": plot, "report": report}
         call = call_text(sweep, f"instance, {list(map(int, results))}", given)
-        outputs.write(repeatable(swept(instance, results, exact), "python", call))
+        analysis = swept(instance, results, exact, options, outputs)
+        outputs.write(repeatable(analysis, "python", call))
     return results
 
 
-def swept(instance: Instance | LogitMixture, results: dict[int, Result], exact: bool) -> "Analysis":
-    from assortium.analysis import gathering
+def swept(
+    instance: Instance | LogitMixture,
+    results: dict[int, Result],
+    exact: bool,
+    options: Mapping[str, Any],
+    outputs: Outputs,
+) -> "Analysis":
+    from assortium.analysis import gathering, sizes
 
     market = gathering.market_of(instance.products, instance)
     analysis = replace(gathering.analysis_of(results), market=market, exact_sizes=bool(exact))
+    if outputs.report is not None or outputs.has_workbook:
+        analysis = sizes.with_rules(analysis, instance, options)
     return gathering.with_levels(analysis, instance.products)
 
 

@@ -9,7 +9,16 @@ import typer
 import assortium
 from assortium.api.outputs import Outputs
 from assortium.cli import show
-from assortium.cli.options import Json, Questions, Reading, Report, Sizes, Solver, Workbook
+from assortium.cli.options import (
+    Alternatives,
+    Json,
+    Questions,
+    Reading,
+    Report,
+    Sizes,
+    Solver,
+    Workbook,
+)
 from assortium.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,6 +61,7 @@ def optimize(
     sizes: Sizes,
     solver: Solver = _FOR_A_MINUTE,
     reading: Reading,
+    alternatives: Alternatives = None,
     questions: Questions,
     report: Report = None,
     output: Workbook = None,
@@ -69,7 +79,7 @@ def optimize(
             del settings["gap"]
         settings |= {"samples": samples, "replications": replications, "test_samples": test_samples}
         settings |= {"target_gap": target_gap, "confidence": confidence}
-        settings |= questions.keywords(catalogue.index)
+        settings |= {"alternatives": alternatives, **questions.keywords(catalogue.index)}
         settings["market_shares"] = _parse_shares(market_shares)
         show.understood(summarize_model(catalogue, customers))
         with show.live_progress():

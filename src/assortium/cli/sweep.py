@@ -38,6 +38,6 @@ def sweep(
         from assortium.api.sweep import swept
         from assortium.cli.findings import write_findings
 
-        write_findings(swept(problem, results, exact), outputs, warned)
+        write_findings(swept(problem, results, exact, settings, outputs), outputs, warned)
     if all(result.revenue is None for result in results.values()):
         show.exit_if_empty_handed(next(iter(results.values())))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from assortium.problem.result import Objective, Shown, plain_answer
+from assortium.problem.result import Alternative, Objective, Shown, plain_answer
 
 if TYPE_CHECKING:
     from assortium.analysis.findings import Analysis
@@ -52,6 +52,8 @@ class Certificate(Shown):
         Whether the model was solved as it is, or else what the solved samples hold.
     revenues : dict of str to float
         What each product earns per customer, net of its fixed cost.
+    alternatives : list of Alternative
+        The best distinct assortments, if they were asked for, as in a `Result`.
     analysis : Analysis or None
         What else was asked for: reasons, forced products and the like.
     """
@@ -75,6 +77,7 @@ class Certificate(Shown):
     message: str = ""
     approach: Approach = "rankings"
     revenues: dict[str, float] = field(default_factory=dict, repr=False)
+    alternatives: list[Alternative] = field(default_factory=list)
     analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

@@ -20,6 +20,10 @@ __all__ = ["Certificate", "optimize"]
 
 DEFAULT_GAP, DEFAULT_TARGET = 1e-6, 0.01
 MAX_TEST_SAMPLES = 10_000_000_000  # hours of drawing, even with a handful of products
+NEEDS_EXACT = (
+    "need a logit model that is solved exactly; for any other, draw customers with "
+    "assortium.sample and give them to assortium.solve"
+)
 
 
 def optimize(products: Any, model: Model, **options: Any) -> Certificate:
@@ -45,6 +49,7 @@ def certify(
     method: str = "auto",
     backend: str = "auto",
     threads: int | None = None,
+    alternatives: int | None = None,
 ) -> Certificate:
     """The work of `assortium.optimize`, which describes the arguments."""
     samples, replications = _count(samples, "samples", 1), _count(replications, "replications", 2)
@@ -71,10 +76,13 @@ def certify(
     if caveat := sampler.model.caveat:
         warn(caveat)
     if logit and (mixture := sampler.model.mixture(sampler.products)) is not None:
+        options["alternatives"] = alternatives
         result = solver(
             mixture, clock.time_limit, (target_gap or clock.gap) if gap is None else gap
         )
         found = _exact_certificate(mixture, result, confidence)
+    elif alternatives is not None:
+        raise InputError(f"alternatives {NEEDS_EXACT}")
     else:
         from assortium.saa.rounds import Plan, Rounds  # an exact solve needs no statistics
 
@@ -135,4 +143,5 @@ def _exact_certificate(mixture: LogitMixture, result: Result, confidence: float)
         upper_bound=result.bound,
         gap=result.gap,
         shares=mixture.evaluate(result.assortment).shares,
+        alternatives=result.alternatives,
     )

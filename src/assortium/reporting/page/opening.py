@@ -20,8 +20,9 @@ STOPS = {
 }
 
 
-def is_proved(result: Result) -> bool:
-    return result.status == "optimal" and (result.gap or 0) <= PROVED
+def is_proved(result: Result | Certificate) -> bool:
+    is_exact = isinstance(result, Result) or result.approach == "exact"
+    return is_exact and result.status in ("optimal", "complete") and (result.gap or 0) <= PROVED
 
 
 def opening(words: Wording, answer: Result | Certificate) -> Top:

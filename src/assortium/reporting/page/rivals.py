@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from assortium.analysis.findings import Rule
 from assortium.analysis.rules import REMOVED
+from assortium.analysis.sizes import where_judged
 from assortium.analysis.tables import difference
-from assortium.problem.result import Result
 from assortium.problem.summary import counted
 from assortium.reporting.page.blocks import Bar, Bars, Block, Entry, Text, grid
 from assortium.reporting.page.opening import is_proved
@@ -57,7 +57,7 @@ def current(words: Wording) -> Iterator[Block]:
 
 def alternatives(words: Wording) -> Iterator[Block]:
     ranked, answer = words.analysis.alternatives, words.analysis.answer
-    if len(ranked) < 2 or not isinstance(answer, Result):
+    if len(ranked) < 2 or answer is None:
         return
     best, top = ranked[0].assortment, words.of(ranked[0]) or 0.0
     behind = [top - (words.of(each) or 0.0) for each in ranked]
@@ -153,6 +153,8 @@ def rules(words: Wording) -> Iterator[Block]:
     names = [
         words.relabelled(re.sub(r"^limit \d+ \((.*)\)$", r"\1", rule.label)) for rule in listed
     ]
+    if where := where_judged(words.analysis):
+        yield Text(where)
     binding = [f"“{name}”" for name, rule in zip(names, listed, strict=True) if rule.binds]
     if binding:
         yield Text(f"Easing {' or '.join(binding)} would raise {words.heading.lower()}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from assortium.analysis.sizes import NEAR, suggested_size, values_by_size
 from assortium.analysis.tables import difference
 from assortium.problem.result import Result
 from assortium.reporting.page.blocks import Block, Entry, Plot, Text, Top, grid
@@ -16,32 +17,12 @@ from assortium.reporting.page.opening import (
 )
 from assortium.reporting.page.wording import Wording, joined, percent, sentence
 
-NEAR = 0.95  # of the best size's objective
 WIDTHS = {"wide": 7.2, "narrow": 3.5}  # inches, at which the text is as large as the page's
 
 
-def _values(words: Wording) -> dict[int, float]:
-    found = ((size, words.of(result)) for size, result in sorted(words.analysis.sweep.items()))
-    return {size: value for size, value in found if value is not None}
-
-
-def _needed(words: Wording, top: float) -> float:
-    """Fixed costs already charge for each further product."""
-    market = words.analysis.market
-    is_charged = market is not None and market.fixed_costs and not words.is_reach
-    return top if is_charged or top <= 0 else NEAR * top
-
-
-def suggested_size(words: Wording) -> int | None:
-    """The smallest that comes near the best."""
-    values = _values(words)
-    needed = _needed(words, max(values.values(), default=0))
-    return next((s for s, v in values.items() if v >= needed or words.is_tie(v - needed)), None)
-
-
 def sweep_opening(words: Wording) -> Top:
-    results, values = words.analysis.sweep, _values(words)
-    if (size := suggested_size(words)) is None:
+    results, values = words.analysis.sweep, values_by_size(words.analysis)
+    if (size := suggested_size(words.analysis)) is None:
         stopped = [each for each in results.values() if each.status in STOPS]
         return empty_handed(words, (stopped or list(results.values()))[-1])
     chosen, best = results[size], max(values, key=values.__getitem__)
@@ -81,13 +62,13 @@ def _standing(results: dict[int, Result]) -> Iterator[Text]:
 
 
 def sizes(words: Wording) -> Iterator[Block]:
-    analysis, values = words.analysis, _values(words)
+    analysis, values = words.analysis, values_by_size(words.analysis)
     if len(values) > 1:
         yield _plot(words)
     lines: list[list[Entry]] = []
     previous: Result | None = None
     for size, result in sorted(analysis.sweep.items()):
-        label = str(size), "suggested" * (size == suggested_size(words))
+        label = str(size), "suggested" * (size == suggested_size(words.analysis))
         if size not in values:
             lines.append([label, "–", "–", sentence(words.relabelled(result.message))])
             continue
@@ -130,7 +111,8 @@ def _plot(words: Wording) -> Plot:
     from assortium.reporting.size_curve import draw_sweep
 
     title, drawn = f"{words.measure.capitalize()} against size", []
+    suggested = suggested_size(words.analysis)
     for key, width in WIDTHS.items():
-        figure = draw_sweep(words.analysis.sweep, width, words.is_reach, suggested_size(words))
+        figure = draw_sweep(words.analysis.sweep, width, words.is_reach, suggested)
         drawn.append(inline_svg(figure, f"sizes-{key}", title))
     return Plot(title, drawn[0], drawn[1], "The ring marks the suggested size.")

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from string import ascii_uppercase
 
 from assortium.analysis.findings import Analysis, WhatIf
+from assortium.analysis.sizes import TIE
 from assortium.problem.summary import counted
 from assortium.reporting.page.blocks import Entry, Grid, elided, grid
 
-TIE = 1e-9  # of the objective
 LONGEST_NAME = 18  # ems, where a name is only mentioned
 RANGE_NOTE = "Where a search was not finished, the small print gives the range of the true figure."
 _ABSENT = re.compile(r"(no|none|not|without)([\W_].*)?", re.IGNORECASE)

@@ -1,0 +1,57 @@
+"""Which size of a sweep to suggest, and the rules that bind there."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from assortium.analysis.again import Limits, Question
+from assortium.analysis.findings import Analysis
+from assortium.analysis.gathering import PATIENCE
+from assortium.analysis.rules import easings, priced
+from assortium.problem.constraints import Constraints
+from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
+
+NEAR = 0.95  # of the best size's objective
+TIE = 1e-9  # of the objective
+_SOLVER = ("objective", "method", "backend", "gap", "threads", "seed")
+
+
+def values_by_size(analysis: Analysis) -> dict[int, float]:
+    """The objective at each size that has an assortment, smallest first."""
+    found = {size: getattr(result, analysis.objective) for size, result in analysis.sweep.items()}
+    return {size: found[size] for size in sorted(found) if found[size] is not None}
+
+
+def suggested_size(analysis: Analysis) -> int | None:
+    """The smallest that comes near the best. Fixed costs already charge for each product."""
+    values, market = values_by_size(analysis), analysis.market
+    top = max(values.values(), default=0)
+    is_charged = market is not None and market.fixed_costs and analysis.objective != "reach"
+    needed = top if is_charged or top <= 0 else NEAR * top
+    return next((size for size, value in values.items() if value >= needed - TIE * abs(top)), None)
+
+
+def where_judged(analysis: Analysis) -> str:
+    """A sentence for the rules of a sweep, and otherwise nothing."""
+    size = suggested_size(analysis)
+    return "" if size is None else f"The rules are judged at the suggested size, {size}."
+
+
+def with_rules(
+    analysis: Analysis, problem: Instance | LogitMixture, options: Mapping[str, Any]
+) -> Analysis:
+    """With what each business rule costs at the suggested size. `options` are the sweep's."""
+    if (size := suggested_size(analysis)) is None:
+        return analysis
+    most, exact = (None, size) if analysis.exact_sizes else (size, None)
+    rules = Constraints.of(options.get("constraints"))
+    limits, answer = Limits(most, options.get("min_size"), exact, rules), analysis.sweep[size]
+    solver = {key: options[key] for key in _SOLVER if key in options}
+    question = Question(problem, limits, answer, solver)
+    question.interrupted = any(each.status == "interrupted" for each in analysis.sweep.values())
+    longest = PATIENCE * max(1.0, answer.seconds)
+    longest = min(longest, options.get("time_limit") or longest)
+    eased = easings(limits, problem.products, question.offered)
+    found = [priced(question, each, longest) for each in eased if not each.is_size]
+    return replace(analysis, rules=found)
