@@ -25,7 +25,7 @@ class CompiledError(Exception):
 
 @pytest.fixture
 def no_kernels(monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise CompiledError
 
     monkeypatch.setattr(engines, "load", refuse)
