@@ -34,6 +34,7 @@ def alternatives() -> Rows:
         for case in cases.available(
             cases.timbuk2(5),
             cases.timbuk2(5, exact=False),
+            cases.timbuk2(20),
             cases.synthetic(500, 50, 2500, 15, 5),
             cases.pld(100, 100, None),
         ):

@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from assortium.solvers import engines
-from assortium.solvers.bnb import handover, restarts, search
+from assortium.solvers.bnb import handover, neighbours, restarts, search
 from assortium.solvers.envy import dive as envy_dive
 
 
@@ -31,5 +31,6 @@ def search_alone(monkeypatch, engine, **changes):
     # Local search finds most small optima, and would hide a tree that prunes too much.
     monkeypatch.setattr(restarts, "LOCAL_STEPS", 0)
     monkeypatch.setattr(envy_dive.Dive, "_search_locally", lambda *arguments: None)
+    monkeypatch.setattr(neighbours.Neighbouring, "_offer_neighbours", lambda *arguments: None)
     monkeypatch.setattr(search, "restart", lambda root, best, *rest: (best, 10**12))
     return dives

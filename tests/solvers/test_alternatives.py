@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from stopping import stop_at_call
+from successors import search_alone
 from support import (
     DATA,
     all_values,
@@ -23,7 +24,7 @@ from support import (
 import assortium
 from assortium import Constraints, Instance, Limit, LogitMixture, solve
 from assortium.errors import InputError, SolverError
-from assortium.solvers import tree
+from assortium.solvers import engines, tree
 from assortium.solvers.bnb import alternatives, dive, search
 from assortium.solvers.logit import alternatives as logit_alternatives
 from assortium.solvers.logit import search as logit_search
@@ -122,6 +123,13 @@ def test_rankings_agree_with_enumeration():
 
 def test_the_tree_alone_agrees_with_enumeration(tree_alone):
     check_rankings(1, 120)
+
+
+@pytest.mark.parametrize("successor", ["ENVY", "GROUPS"])
+def test_a_successor_alone_agrees_with_enumeration(successor, monkeypatch):
+    dives = search_alone(monkeypatch, getattr(engines, successor))
+    check_rankings(len(successor) + 10, 100)
+    assert len(dives) > seeds(100) / 2
 
 
 @pytest.mark.parametrize("pairs_by_bound", [False, True])

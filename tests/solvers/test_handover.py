@@ -77,7 +77,12 @@ def test_bound_is_true_wherever_the_successor_stops(case, visits, status, ctrl_c
     assert best <= seen[-1].bound < np.inf  # what the first search proved is kept
 
 
-def test_alternatives_stay_with_the_plain_search(case, handovers):
-    instance, size, best, _ = case
-    result = solve(instance, max_size=size, alternatives=2)
-    assert (handovers, result.revenue) == ([], pytest.approx(best, rel=2e-6))
+def test_successor_lists_the_same_alternatives(case, handovers, monkeypatch):
+    instance, size, _, kind = case
+    results = [solve(instance, max_size=size, alternatives=8, threads=n) for n in (1, 3)]
+    assert any(each and issubclass(each, kind) for each in handovers)
+    assert results[0].alternatives == results[1].alternatives
+    monkeypatch.setattr(handover, "successor", lambda task: None)
+    plain = solve(instance, max_size=size, alternatives=8)
+    expected = [each.revenue for each in plain.alternatives]
+    assert [each.revenue for each in results[0].alternatives] == pytest.approx(expected, rel=2e-6)

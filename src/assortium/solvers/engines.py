@@ -68,7 +68,7 @@ def successor(task: Task) -> Engine | None:
     """The engine that `FIRST_CHOICE` may hand the task over to, if one suits it."""
     lengths = task.instance.rankings.lengths[task.instance.weights > 0]
     customers, products = np.count_nonzero(lengths), len(task.feasible)
-    if task.settings.alternatives > 1 or not 0 < customers * products <= MOST_CELLS:
+    if not 0 < customers * products <= MOST_CELLS:
         return None
     if products >= CROWDED * customers:
         places = task.rules.upper[0] - np.count_nonzero(decided(task.rules)[0])

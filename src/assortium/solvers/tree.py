@@ -258,6 +258,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if verdict.successor is None or self.stop[0] or highest == -np.inf:
             return
         self.ceiling = min(self.ceiling, highest)
+        self._take_dive(verdict.successor)  # what it has ruled out rests on its own list
         self._start(verdict.successor, 0)
         while len(self.running) > 2:
             dropped = self.running[1]

@@ -4,56 +4,26 @@ Bounds and reduced costs need only the lower cutoff. What changes is that a node
 once its best completion is known, and that padded assortments must not be walked through.
 """
 
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.solvers.bnb.additions import fitting, offer_additions, offer_alone, offer_each
+from assortium.solvers.bnb.additions import fitting, offer_alone, offer_each
 from assortium.solvers.bnb.dive import Dive, Open
 from assortium.solvers.bnb.endgame import Pick, best_pair, single_gains
-from assortium.solvers.bnb.local_search import price_moves
+from assortium.solvers.bnb.neighbours import Neighbouring
 from assortium.solvers.bnb.node import FREE, IN, OUT, Node
-from assortium.solvers.bnb.root import build_root
 from assortium.solvers.bnb.rows import NONE
-from assortium.solvers.shortlist import Incumbent, Shortlist
-from assortium.solvers.task import tiny_task
 
 FEW = 8  # completions; more than these are screened for padding all at once
 
 
 @dataclass
-class ListingDive(Dive):
-    shortlist: Shortlist = field(kw_only=True)
-    root: Node = field(kw_only=True)  # of which only the parts that never change are read
-
+class ListingDive(Neighbouring[Open], Dive):
     def _visit(self, subproblem: Open) -> None:
         super()._visit(subproblem)
-        for entry in islice(self.shortlist.unexplored(), self.shortlist.size):
-            if self.stop[0]:
-                break
-            self._offer_neighbours(entry)
-
-    def _offer_neighbours(self, entry: Incumbent) -> None:
-        """Most of the N best are one move from another, so this raises the cutoff early."""
-        root, members = self.root, entry.products
-        offered = np.zeros(len(root.product), dtype=bool)
-        offered[members] = True
-        moves = price_moves(root, offered)
-        self.work += 2 * len(root.tiles.item) + moves.extra.size
-        # A row for each product that is dropped, and a last one for dropping none.
-        values = moves.value - np.append(moves.loss[: len(moves.extra)], 0.0)
-        gains = np.vstack([moves.gain + moves.extra, moves.gain])[:, :-1]
-        gains[:, members] = -np.inf
-        if self.shortlist.padding.is_possible:  # pass over those that change no payment
-            gains[gains == root.linear[:-1]] = -np.inf
-        highest = values + gains.max(axis=1, initial=0.0)
-        for row in np.argsort(-highest, kind="stable"):
-            if not highest[row] > self.floor:
-                break
-            base = np.delete(members, row) if row < len(moves.extra) else members
-            offer_additions(self, root.rows, base, values[row], gains[row])
+        self._explore_entries()
 
     def _try_singles(self, node: Node) -> None:
         value, gains = single_gains(node)
@@ -113,9 +83,3 @@ class ListingDive(Dive):
                 product = int(effects.argmax()) if effects.any() else product
                 node.rows.multiplier[:] = 0  # which the descent cannot lower by itself among these
         super()._branch(subproblem, product)
-
-
-def load_kernels() -> None:
-    """Call the kernel that only this dive calls from Python."""
-    task = tiny_task()
-    price_moves(build_root(task.instance, task.rules).node, task.feasible)

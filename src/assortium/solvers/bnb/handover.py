@@ -3,11 +3,14 @@
 The successor's package is imported and loaded only once a trial is due.
 """
 
+import math
 from pkgutil import resolve_name
 from typing import Protocol
 
+from assortium.solvers.bnb.rows import size_range
 from assortium.solvers.bnb.search import Search
 from assortium.solvers.engines import ENVY, GROUPS, Engine, successor
+from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Outcome, Task
 from assortium.solvers.tree import Trial, Verdict
 
@@ -15,6 +18,7 @@ from assortium.solvers.tree import Trial, Verdict
 PATIENCE = {ENVY: 600, GROUPS: 200}
 LEAST_WORK = 100_000_000  # a search that ends before this should load no further kernels
 EARLY = 15  # envy cuts are tried so many times sooner if the gap is then wide
+EARLY_FOR_LIST = 5  # whose bound means little until the list has been filled
 WIDE_GAP = 0.28  # of what an average product of the best assortment earns
 
 
@@ -29,17 +33,29 @@ class HandingOver(Search):
         self.trials: Trials | None = None
         pairs = len(self.root.tiles.weight) ** 2 if engine == ENVY else 0
         self.due = max(LEAST_WORK, PATIENCE[engine] * max(len(self.root.tiles.item), pairs))
-        self.next_trial = self.due / EARLY if engine == ENVY else self.due
+        early = EARLY if self.shortlist is None else EARLY_FOR_LIST
+        self.next_trial = self.due / early if engine == ENVY else self.due
 
     def trial(self) -> Trial:
+        if self.shortlist is not None and not self._is_ready(self.shortlist):
+            return self._later(self.work)
         if self.trials is None:
             gap = (self.open_bound() - self.best.value) * len(self.best.products)
             if self.work < self.due and gap < WIDE_GAP * abs(self.best.value):
-                verdict = Verdict(self.best, wait=self.due - self.work)
-                return lambda: verdict
+                return self._later(self.due - self.work)
             self.engine.load()
             self.trials = resolve_name(self.engine.code)(self.task)
         return self.trials.next(self)
+
+    def _is_ready(self, shortlist: Shortlist) -> bool:
+        """A successor needs a cutoff, and is slow among the padded copies of a short entry."""
+        most = size_range(self.root.rows)[1]
+        has_room = any(len(entry.products) < most for entry in shortlist.entries)
+        return shortlist.floor > -math.inf and not (has_room and shortlist.padding.is_possible)
+
+    def _later(self, wait: float) -> Trial:
+        verdict = Verdict(self.best, wait=wait)
+        return lambda: verdict
 
 
 def solve_bnb(task: Task) -> Outcome:

@@ -31,7 +31,7 @@ class Search(TreeSearch[Open]):
         basics = [whole], self.best, self.settings.gap, self.grid, self.stop
         if self.shortlist is None:
             return Dive(*basics)
-        load("assortium.solvers.bnb.alternatives:load_kernels")
+        load("assortium.solvers.bnb.neighbours:load_kernels")
         return ListingDive(*basics, shortlist=self.shortlist, root=self.root)
 
     def restart(self, number: int) -> Restart:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from assortium.arrays import Ints
+from assortium.arrays import Floats, Ints
 from assortium.solvers.bnb.node import FREE, IN, OUT, Node
 from assortium.solvers.bnb.restarts import polish, restart
 from assortium.solvers.bnb.restrict import restrict
@@ -42,7 +42,7 @@ class Open(NamedTuple):
 @dataclass(kw_only=True)
 class Dive(TreeDive[Open]):
     market: Market
-    whole: Node  # the same problem, laid out for local search
+    root: Node  # the same problem, laid out for local search
     seed: int
     falls: Falls = field(default_factory=Falls)
     probes: bool = False  # whether branches are tried before one is chosen
@@ -81,14 +81,17 @@ class Dive(TreeDive[Open]):
             return
         self.nodes += 1
         if fix.all():
-            self._take(*polish(self.whole, fix == IN, self.stop))
+            self._take_leaf(fix)
             return
         relaxation = self._relax(fix, point, NODE)
         self.discarded = max(self.discarded, relaxation.discarded)
         if origin is not None:
             self._learn(origin, relaxation.point.estimate)
         if not self._is_closed(bound := min(bound, relaxation.bound)):
-            self._branch(Open(fix, relaxation.point, bound), relaxation)
+            self._branch(Open(fix, relaxation.point, bound), relaxation.demand)
+
+    def _take_leaf(self, fix: Ints) -> None:
+        self._take(*polish(self.root, fix == IN, self.stop))
 
     def _is_closed(self, bound: float) -> bool:
         if closed := bound <= self.cutoff:
@@ -113,10 +116,10 @@ class Dive(TreeDive[Open]):
             after = self._relax(fix, point, PROBE).point.estimate
         self._learn(Origin(product, side, float(point.x[product]), estimate), after)
 
-    def _branch(self, subproblem: Open, relaxation: Relaxation) -> None:
+    def _branch(self, subproblem: Open, demand: Floats) -> None:
         fix, point, bound, _ = subproblem
-        x, estimate = point.x.astype(np.float64), relaxation.point.estimate
-        products, scores = candidates(x, relaxation.demand, fix)
+        x, estimate = point.x.astype(np.float64), point.estimate
+        products, scores = candidates(x, demand, fix)
         if self.heuristic_debt < 0 or len(products) == 0:
             self._search_locally(fix, point)
         if fix.all():
@@ -140,9 +143,9 @@ class Dive(TreeDive[Open]):
         x = np.where(fix == IN, np.float32(1), point.x)
         decisions = np.where(x > 0, FREE, OUT).astype(np.int8)
         decisions[self.best.products] = FREE
-        core, _, _ = restrict(self.whole, decisions, True)
+        core, _, _ = restrict(self.root, decisions, True)
         core.x[:-1] = x[core.product]
-        self._take(Incumbent(-np.inf, core.chosen), 2 * len(self.whole.tiles.item))
+        self._take(Incumbent(-np.inf, core.chosen), 2 * len(self.root.tiles.item))
         rounded = Incumbent(0.0, np.argsort(-core.x[:-1], kind="stable")[: round(float(x.sum()))])
         best, work = restart(core, rounded, 0, self.seed, self.stop)
         for _ in range(ATTEMPTS):

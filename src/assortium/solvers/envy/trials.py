@@ -1,11 +1,13 @@
 """Whether the envy bound is so much tighter that its dearer nodes pay."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from assortium.solvers.bnb.root import build_root
 from assortium.solvers.bnb.search import Search
+from assortium.solvers.envy.alternatives import ListingDive
 from assortium.solvers.envy.dive import PROBE, Dive, Open
 from assortium.solvers.envy.market import build_market
 from assortium.solvers.envy.relax import relax
@@ -32,7 +34,10 @@ class Trials:
         market, point = build_market(self.task.instance, search.root)
         whole = Open(np.zeros(search.count, np.int8), point, np.inf)
         basics = [whole], best, search.settings.gap, search.grid, search.stop
-        return Dive(*basics, market=market, whole=search.root, seed=search.settings.seed)
+        own: dict[str, Any] = {"market": market, "root": search.root, "seed": search.settings.seed}
+        if search.shortlist is None:
+            return Dive(*basics, **own)
+        return ListingDive(*basics, **own, shortlist=search.shortlist.fork())
 
     def _judge(self, dive: Dive, bound: float) -> Verdict:
         estimate, value = dive.bound_root(), dive.best.value

@@ -9,6 +9,7 @@ from assortium.solvers.bnb.rows import propagate, size_range
 from assortium.solvers.bnb.search import Search
 from assortium.solvers.groups.dive import Dive, Open
 from assortium.solvers.groups.hierarchy import Groups, build_groups
+from assortium.solvers.shortlist import Shortlist
 from assortium.solvers.task import Task, tiny_task
 from assortium.solvers.tree import Incumbent, Trial, Verdict
 
@@ -23,7 +24,8 @@ class Trials:
         self.groups: Groups | None = None
 
     def next(self, search: Search) -> Trial:
-        return partial(self._judge, search, search.best, search.work)
+        shortlist = search.shortlist and search.shortlist.fork()
+        return partial(self._judge, search, search.best, shortlist, search.work)
 
     def dive(self, search: Search, best: Incumbent) -> Dive | None:
         """One that holds the whole problem: a line for each size. None if no product is free."""
@@ -43,9 +45,12 @@ class Trials:
         stack = [Open(np.pad(forced, (0, size)), np.inf) for size in reversed(sizes)]
         return Dive(stack, best, search.settings.gap, search.grid, search.stop, groups=self.groups)
 
-    def _judge(self, search: Search, best: Incumbent, spent: int) -> Verdict:
+    def _judge(
+        self, search: Search, best: Incumbent, shortlist: Shortlist | None, spent: int
+    ) -> Verdict:
         if (dive := self.dive(search, best)) is None:
             return Verdict(best)
+        dive.shortlist = shortlist
         if dive.forecast(search.settings.seed) <= STAKE * spent:
             return Verdict(best, dive)
         return Verdict(best, wait=spent)
