@@ -110,7 +110,7 @@ def test_progress_is_reported_while_compiling(monkeypatch):
 
 AHEAD = """
 from assortium.solvers import ahead, loading
-ahead.PATIENCE = None
+ahead.PATIENCE = 10**6
 {change}
 with ahead.compiling_ahead(("toy:second",)) as start:
     loading.load("toy:first", on_compile=start)
@@ -144,3 +144,12 @@ def test_the_second_process_does_not_outlive_the_solve(monkeypatch):
         start()
         raise KeyboardInterrupt
     assert ahead._under_way["never:ready"].returncode is not None
+
+
+def test_a_stuck_second_process_is_reported_and_then_given_up(monkeypatch):
+    monkeypatch.setattr(ahead, "_PROGRAM", "import threading; threading.Event().wait()")
+    reports = []
+    with ahead.compiling_ahead(("never:ready",)) as start:
+        start()
+        ahead.wait_for("never:ready", 0, lambda: reports.append(1))
+    assert len(reports) == ahead.PATIENCE

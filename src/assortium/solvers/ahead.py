@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-PATIENCE = 60.0  # seconds, after which the kernels are compiled here after all
+PATIENCE = 30  # waits, after which the kernels are compiled here after all
 _PROGRAM = "import sys; from assortium.solvers.loading import load; load(*sys.argv[1:])"
 
 _under_way: dict[str, "subprocess.Popen[bytes]"] = {}
@@ -36,10 +36,15 @@ def compiling_ahead(warm_ups: tuple[str, ...]) -> Iterator[Callable[[], None]]:
             process.wait()
 
 
-def wait_for(warm_up: str) -> None:
+def wait_for(warm_up: str, seconds: float, report: Callable[[], None]) -> None:
+    """Wait for the process that has `warm_up`, if any does, and `report` every so many seconds."""
     if process := _under_way.pop(warm_up, None):
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(PATIENCE)
+        for _ in range(PATIENCE):
+            try:
+                process.wait(seconds)
+                return
+            except subprocess.TimeoutExpired:
+                report()
 
 
 def _can_start_python() -> bool:

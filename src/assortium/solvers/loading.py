@@ -27,7 +27,7 @@ def load(*warm_ups: str, on_compile: Callable[[], None] | None = None) -> None:
     if pending := [name for name in warm_ups if name not in _loaded]:
         with compiling(on_compile):
             for name in pending:
-                wait_for(name)
+                wait_for(name, REPORT_SECONDS, lambda: _say("Compiling: the last part"))
                 resolve_name(name)()
                 _loaded.add(name)
 
