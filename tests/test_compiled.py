@@ -111,7 +111,8 @@ def total(pair):
 
 
 def run(folder, script, before="", **variables):
-    (folder / "nested.py").write_text(NESTED)
+    if not (folder / "nested.py").exists():  # older numba goes by the file's date
+        (folder / "nested.py").write_text(NESTED)
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache"), **variables}
     start = "from nested import *\npair = Pair(np.array([1.0]), np.array([2.0]))\n"
     command = [sys.executable, "-B", "-c", f"{before}\n{start}{script}"]

@@ -67,6 +67,12 @@ def random_case(rng, most=13, customers=200):
     return instance, limits
 
 
+@pytest.fixture(scope="module", autouse=True)
+def loaded():
+    """Loading runs a search, which must be neither counted nor patched."""
+    engines.REACH.load()
+
+
 @pytest.fixture
 def calls(monkeypatch):
     """Counts the visits of the bitsets, their finds, and the searches by the linear bound."""
