@@ -92,10 +92,15 @@ class Rounds:
         return seconds, int(HELD_ENTRIES / (1 + entries))
 
     def _rankings_are_too_hard(self) -> bool:
-        """Whether a trial sample is left with a wide gap when its share of time is up."""
+        """Whether a trial sample is left with a wide gap when its share of time is up.
+
+        It has the second stage's size if it can, as the first is too small to certify much.
+        """
         if self.clock.remaining == math.inf:
             return False
-        trial = self.source.draw(stream(self.plan.seed, "trial"), FIRST_SAMPLES)
+        affordable = min(self.most_samples, TRIAL_SHARE * self.clock.remaining / self.seconds_each)
+        count = int(np.clip(affordable, FIRST_SAMPLES, GROWTH * FIRST_SAMPLES))
+        trial = self.source.draw(stream(self.plan.seed, "trial"), count)
         result = self.solver(trial, max(SHORTEST_SOLVE, TRIAL_SHARE * self.clock.remaining))
         self.interrupted |= result.status == "interrupted"
         return result.status == "time_limit" and (result.gap or 0.0) > WIDE_GAP
