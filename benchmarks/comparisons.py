@@ -12,7 +12,7 @@ from benchmarks import cases
 from benchmarks.measure import Bench, Measurement, Solver, check_same
 from benchmarks.run import RUN, Rows
 
-METHOD_SECONDS, BACKEND_SECONDS, BENDERS_SECONDS = 4.0, 3.0, 20.0
+METHOD_SECONDS, BACKEND_SECONDS, BENDERS_SECONDS = 4.0, 3.0, 60.0
 BRIEF_GRACE = 0.5  # a rival that is past its limit has lost, so it need not be waited for
 PAPER_METHODS, BACKENDS = ("xset", "abd", "mip", "bd"), ("highs", "scip")
 # Which back end is faster for ABD's Phase 2 depends on the instance, so both run.

@@ -46,7 +46,7 @@ def lines() -> Rows:
 
 
 def longest() -> Rows:
-    """Timbuk2 at 20 and 50 products, and three of 165,888. It can take half an hour."""
+    """Timbuk2 at 20 and 50 products, and three of 165,888."""
     RUN.note(f"Each solve has 2 threads and {LIMIT:g} s. An open one ran out of time.")
     for case in cases.available(cases.timbuk2(20), cases.timbuk2(50), cases.cbc("full", 3)):
         run = Bench(case).run(LIMIT)

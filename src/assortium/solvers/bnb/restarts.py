@@ -8,6 +8,8 @@ from assortium.solvers.bnb.local_search import improve, round_point
 from assortium.solvers.bnb.node import Node
 from assortium.solvers.tree import Incumbent
 
+MOST_SHAKEN = 10  # products on average, or a long line would lose all that was good in it
+
 
 def polish(root: Node, offered: Bools, stop: Ints) -> tuple[Incumbent, int]:
     """The local optimum that `offered` leads to, and the work that it took."""
@@ -23,7 +25,8 @@ def restart(
     count, size = len(root.product), len(best.products)
     preference = rng.random(count)
     if number % 3 == 0:
-        preference[best.products] += (number == 0) | (rng.random(size) < 0.6)
+        kept = max(0.6, 1 - MOST_SHAKEN / max(size, 1))
+        preference[best.products] += (number == 0) | (rng.random(size) < kept)
     elif number % 3 == 1:
         preference = root.x[:-1] / (preference + 1e-9)
         size = round(float(root.x.sum()))

@@ -17,6 +17,7 @@ from assortium.solvers.envy.relax import Effort, Relaxation, relax
 from assortium.solvers.tree import Incumbent, TreeDive
 
 ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(1, 8, 14, 0.6), Effort(2, 2, 16, 0.0)
+SETTLE = Effort(40, 40, 16, 0.0, True)  # gives a long search a tight bound to report if stopped
 ROOT_VISITS = 2  # each of which sheds the products that the one before fixed out
 NODE_WORK = 100_000  # the interpreter's share
 HEURISTIC_SHARE = 0.1  # of the work, for local search
@@ -62,10 +63,10 @@ class Dive(TreeDive[Open]):
         """Tighten the only subproblem without branching. Returns the estimate of its bound."""
         fix, point, bound, _ = self.stack.pop()
         estimate = -np.inf
-        for _ in range(ROOT_VISITS):
+        for effort in [ROOT] * ROOT_VISITS + [SETTLE] * self.probes:
             if self._is_closed(bound) or not propagate(self.market.rows, fix):
                 return -np.inf
-            relaxation = self._relax(fix, point, ROOT)
+            relaxation = self._relax(fix, point, effort)
             point, bound = relaxation.point, min(bound, relaxation.bound)
             estimate, self.discarded = (
                 relaxation.point.estimate,

@@ -29,6 +29,7 @@ class Effort(NamedTuple):
     most: int
     passes: int
     patience: float
+    closes: bool = False  # whether the bound matters, even if it cannot reach the cutoff
 
 
 class Relaxation(NamedTuple):
@@ -57,7 +58,7 @@ def relax(
             break
         if rounds >= effort.fewest and is_settled:
             break
-        stretch = CLOSING_STEP if rounds and estimate < cutoff else 1.0
+        stretch = CLOSING_STEP if effort.closes or (rounds and estimate < cutoff) else 1.0
         for k in range(len(table.step)):
             table.step[k] = stretch * market.step[k]
         cuts, searched = separate(table, cuts)
