@@ -211,7 +211,10 @@ class Instance:
         ndarray
         """
         offered = checked_mask(offered, len(self.products), "product")
-        return np.append(self.products.revenue, 0.0)[self.rankings.choices(offered)]
+        return self._paid_for(self.rankings.choices(offered))
+
+    def _paid_for(self, choices: Ints) -> Floats:
+        return np.append(self.products.revenue, 0.0)[choices]
 
     def value(self, offered: Bools) -> float:
         """Expected revenue per customer, less the fixed costs of the offered products.
@@ -269,7 +272,7 @@ class Instance:
         earned = shares[1:] * self.products.revenue - self.products.fixed_cost
         return Evaluation(
             assortment=names,
-            revenue=self._net_revenue(offered, np.append(self.products.revenue, 0.0)[choices]),
+            revenue=self._net_revenue(offered, self._paid_for(choices)),
             shares=dict(zip(names, shares[1:][offered].tolist(), strict=True)),
             revenues=dict(zip(names, earned[offered].tolist(), strict=True)),
             no_purchase_share=float(shares[0]),

@@ -63,12 +63,13 @@ def _standing(results: dict[int, Result]) -> Iterator[Text]:
 
 def sizes(words: Wording) -> Iterator[Block]:
     analysis, values = words.analysis, values_by_size(words.analysis)
+    suggested = suggested_size(analysis)
     if len(values) > 1:
-        yield _plot(words)
+        yield _plot(words, suggested)
     lines: list[list[Entry]] = []
     previous: Result | None = None
     for size, result in sorted(analysis.sweep.items()):
-        label = str(size), "suggested" * (size == suggested_size(words.analysis))
+        label = str(size), "suggested" * (size == suggested)
         if size not in values:
             lines.append([label, "–", "–", sentence(words.relabelled(result.message))])
             continue
@@ -106,12 +107,11 @@ def _products(words: Wording, result: Result, previous: Result | None) -> Entry:
     return names, "; ".join(parts) or "no change"
 
 
-def _plot(words: Wording) -> Plot:
+def _plot(words: Wording, suggested: int | None) -> Plot:
     from assortium.reporting.canvas import inline_svg
     from assortium.reporting.size_curve import draw_sweep
 
     title, drawn = f"{words.measure.capitalize()} against size", []
-    suggested = suggested_size(words.analysis)
     for key, width in WIDTHS.items():
         figure = draw_sweep(words.analysis.sweep, width, words.is_reach, suggested)
         drawn.append(inline_svg(figure, f"sizes-{key}", title))

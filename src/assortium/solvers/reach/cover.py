@@ -124,11 +124,8 @@ class Cover:
             size = len(branch.chosen) + depth - 1
             parts = [(first, end)] if first < end else []
             if may_cut and first + 1 < end:
-                middle, may_cut = (
-                    first + max(1, (end - first) // 4),
-                    False,
-                )  # early children are larger
-                parts = [(middle, end), (first, middle)]
+                middle = first + max(1, (end - first) // 4)  # early children are larger
+                parts, may_cut = [(middle, end), (first, middle)], False
             for begin, stop in parts:
                 gains = space.gain[depth, begin : min(count, begin + self.limits.most - size)]
                 bound = min(branch.bound, (reached + sum(gains.tolist()) + self.slack) * self.unit)
