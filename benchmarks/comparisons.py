@@ -6,8 +6,8 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from assortium.reporting.canvas import canvas, save_figure
-from assortium.reporting.palette import COLOURS
+from assortium.report.canvas import canvas, save_figure
+from assortium.report.palette import COLOURS
 from benchmarks import cases
 from benchmarks.measure import Bench, Measurement, Solver, check_same
 from benchmarks.run import RUN, Rows

@@ -44,9 +44,9 @@ def _measure(tool: str, path: str) -> None:
         model.fit(table[list(TASTES)], table["chosen"], list(TASTES), **keys, verbose=0)
         value = model.loglikelihood
     else:
-        import assortium.choice.fitting.classes
-        import assortium.choice.fitting.reading  # noqa: F401
-        from assortium.choice.estimation import fit
+        import assortium.estimation.classes
+        import assortium.io.choices.reading  # noqa: F401
+        from assortium.estimation.fit import fit
 
         began = time.perf_counter()
         value = fit(table, attributes=list(TASTES), market_share=0.5).log_likelihood

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from assortium.problem.result import relative_gap
+from assortium.results.result import relative_gap
 from benchmarks import cases
 from benchmarks.measure import HERE, Bench, Measurement, Solver, check_same
 from benchmarks.run import RUN, Rows

@@ -9,7 +9,7 @@ import numpy as np
 
 import assortium
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Result, relative_gap
+from assortium.results.result import Result, relative_gap
 from assortium.saa.sampling import stream
 from assortium.solvers.task import Settings
 from benchmarks.cases import DATA, conjoint, mmnl_model

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from assortium.arrays import Bools, Floats
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.backends import load_backend
-from assortium.solvers.backends.program import Cuts, Program
+from assortium.solvers.mip.backends import load_backend
+from assortium.solvers.mip.backends.program import Cuts, Program
 from assortium.solvers.task import Settings
 
 GROUPS = 100  # of classes, each with its own cuts in the outer approximation

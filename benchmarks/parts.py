@@ -11,7 +11,7 @@ from statsmodels.discrete.conditional_models import ConditionalLogit
 
 import assortium
 from assortium.experiments.generator import simulate_transactions
-from assortium.solvers.benders.separation import Point, Sheet, accelerated_cuts
+from assortium.solvers.mip.benders.separation import Point, Sheet, accelerated_cuts
 from benchmarks import cases
 from benchmarks.measure import Bench
 from benchmarks.run import RUN, Rows

@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from assortium.solvers.small import search as small_search
+from assortium.solvers.engines.enumeration import search as small_search
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from assortium.solvers import task, tree
+from assortium.solvers import task
+from assortium.solvers.search import tree
 
 
 @contextmanager

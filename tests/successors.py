@@ -2,9 +2,9 @@
 
 from pkgutil import resolve_name
 
-from assortium.solvers import engines
-from assortium.solvers.bnb import handover, neighbours, restarts, search
-from assortium.solvers.envy import dive as envy_dive
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.rankings import handover, neighbours, restarts, search
+from assortium.solvers.engines.rankings.pairwise import dive as envy_dive
 
 
 def search_alone(monkeypatch, engine, **changes):

@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 from assortium import Constraints, Instance, Limit
-from assortium.solvers import engines, loading, task
+from assortium.solvers import task
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.search import loading
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("ASSORTIUM_DATA") or ROOT.parent / "shared" / "data").absolute()

@@ -11,8 +11,10 @@ import pytest
 from support import ROOT
 
 from assortium import Instance, solve
-from assortium.solvers import ahead, engines, loading, task
-from assortium.solvers.small import search as small_search
+from assortium.solvers import task
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.enumeration import search as small_search
+from assortium.solvers.search import ahead, loading
 
 KERNELS = """
 from assortium.compiled import kernel
@@ -71,7 +73,7 @@ def test_loading_is_charged_to_neither_the_seconds_nor_the_limit(monkeypatch):
 def test_compiling_is_announced_once(tmp_path):
     (tmp_path / "toy.py").write_text(KERNELS)
     script = """
-from assortium.solvers import loading
+from assortium.solvers.search import loading
 loading.load("toy:first", "toy:second")
 import toy
 print(len(toy.one.stats.cache_hits), len(toy.two.stats.cache_hits))
@@ -109,7 +111,8 @@ def test_progress_is_reported_while_compiling(monkeypatch):
 
 
 AHEAD = """
-from assortium.solvers import ahead, loading
+from assortium.solvers.search import ahead
+from assortium.solvers.search import loading
 ahead.PATIENCE = 10**6
 {change}
 with ahead.compiling_ahead(("toy:second",)) as start:

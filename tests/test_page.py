@@ -11,11 +11,11 @@ import pytest
 from browser import DESKTOP, PHONE, render
 
 import assortium
-from assortium.analysis.findings import WhatIf
 from assortium.cli.main import main
-from assortium.reporting.page import page_of
-from assortium.reporting.page.blocks import Bar, Bars, elided, ems
-from assortium.reporting.page.wording import percent
+from assortium.report.page import page_of
+from assortium.report.page.blocks import Bar, Bars, elided, ems
+from assortium.report.page.wording import percent
+from assortium.results.analysis import WhatIf
 
 SHOP = "--products products.csv --rankings rankings.csv"
 DESIGN = "--partworths demo/partworths.csv --design demo/design.yaml"

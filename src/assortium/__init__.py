@@ -4,34 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from assortium.analysis.findings import Analysis
-    from assortium.analysis.frames import tables, to_html
     from assortium.api.evaluate import evaluate
     from assortium.api.optimize import optimize
     from assortium.api.solve import solve
     from assortium.api.sweep import save_sweep, sweep
-    from assortium.choice.additive import Exponomial, Probit
-    from assortium.choice.attributes import ConditionalLogit
-    from assortium.choice.estimation import Fit, fit, fit_mnl
-    from assortium.choice.fitting.choices import Choices
-    from assortium.choice.fitting.reading import read_transactions
-    from assortium.choice.fitting.result import ClassCount, Coefficient, HeldOut
-    from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
-    from assortium.choice.model import ChoiceModel, RankCutoff, UtilityFunction
-    from assortium.choice.orders import Mallows, MarkovChain
     from assortium.errors import InputError, InputWarning, SolverError
+    from assortium.estimation.fit import Fit, fit, fit_mnl
+    from assortium.estimation.result import ClassCount, Coefficient, HeldOut
     from assortium.examples import copy_examples
     from assortium.experiments.scaffold import copy_pipeline
     from assortium.io.candidates import apply_design
+    from assortium.io.choices.reading import read_transactions
     from assortium.io.instances import read, read_products
     from assortium.io.models import read_model
     from assortium.io.rules import read_constraints
+    from assortium.models.additive import Exponomial, Probit
+    from assortium.models.attributes import ConditionalLogit
+    from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
+    from assortium.models.model import ChoiceModel, RankCutoff, UtilityFunction
+    from assortium.models.orders import Mallows, MarkovChain
+    from assortium.problem.choices import Choices
     from assortium.problem.constraints import Constraints, Limit
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
-    from assortium.problem.result import Alternative, Evaluation, Result
     from assortium.problem.summary import summarize
-    from assortium.saa.certificate import Certificate
+    from assortium.report.frames import tables, to_html
+    from assortium.results.analysis import Analysis
+    from assortium.results.certificate import Certificate
+    from assortium.results.result import Alternative, Evaluation, Result
     from assortium.saa.market_shares import ShareResult, sweep_market_share
     from assortium.saa.sampling import sample
     from assortium.solvers.compare import Comparison, compare_with_best
@@ -41,21 +41,21 @@ __version__ = "1.1.0"
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "analysis.findings": "Analysis",
-    "analysis.frames": "tables to_html",
+    "results.analysis": "Analysis",
+    "report.frames": "tables to_html",
     "api.evaluate": "evaluate",
     "api.optimize": "optimize",
     "api.solve": "solve",
     "api.sweep": "save_sweep sweep",
-    "choice.additive": "Exponomial Probit",
-    "choice.attributes": "ConditionalLogit",
-    "choice.estimation": "Fit fit fit_mnl",
-    "choice.fitting.choices": "Choices",
-    "choice.fitting.reading": "read_transactions",
-    "choice.fitting.result": "ClassCount Coefficient HeldOut",
-    "choice.logit": "MNL MixedMNL NestedLogit RandomCoefficients",
-    "choice.model": "ChoiceModel RankCutoff UtilityFunction",
-    "choice.orders": "Mallows MarkovChain",
+    "models.additive": "Exponomial Probit",
+    "models.attributes": "ConditionalLogit",
+    "estimation.fit": "Fit fit fit_mnl",
+    "problem.choices": "Choices",
+    "io.choices.reading": "read_transactions",
+    "estimation.result": "ClassCount Coefficient HeldOut",
+    "models.logit": "MNL MixedMNL NestedLogit RandomCoefficients",
+    "models.model": "ChoiceModel RankCutoff UtilityFunction",
+    "models.orders": "Mallows MarkovChain",
     "errors": "InputError InputWarning SolverError",
     "examples": "copy_examples",
     "experiments.scaffold": "copy_pipeline",
@@ -66,9 +66,9 @@ _HOMES = {
     "problem.constraints": "Constraints Limit",
     "problem.instance": "Instance",
     "problem.mixture": "LogitMixture",
-    "problem.result": "Alternative Evaluation Result",
+    "results.result": "Alternative Evaluation Result",
     "problem.summary": "summarize",
-    "saa.certificate": "Certificate",
+    "results.certificate": "Certificate",
     "saa.market_shares": "ShareResult sweep_market_share",
     "saa.sampling": "sample",
     "solvers.compare": "Comparison compare_with_best",

@@ -9,7 +9,7 @@ from support import seeds
 
 import assortium
 from assortium import Instance, LogitMixture, solve
-from assortium.choice.conjoint import Attribute, conjoint_instance
+from assortium.models.conjoint import Attribute, conjoint_instance
 from assortium.saa.cross_validation import deal
 
 pytestmark = pytest.mark.filterwarnings("ignore::assortium.InputWarning")

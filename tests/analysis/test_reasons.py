@@ -9,7 +9,7 @@ from support import allowed, random_constraints, random_instance, random_sizes, 
 
 import assortium
 from assortium import Constraints, InputError, Instance, LogitMixture, SolverError, solve
-from assortium.analysis import again
+from assortium.analysis import sensitivity as again
 from assortium.problem.instance import relabelled
 
 SHOP = {"products": "products.csv", "rankings": "rankings.csv"}

@@ -154,5 +154,5 @@ def test_a_plain_solve_loads_none_of_this(shop):
     )
     line = [sys.executable, "-c", script, "solve", *FILES.split(), "--method", "mip"]
     loaded = subprocess.run(line, capture_output=True, text=True, check=True).stderr.split()
-    heavy = {"pandas", "openpyxl", "jinja2", "matplotlib", "assortium.analysis.findings"}
+    heavy = {"pandas", "openpyxl", "jinja2", "matplotlib", "assortium.results.analysis"}
     assert "assortium.api.solve" in loaded and not heavy.intersection(loaded)

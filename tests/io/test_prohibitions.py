@@ -8,9 +8,9 @@ from support import seeds
 
 import assortium
 from assortium import InputError
-from assortium.choice import prohibitions
-from assortium.choice.prohibitions import Allowed
 from assortium.io.designs import read_design
+from assortium.models import prohibitions
+from assortium.models.prohibitions import Allowed
 
 SHARED = {"wifi": ["yes", "no"], "gps": ["yes", "no"], "price": {"10": 10, "20": 20}}
 

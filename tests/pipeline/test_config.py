@@ -7,10 +7,10 @@ from assortium.experiments import resources
 from assortium.experiments.config import Config
 from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import Solution
+from assortium.experiments.report.published import Published
 from assortium.experiments.startup import load_study
 from assortium.formats.documents import read_document
 from assortium.io.store import save_instance
-from assortium.reporting.published import Published
 
 DEFAULT = ROOT / "config.yaml"
 PUBLISHED = sorted((ROOT / "results/published").glob("*.csv"))

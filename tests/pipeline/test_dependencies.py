@@ -46,8 +46,8 @@ def fresh_digest(library, monkeypatch):
 def test_an_edit_to_any_dependency_changes_the_digest(library, fresh_digest):
     modules, digests = modules_of(SOLVE), {fresh_digest(SOLVE)}
     names = {path.relative_to(library).as_posix() for path in modules}
-    assert {"solvers/bnb/lanes.py", "solvers/backends/scip.py", "limits.py"} <= names
-    assert not any(name.startswith(("reporting", "cli", "experiments/tables")) for name in names)
+    assert {"compiled/simd.py", "solvers/mip/backends/scip.py", "limits.py"} <= names
+    assert not any(name.startswith(("report", "cli", "experiments/tables")) for name in names)
     for path in modules:
         path.write_text(path.read_text() + "# edited\n")
         digests.add(fresh_digest(SOLVE))

@@ -10,14 +10,14 @@ from support import ROOT
 from assortium import SolverError
 from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import Audit, Folds, Solution
+from assortium.experiments.report import latex
+from assortium.experiments.report.published import Published
+from assortium.experiments.report.scorecard.claims import TOPICS
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
 from assortium.experiments.table import Cell, Column, Row, Table
 from assortium.experiments.tables import KINDS
-from assortium.reporting import latex
-from assortium.reporting.published import Published
-from assortium.reporting.scorecard.claims import TOPICS
-from assortium.reporting.templates import evaluate
+from assortium.report.templates import evaluate
 
 PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
 PAPER = {

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from support import seeds
 
-from assortium.experiments.table import Cell, Row, Table
-from assortium.reporting.scorecard.comparisons import (
+from assortium.experiments.report.scorecard.comparisons import (
     correlated,
     larger,
     never_above,
@@ -15,15 +14,16 @@ from assortium.reporting.scorecard.comparisons import (
     ratio_within,
     trend,
 )
-from assortium.reporting.scorecard.judge import all_of
-from assortium.reporting.scorecard.levels import (
+from assortium.experiments.report.scorecard.judge import all_of
+from assortium.experiments.report.scorecard.levels import (
     bounded,
     equals_paper,
     good_in_time,
     matches_paper,
     positive,
 )
-from assortium.reporting.scorecard.scoring import scorecard
+from assortium.experiments.report.scorecard.scoring import scorecard
+from assortium.experiments.table import Cell, Row, Table
 
 SETTING = {"products": 100, "ground_truth": 50, "samples": 2500, "budget": 5, "seed": 1}
 YES, NO, OPEN, UNTESTED = "reproduced", "differs", "inconclusive", "not tested"

@@ -68,7 +68,7 @@ def pending_after_edit(study, library, module):
 
 def test_changing_solver_code_reruns_the_solves_but_not_the_samples(tested_study, library):
     assert "solve" not in tested_study.pending(*TEST, PYTHONPATH=str(library.parent))
-    pending = pending_after_edit(tested_study, library, "solvers/bnb/dive.py")
+    pending = pending_after_edit(tested_study, library, "solvers/engines/rankings/dive.py")
     solves = json.loads((tested_study.folder / "results/test/audit.json").read_text())["solves"]
     assert pending["solve"] + 2 * pending["cross_validate"] == solves
     assert not {"fit_mnl", "sample_rankings", "simulate_bags"} & set(pending)

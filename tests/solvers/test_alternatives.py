@@ -24,11 +24,12 @@ from support import (
 import assortium
 from assortium import Constraints, Instance, Limit, LogitMixture, solve
 from assortium.errors import InputError, SolverError
-from assortium.solvers import engines, tree
-from assortium.solvers.bnb import alternatives, dive, search
-from assortium.solvers.logit import alternatives as logit_alternatives
-from assortium.solvers.logit import search as logit_search
-from assortium.solvers.small import search as small_search
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.enumeration import search as small_search
+from assortium.solvers.engines.logit import alternatives as logit_alternatives
+from assortium.solvers.engines.logit import search as logit_search
+from assortium.solvers.engines.rankings import alternatives, dive, search
+from assortium.solvers.search import tree
 
 
 def bought(instance, offered):

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from assortium import Instance, linear_relaxation, solve
-from assortium.solvers.backends import highs, interrupts, scip
 from assortium.solvers.methods import load_method
+from assortium.solvers.mip.backends import highs, interrupts, scip
 
 
 def instance_of(products, customers, seed=0):

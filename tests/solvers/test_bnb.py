@@ -15,8 +15,9 @@ from support import (
 
 import assortium
 from assortium import Instance, solve
-from assortium.solvers import engines, tree
-from assortium.solvers.bnb import dive, endgame, search
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.rankings import dive, endgame, search
+from assortium.solvers.search import tree
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from assortium.solvers.benders import chain, classic
+from assortium.solvers.mip.benders import chain, classic
 
 seeded = settings(max_examples=300, derandomize=True, deadline=None, database=None)
 shares = st.sampled_from([0, 1, 0.5, 0.25]) | st.integers(0, 1000).map(lambda n: n / 1000)

@@ -18,11 +18,11 @@ from support import (
 import assortium
 from assortium import solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.bnb.node import IN, OUT
-from assortium.solvers.bnb.root import build_root
-from assortium.solvers.engines import ENVY
-from assortium.solvers.envy.market import Cuts, build_market
-from assortium.solvers.envy.relax import Effort, relax
+from assortium.solvers.engines.choice import ENVY
+from assortium.solvers.engines.rankings.node import IN, OUT
+from assortium.solvers.engines.rankings.pairwise.market import Cuts, build_market
+from assortium.solvers.engines.rankings.pairwise.relax import Effort, relax
+from assortium.solvers.engines.rankings.root import build_root
 
 GO = np.zeros(1, np.int8)
 

@@ -15,12 +15,12 @@ from support import (
 import assortium
 from assortium import Instance, solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.bnb.search import Search
-from assortium.solvers.engines import GROUPS
-from assortium.solvers.groups import dive
-from assortium.solvers.groups.trials import Trials
+from assortium.solvers.engines.choice import GROUPS
+from assortium.solvers.engines.rankings.groups import dive
+from assortium.solvers.engines.rankings.groups.trials import Trials
+from assortium.solvers.engines.rankings.search import Search
+from assortium.solvers.search.tree import Incumbent
 from assortium.solvers.task import Settings, Task
-from assortium.solvers.tree import Incumbent
 
 
 def test_agrees_with_enumeration_under_rules_and_costs(monkeypatch):

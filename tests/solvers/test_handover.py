@@ -4,12 +4,12 @@ from stopping import stop_at_call
 from support import look_alikes
 
 from assortium import solve
-from assortium.solvers import tree
-from assortium.solvers.bnb import handover
-from assortium.solvers.envy import dive as envy_dive
-from assortium.solvers.envy import trials as envy_trials
-from assortium.solvers.groups import dive as groups_dive
-from assortium.solvers.groups import trials as groups_trials
+from assortium.solvers.engines.rankings import handover
+from assortium.solvers.engines.rankings.groups import dive as groups_dive
+from assortium.solvers.engines.rankings.groups import trials as groups_trials
+from assortium.solvers.engines.rankings.pairwise import dive as envy_dive
+from assortium.solvers.engines.rankings.pairwise import trials as envy_trials
+from assortium.solvers.search import tree
 
 CASES = {
     "envy": (look_alikes(np.random.default_rng(2), 400, 120), 7, envy_dive.Dive),

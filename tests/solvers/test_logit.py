@@ -13,9 +13,9 @@ from assortium import Constraints, Instance, Limit, solve
 from assortium.errors import InputError
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers import tree
-from assortium.solvers.bnb.node import IN, OUT
-from assortium.solvers.logit import search
+from assortium.solvers.engines.logit import search
+from assortium.solvers.engines.rankings.node import IN, OUT
+from assortium.solvers.search import tree
 from assortium.solvers.task import Settings, Task
 
 

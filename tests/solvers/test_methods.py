@@ -19,7 +19,7 @@ def test_the_table_of_methods_imports_no_numerical_library():
 def test_the_formulations_load_without_numba():
     code = "from assortium.solvers.methods import *\nload_method('xset'), load_method('mip')"
     modules = imported_by(code)
-    assert "assortium.solvers.formulations.mip" in modules and "numba" not in modules
+    assert "assortium.solvers.mip.formulations.mip" in modules and "numba" not in modules
 
 
 def test_a_comparison_says_what_to_change():

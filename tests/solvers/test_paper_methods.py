@@ -16,9 +16,9 @@ from support import (
 
 import assortium
 from assortium import InputError, Instance, SolverError, linear_relaxation, solve
-from assortium.solvers import backends
-from assortium.solvers.backends import gurobi, highs, scip
 from assortium.solvers.methods import load_method
+from assortium.solvers.mip import backends
+from assortium.solvers.mip.backends import gurobi, highs, scip
 from assortium.solvers.task import Settings
 
 METHODS = ["xset", "mip", "abd", "bd", "bd0"]

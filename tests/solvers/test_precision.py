@@ -26,7 +26,7 @@ from assortium import (
     solve,
 )
 from assortium.problem.constraints import compile_rules
-from assortium.solvers import engines
+from assortium.solvers.engines import choice as engines
 from assortium.solvers.methods import BACKENDS, METHOD_TABLE, METHODS, load_method
 from assortium.solvers.precision import run_precisely
 from assortium.solvers.task import Settings, Task

@@ -23,11 +23,12 @@ from support import (
 
 import assortium
 from assortium import Constraints, Instance, Limit, solve
-from assortium.solvers import engines, tree
-from assortium.solvers.bnb import dive as bnb_dive
-from assortium.solvers.bnb import search as bnb_search
-from assortium.solvers.reach import cover, linear, route, search
-from assortium.solvers.reach.weights import in_units
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.coverage import cover, linear, route, search
+from assortium.solvers.engines.coverage.weights import in_units
+from assortium.solvers.engines.rankings import dive as bnb_dive
+from assortium.solvers.engines.rankings import search as bnb_search
+from assortium.solvers.search import tree
 
 WEIGHTS = (
     lambda rng, n: np.ones(n),
@@ -296,7 +297,7 @@ import sys
 import numpy as np
 from support import assert_solves
 from assortium import Instance, solve
-from assortium.solvers.small import search
+from assortium.solvers.engines.enumeration import search
 
 search.MOST_WORK = 0
 rng = np.random.default_rng(0)
@@ -305,7 +306,7 @@ for weights in (None, rng.integers(1, 4, 150), rng.random(150)):
     result = solve(instance, max_size=5)
     assert_solves(result, instance, {"max_size": 5})
     assert result.details["nodes"] > 20
-assert not any(name.startswith("assortium.solvers.bnb") for name in sys.modules)
+assert not any(name.startswith("assortium.solvers.engines.rankings") for name in sys.modules)
 """
 
 

@@ -15,8 +15,8 @@ from support import (
 )
 
 from assortium import Instance, Limit, LogitMixture, solve
-from assortium.solvers import engines
-from assortium.solvers.small import objectives, search
+from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines.enumeration import objectives, search
 
 
 class CompiledError(Exception):

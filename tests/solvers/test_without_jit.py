@@ -9,7 +9,7 @@ import numpy as np
 from support import assert_solves, random_constraints, random_instance, random_sizes
 from assortium import Instance, solve
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.small import search
+from assortium.solvers.engines.enumeration import search
 
 search.MOST_WORK = 0
 for seed in range(12):

@@ -7,8 +7,8 @@ from assortium.experiments.earlier import keep_earlier_report
 from assortium.experiments.records import Folds, Solution
 from assortium.experiments.study import digest
 from assortium.experiments.tables import needs
-from assortium.reporting import latex
-from assortium.reporting.outline import plan_figures
+from assortium.experiments.report import latex
+from assortium.experiments.report.outline import plan_figures
 from assortium.solvers.methods import BACKENDS, METHOD_TABLE
 
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "assortium.yaml")

@@ -2,7 +2,7 @@ from assortium.experiments.running import run_step
 
 run_step(
     snakemake,
-    "assortium.reporting.figures:write_figures",
+    "assortium.experiments.report.figures:write_figures",
     tables=list(snakemake.input.tables),
     figures=snakemake.params.figures,
     captions=snakemake.output.captions,

@@ -2,7 +2,7 @@ from assortium.experiments.running import run_step
 
 run_step(
     snakemake,
-    "assortium.reporting.latex:compile_pdf",
+    "assortium.experiments.report.latex:compile_pdf",
     tex=snakemake.input.tex,
     output=snakemake.output.pdf,
 )

@@ -2,7 +2,7 @@ from assortium.experiments.running import run_step
 
 run_step(
     snakemake,
-    "assortium.reporting.render:write_report",
+    "assortium.experiments.report.render:write_report",
     tables=list(snakemake.input.tables),
     captions=snakemake.input.captions,
     audit=snakemake.input.audit,

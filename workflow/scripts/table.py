@@ -2,7 +2,7 @@ from assortium.experiments.running import run_step
 
 run_step(
     snakemake,
-    "assortium.reporting.building:write_table",
+    "assortium.experiments.report.building:write_table",
     request=snakemake.params.request,
     published=list(snakemake.input.published),
     template=snakemake.input.template,

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from assortium.analysis.again import Question, Unsolved
-from assortium.analysis.findings import CrossValidation, Fold
+from assortium.analysis.sensitivity import Question, Unsolved
 from assortium.arrays import Bools, Floats
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
+from assortium.results.analysis import CrossValidation, Fold
 from assortium.saa.cross_validation import deal, estimate, headcounts
 from assortium.saa.sampling import stream
 

@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from assortium.analysis.again import Question, Unsolved
-from assortium.analysis.findings import Analysis, Market, Product
+from assortium.analysis.options import Wishes
 from assortium.analysis.purchases import Purchases
 from assortium.analysis.rules import Easing, easings, priced
-from assortium.analysis.wishes import Wishes
+from assortium.analysis.sensitivity import Question, Unsolved
 from assortium.errors import InputError, described
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
-from assortium.problem.result import Evaluation, Objective, Result
 from assortium.problem.summary import headcount, summarize
-from assortium.saa.certificate import Certificate
+from assortium.results.analysis import Analysis, Market, Product
+from assortium.results.certificate import Certificate
+from assortium.results.result import Evaluation, Objective, Result
 from assortium.solvers.compare import Comparison, compared
 
 MOST_EXPLAINED = 200  # products

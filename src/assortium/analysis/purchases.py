@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from assortium.analysis.findings import Product, Segment
 from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture, logit_chances
-from assortium.problem.result import Objective
+from assortium.results.analysis import Product, Segment
+from assortium.results.result import Objective
 
 
 class Purchases(ABC):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assortium.analysis.again import PROVED_GAP, Limits, Question
-from assortium.analysis.findings import Rule, WhatIf
+from assortium.analysis.sensitivity import PROVED_GAP, Limits, Question
 from assortium.arrays import Bools
 from assortium.problem.constraints import TOLERANCE, Constraints, Rules
 from assortium.problem.products import Products
+from assortium.results.analysis import Rule, WhatIf
 
 REMOVED = "without it"
 MOST_APART = 8  # products to include or exclude that are priced one by one

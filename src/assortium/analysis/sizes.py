@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from assortium.analysis.again import Limits, Question
-from assortium.analysis.findings import Analysis
 from assortium.analysis.gathering import PATIENCE
 from assortium.analysis.rules import easings, priced
+from assortium.analysis.sensitivity import Limits, Question
 from assortium.problem.constraints import Constraints
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.results.analysis import Analysis
 
 NEAR = 0.95  # of the best size's objective
 TIE = 1e-9  # of the objective

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from assortium.analysis import gathering
-from assortium.analysis.findings import Analysis
 from assortium.api.outputs import Outputs, call_text, repeatable
 from assortium.formats.text import FilePath
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Evaluation, Objective
+from assortium.results.analysis import Analysis
+from assortium.results.result import Evaluation, Objective
 from assortium.solvers.compare import compare_with_best
 from assortium.solvers.solve import check_choice, check_problem
 

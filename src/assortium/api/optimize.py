@@ -5,21 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from assortium.analysis import gathering
-from assortium.analysis.again import Limits, Question
+from assortium.analysis.options import Wishes
 from assortium.analysis.rules import easings
-from assortium.analysis.wishes import Wishes
+from assortium.analysis.sensitivity import Limits, Question
 from assortium.api.outputs import Outputs, call_text, repeatable, without_files
 from assortium.api.solve import seconds_of
-from assortium.choice.model import ChoiceModel, RankCutoff
 from assortium.errors import InputError
 from assortium.formats.text import FilePath
+from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
-from assortium.problem.result import Objective, Result
 from assortium.problem.summary import counted
+from assortium.results.certificate import Certificate
+from assortium.results.result import Objective, Result
 from assortium.saa import optimize as optimizer
-from assortium.saa.certificate import Certificate
 from assortium.saa.market_shares import shares_to_compare, sweep_market_share
 from assortium.saa.sampling import Model, Sampler
 

@@ -9,7 +9,7 @@ import assortium
 from assortium.formats.text import FilePath
 
 if TYPE_CHECKING:
-    from assortium.analysis.findings import Analysis
+    from assortium.results.analysis import Analysis
 
 
 class Outputs:
@@ -41,15 +41,15 @@ class Outputs:
 
     def write(self, analysis: "Analysis") -> None:
         if self.output is not None and self.has_workbook:
-            from assortium.analysis.workbook import write_workbook
+            from assortium.report.workbook import write_workbook
 
             write_workbook(analysis, self.output)
         if analysis.command == "sweep":
-            from assortium.reporting.size_sweep import write_sweep
+            from assortium.report.size_sweep import write_sweep
 
             write_sweep(analysis.sweep, None if self.has_workbook else self.output, self.plot)
         if self.report is not None:
-            from assortium.reporting.page import write_page
+            from assortium.report.page import write_page
 
             write_page(analysis, self.report)
 
@@ -59,7 +59,7 @@ def without_files(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def repeatable(analysis: "Analysis", language: Literal["sh", "python"], text: str) -> "Analysis":
-    from assortium.analysis.findings import Repeat
+    from assortium.results.analysis import Repeat
 
     return replace(analysis, repeat=Repeat(language, text, assortium.__version__))
 

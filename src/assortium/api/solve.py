@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from assortium.analysis.wishes import Wishes
+from assortium.analysis.options import Wishes
 from assortium.api.outputs import Outputs, call_text, repeatable, without_files
 from assortium.formats.text import FilePath
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Objective, Result
+from assortium.results.result import Objective, Result
 from assortium.solvers import solve as solver
 from assortium.solvers.task import Progress
 
@@ -115,7 +115,7 @@ def solved(instance: Instance | LogitMixture, for_files: bool, **options: Any) -
     if wishes == Wishes() and alternatives is None and instance.segments is None:
         return solver.solve(instance, **options)
     from assortium.analysis import gathering
-    from assortium.analysis.again import Limits, Question
+    from assortium.analysis.sensitivity import Limits, Question
     from assortium.saa.cross_validation import check_folds
 
     if wishes.folds:

@@ -9,11 +9,11 @@ from assortium.errors import InputError, described
 from assortium.formats.text import FilePath
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Result
+from assortium.results.result import Result
 from assortium.solvers import sweep as sweeper
 
 if TYPE_CHECKING:
-    from assortium.analysis.findings import Analysis
+    from assortium.results.analysis import Analysis
 
 
 def sweep(

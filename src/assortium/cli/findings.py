@@ -5,10 +5,10 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
-from assortium.analysis.findings import Analysis
-from assortium.analysis.tables import Table, Value, tables_of
 from assortium.api.outputs import Outputs, repeatable
 from assortium.cli import show
+from assortium.report.tables import Table, Value, tables_of
+from assortium.results.analysis import Analysis
 
 MOST_SHOWN = 40  # rows of a table
 LONGEST_NAME = 24

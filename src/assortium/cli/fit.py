@@ -10,7 +10,7 @@ from assortium.cli import show
 from assortium.cli.options import Json, Reading
 
 if TYPE_CHECKING:
-    from assortium.choice.estimation import Fit
+    from assortium.estimation.fit import Fit
 
 _ERRORS = {
     "classical": "",
@@ -54,7 +54,7 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit a logit model to what customers were offered and chose."""
-    from assortium.choice import estimation
+    from assortium.estimation import fit as estimation
     from assortium.io.transactions import write_fit
     from assortium.io.writing import refuse_overwrite
 

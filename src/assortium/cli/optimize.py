@@ -22,9 +22,9 @@ from assortium.cli.options import (
 from assortium.errors import InputError
 
 if TYPE_CHECKING:
-    from assortium.choice.model import ChoiceModel
+    from assortium.models.model import ChoiceModel
     from assortium.problem.products import Products
-    from assortium.saa.certificate import Certificate
+    from assortium.results.certificate import Certificate
     from assortium.saa.market_shares import ShareResult
 
 _FOR_A_MINUTE = Solver(time_limit=60.0)
@@ -99,7 +99,7 @@ def _read(
     products: Path | None, design: Path | None, model: Path, reading: Reading
 ) -> tuple["Products", "ChoiceModel"]:
     from assortium.io.candidates import apply_design
-    from assortium.problem.layouts.products import VARY
+    from assortium.io.layouts.products import VARY
 
     if products is not None and design is None:
         customers = assortium.read_model(model, encoding=reading.encoding)

@@ -17,7 +17,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from assortium.errors import InputWarning
-from assortium.problem.result import FORMAT_VERSION, Evaluation, Result, relative_gap
+from assortium.results.result import FORMAT_VERSION, Evaluation, Result, relative_gap
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from assortium.arrays import Floats
-from assortium.choice.conjoint import Attribute, conjoint_instance
-from assortium.choice.transactions import Transactions
+from assortium.models.conjoint import Attribute, conjoint_instance
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
+from assortium.problem.transactions import Transactions
 
 OFFER_CHANCE = 0.05
 HIGHEST_REVENUE = 10_000

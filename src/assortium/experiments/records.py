@@ -8,7 +8,7 @@ from assortium.formats.text import FilePath
 from assortium.io.store import load_record, save_record
 
 if TYPE_CHECKING:
-    from assortium.analysis.findings import Segment
+    from assortium.results.analysis import Segment
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class BySegment(Record):
 
     @classmethod
     def load(cls, path: FilePath) -> Self:
-        from assortium.analysis.findings import Segment
+        from assortium.results.analysis import Segment
 
         stored = load_record(path)
         return cls(stored["status"], [Segment(**each) for each in stored["segments"]])

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from assortium.choice.model import ChoiceModel
 from assortium.formats.documents import Document, Schema, read_document
 from assortium.io.files import Files
 from assortium.io.models import build_model, function_file, read_model
+from assortium.models.model import ChoiceModel
 from assortium.problem.products import Products
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from assortium.choice.attributes import ConditionalLogit
-from assortium.choice.candidates import DesignLogit
-from assortium.choice.model import ChoiceModel, RankCutoff
 from assortium.errors import InputError, described
 from assortium.formats.text import FilePath, Spelling
 from assortium.io.designs import read_design
+from assortium.models.attributes import ConditionalLogit
+from assortium.models.candidates import DesignLogit
+from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.products import Products
 
 

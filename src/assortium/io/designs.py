@@ -7,12 +7,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from assortium.choice.conjoint import Design, Level, check_design_size
-from assortium.choice.prohibitions import Allowed, Prohibition
 from assortium.errors import InputError, suggestion
 from assortium.formats.documents import KeyFault, OneOrMore, Schema, as_list, open_document
 from assortium.formats.text import GUESS, FilePath, Spelling
 from assortium.limits import MAX_MAGNITUDE
+from assortium.models.conjoint import Design, Level, check_design_size
+from assortium.models.prohibitions import Allowed, Prohibition
 
 
 def _within_limit(amount: float) -> float:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from assortium.formats.text import Roles, Spelling
 from assortium.io.inputs import Inputs
 from assortium.io.kinds import OPTIONS
+from assortium.io.layouts.products import VARY, products_from
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.products import VARY, products_from
 from assortium.problem.products import Products, name_list
 
 if TYPE_CHECKING:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from assortium.choice.additive import Exponomial, Probit
-from assortium.choice.attributes import ConditionalLogit
-from assortium.choice.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
-from assortium.choice.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
-from assortium.choice.orders import Mallows, MarkovChain
 from assortium.errors import InputError, suggestion
 from assortium.formats.documents import Document, Schema, read_document
 from assortium.formats.text import FilePath, Spelling
+from assortium.models.additive import Exponomial, Probit
+from assortium.models.attributes import ConditionalLogit
+from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
+from assortium.models.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
+from assortium.models.orders import Mallows, MarkovChain
 
 Utilities = dict[str, float] | list[float]
 Coefficients = dict[str, float | dict[str, float]]

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.conjoint import Design, check_design_size, level_worths, rank_combinations
 from assortium.errors import InputError
 from assortium.formats.table import Table, read_table
 from assortium.formats.text import Spelling
+from assortium.io.layouts.customers import finish, mixture_of, trait_columns
 from assortium.limits import check_limit
+from assortium.models.conjoint import Design, check_design_size, level_worths, rank_combinations
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish, mixture_of, trait_columns
 
 if TYPE_CHECKING:
     from assortium.problem.mixture import LogitMixture

@@ -7,10 +7,10 @@ import numpy as np
 
 from assortium.errors import InputError, warn
 from assortium.formats.text import FilePath, Spelling, clean, read_text
+from assortium.io.layouts.customers import finish, from_entries, whole
 from assortium.limits import MAX_ENTRIES, check_limit
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-from assortium.problem.layouts.customers import finish, from_entries, whole
 from assortium.problem.products import Products
 
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)

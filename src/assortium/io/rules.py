@@ -1,8 +1,8 @@
 """Reading a constraints file."""
 
 from assortium.formats.text import FilePath, Spelling
+from assortium.io.layouts.rules import constraints_from
 from assortium.problem.constraints import Constraints
-from assortium.problem.layouts.rules import constraints_from
 
 
 def read_constraints(path: FilePath, *, encoding: str | None = None) -> Constraints:

@@ -17,7 +17,7 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, TextColumn
 from assortium.problem.rankings import Rankings
-from assortium.problem.result import FORMAT_VERSION
+from assortium.results.result import FORMAT_VERSION
 
 
 def _damaged(path: FilePath) -> InputError:

@@ -10,7 +10,7 @@ from assortium.formats.text import FilePath
 from assortium.io.writing import refuse_overwrite, write_csv, write_document
 
 if TYPE_CHECKING:
-    from assortium.choice.estimation import Fit
+    from assortium.estimation.fit import Fit
 
 
 class FitOptions(Schema):
@@ -32,7 +32,7 @@ class FitOptions(Schema):
 
 def fit_to_file(options: FitOptions, output: FilePath) -> "Fit":
     """Fit, and write the model file: YAML, or JSON if its name says so."""
-    from assortium.choice.estimation import fit
+    from assortium.estimation.fit import fit
 
     refuse_overwrite(output, [options.transactions])
     fitted = fit(**options.model_dump(exclude_none=True))

@@ -118,7 +118,7 @@ class Constraints:
         if isinstance(source, Constraints):
             return source
         if isinstance(source, str | PathLike):
-            from assortium.problem.layouts.rules import constraints_from
+            from assortium.io.layouts.rules import constraints_from
 
             return constraints_from(source)
         if isinstance(source, Mapping):

@@ -14,7 +14,7 @@ from assortium.limits import MAX_CUSTOMERS, MAX_ENTRIES, check_limit
 from assortium.problem.customers import Segments, kept
 from assortium.problem.products import Products, finite_array, is_ordered
 from assortium.problem.rankings import Rankings
-from assortium.problem.result import Evaluation
+from assortium.results.result import Evaluation
 
 if TYPE_CHECKING:
     from assortium.problem.mixture import LogitMixture
@@ -118,7 +118,7 @@ class Instance:
             weights = rankings.get("weight") if weights is None else weights
             rankings = rankings.drop(columns="weight", errors="ignore").to_numpy(dtype=object)
         if _is_table(rankings):
-            from assortium.problem.layouts.rankings import rankings_from
+            from assortium.io.layouts.rankings import rankings_from
 
             read = rankings_from(rankings, products, cutoff=cutoff, lenient=is_frame(rankings))
             return relabelled(read, weights, segment)
@@ -175,7 +175,7 @@ class Instance:
         threshold = None if threshold is None else real_number(threshold, "threshold")
         weights, none = aligned(weights, utilities), aligned(none, utilities)
         if _is_table(utilities):
-            from assortium.problem.layouts.utilities import utilities_from
+            from assortium.io.layouts.utilities import utilities_from
 
             found = utilities_from(
                 utilities, products, threshold=threshold, keep_empty_rows=is_frame(utilities)

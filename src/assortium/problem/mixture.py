@@ -19,7 +19,7 @@ from assortium.problem.instance import (
     relabelled,
 )
 from assortium.problem.products import Products, is_ordered
-from assortium.problem.result import Evaluation
+from assortium.results.result import Evaluation
 
 MAX_UTILITIES = 200_000_000  # classes times products, which are held densely
 
@@ -81,7 +81,7 @@ class LogitMixture:
         """
         products = Products.of(products)
         if is_frame(utilities):
-            from assortium.problem.layouts.utilities import utilities_from
+            from assortium.io.layouts.utilities import utilities_from
 
             mixture = utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
             return relabelled(mixture, aligned(weights, utilities), aligned(segment, utilities))

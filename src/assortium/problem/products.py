@@ -128,7 +128,7 @@ class Products:
         if isinstance(source, Products):
             return source
         if is_frame(source) or isinstance(source, str | PathLike):
-            from assortium.problem.layouts.products import products_from
+            from assortium.io.layouts.products import products_from
 
             return products_from(source)
         if is_collection(source) and hasattr(source, "items"):

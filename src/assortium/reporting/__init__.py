@@ -1,1 +1,1 @@
-"""Tables, figures and the report. One description of a table is rendered to CSV, HTML and LaTeX."""
+"""The names that folders made by `assortium init` in release 1.1 use for `experiments.report`."""

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from assortium.choice.arguments import items_of
-from assortium.choice.model import ChoiceModel, products_for
 from assortium.errors import InputError, described
+from assortium.models.arguments import items_of
+from assortium.models.model import ChoiceModel, products_for
 from assortium.saa.optimize import Certificate, optimize
 
 WIDE_RANGE = (0.05, 0.1, 0.2, 0.4, 0.8)

@@ -10,8 +10,8 @@ from assortium.problem.constraints import Constraints, ConstraintsLike, compile_
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
-from assortium.problem.result import Objective, Result
-from assortium.saa.certificate import Certificate
+from assortium.results.certificate import Certificate
+from assortium.results.result import Objective, Result
 from assortium.saa.sampling import Model, Sampler, stream
 from assortium.saa.sources import CoefficientSource, RankingSource, Source
 from assortium.solvers.solve import check_choice, choose_method, make_settings, solve

@@ -12,8 +12,8 @@ from assortium.arrays import Bools
 from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance, reach_products
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Objective, Result, relative_gap
-from assortium.saa.certificate import Certificate, Ending
+from assortium.results.certificate import Certificate, Ending
+from assortium.results.result import Objective, Result, relative_gap
 from assortium.saa.intervals import mean_interval, optimum_bound
 from assortium.saa.sampling import stream
 from assortium.saa.sources import Source, Tally

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.choice.model import ChoiceModel, UtilityFunction, products_for
 from assortium.errors import InputError, suggestion
 from assortium.formats.values import whole_number
 from assortium.limits import MAX_CUSTOMERS, MAX_ENTRIES, check_limit
+from assortium.models.model import ChoiceModel, UtilityFunction, products_for
 from assortium.problem.instance import Instance
 from assortium.problem.rankings import Rankings, chunk_sizes
 

@@ -9,7 +9,7 @@ from assortium.arrays import Bools, Floats
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.rankings import CHUNK_CELLS
-from assortium.saa.certificate import Approach
+from assortium.results.certificate import Approach
 from assortium.saa.sampling import Sampler
 from assortium.solvers.task import Task
 
@@ -57,7 +57,7 @@ class RankingSource(Source):
         return self.sampler.instance(rng, count)
 
     def improve(self, task: Task[Instance]) -> Bools:
-        from assortium.solvers.bnb.search import local_optimum
+        from assortium.solvers.engines.rankings.search import local_optimum
 
         return local_optimum(task)
 
@@ -80,7 +80,7 @@ class CoefficientSource(Source):
         return mixture
 
     def improve(self, task: Task[LogitMixture]) -> Bools:
-        from assortium.solvers.logit.search import local_optimum
+        from assortium.solvers.engines.logit.search import local_optimum
 
         return local_optimum(task)
 

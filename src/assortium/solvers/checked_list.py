@@ -6,7 +6,7 @@ import numpy as np
 
 from assortium.arrays import Bools
 from assortium.errors import SolverError
-from assortium.solvers.padding import Padding
+from assortium.solvers.search.padding import Padding
 from assortium.solvers.task import Outcome, Task
 
 

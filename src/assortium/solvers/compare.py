@@ -8,7 +8,7 @@ from assortium.problem.constraints import Constraints, ConstraintsLike, Rules, c
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
-from assortium.problem.result import Evaluation, Result, Shown
+from assortium.results.result import Evaluation, Result, Shown
 from assortium.solvers.solve import check_problem, solve
 
 

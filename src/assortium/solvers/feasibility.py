@@ -7,8 +7,8 @@ import numpy as np
 from assortium.arrays import Bools
 from assortium.errors import SolverError
 from assortium.problem.constraints import TOLERANCE, Rules
-from assortium.problem.result import Status
-from assortium.solvers.formulations.base import assemble
+from assortium.results.result import Status
+from assortium.solvers.mip.formulations.base import assemble
 from assortium.solvers.task import Settings
 
 
@@ -21,7 +21,7 @@ def find_feasible(rules: Rules, settings: Settings) -> tuple[Status, Bools | Non
         return "optimal", first_few
     if not rules.owner.any():
         return "infeasible", None
-    from assortium.solvers.backends.highs import Highs
+    from assortium.solvers.mip.backends.highs import Highs
 
     program = assemble(np.zeros(count), [], rules)
     status, values, _ = Highs(settings).solve_once(program, mip_feasibility_tolerance=TOLERANCE / 2)

@@ -92,45 +92,49 @@ METHOD_TABLE = {
         Method(
             "bnb",
             "bnb",
-            "assortium.solvers.engines:solve_rankings",
+            "assortium.solvers.engines.choice:solve_rankings",
             needs_backend=False,
             compiled=True,
-            warm_up="assortium.solvers.engines:load_first_choice",
-            mixture_code="assortium.solvers.engines:solve_mixture",
-            mixture_warm_up="assortium.solvers.engines:load_logit",
+            warm_up="assortium.solvers.engines.choice:load_first_choice",
+            mixture_code="assortium.solvers.engines.choice:solve_mixture",
+            mixture_warm_up="assortium.solvers.engines.choice:load_logit",
             memory=_per_entry(400),
         ),
         Method(
             "xset",
             "XSET",
-            "assortium.solvers.formulations.xset:solve_xset",
-            relaxation="assortium.solvers.formulations.xset:relax_xset",
-            size="assortium.solvers.formulations.xset:xset_size",
+            "assortium.solvers.mip.formulations.xset:solve_xset",
+            relaxation="assortium.solvers.mip.formulations.xset:relax_xset",
+            size="assortium.solvers.mip.formulations.xset:xset_size",
             memory=_per_entry(8000),
         ),
         Method(
             "mip",
             "MIP",
-            "assortium.solvers.formulations.mip:solve_mip",
-            relaxation="assortium.solvers.formulations.mip:relax_mip",
-            size="assortium.solvers.formulations.mip:mip_size",
+            "assortium.solvers.mip.formulations.mip:solve_mip",
+            relaxation="assortium.solvers.mip.formulations.mip:relax_mip",
+            size="assortium.solvers.mip.formulations.mip:mip_size",
             memory=_per_entry(8000, 200),
         ),
         Method(
             "abd",
             "ABD",
-            "assortium.solvers.benders.phases:solve_abd",
+            "assortium.solvers.mip.benders.phases:solve_abd",
             has_phases=True,
             compiled=True,
             memory=_short_cuts,
         ),
         Method(
-            "bd", "BD", "assortium.solvers.benders.phases:solve_bd", has_phases=True, compiled=True
+            "bd",
+            "BD",
+            "assortium.solvers.mip.benders.phases:solve_bd",
+            has_phases=True,
+            compiled=True,
         ),
         Method(
             "bd0",
             "BD0",
-            "assortium.solvers.benders.phases:solve_bd0",
+            "assortium.solvers.mip.benders.phases:solve_bd0",
             has_phases=True,
             compiled=True,
         ),
@@ -139,9 +143,9 @@ METHOD_TABLE = {
 DEFAULT_METHOD = "bnb"  # what `auto` stands for
 
 BACKEND_TABLE = {
-    "gurobi": "assortium.solvers.backends.gurobi:Gurobi",
-    "highs": "assortium.solvers.backends.highs:Highs",
-    "scip": "assortium.solvers.backends.scip:Scip",
+    "gurobi": "assortium.solvers.mip.backends.gurobi:Gurobi",
+    "highs": "assortium.solvers.mip.backends.highs:Highs",
+    "scip": "assortium.solvers.mip.backends.scip:Scip",
 }
 METHODS, BACKENDS = tuple(METHOD_TABLE), tuple(BACKEND_TABLE)  # the names alone
 
@@ -169,7 +173,7 @@ def preload(method: str, backend: str = "auto", mixture: bool = False) -> None:
 
 @cache
 def _rehearse(entry: Method, backend: str) -> None:
-    from assortium.solvers.loading import compiling
+    from assortium.solvers.search.loading import compiling
     from assortium.solvers.task import clocks_paused, tiny_task
 
     with compiling() if entry.compiled else clocks_paused():

@@ -21,8 +21,8 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.rankings import Rankings
 from assortium.solvers.feasibility import decided, find_feasible
-from assortium.solvers.formulations.base import Scaled
 from assortium.solvers.methods import Method
+from assortium.solvers.mip.formulations.base import Scaled
 from assortium.solvers.task import Outcome, Task
 
 FINEST_GAP = 1e-6  # the blur is held against this where a smaller gap is asked for

@@ -14,7 +14,7 @@ from assortium.formats.values import real_number, whole_number
 from assortium.problem.constraints import ConstraintsLike, Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Alternative, Objective, Result, relative_gap
+from assortium.results.result import Alternative, Objective, Result, relative_gap
 from assortium.solvers.checked_list import checked_alternatives
 from assortium.solvers.feasibility import blame, find_feasible
 from assortium.solvers.methods import (

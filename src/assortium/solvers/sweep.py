@@ -11,7 +11,7 @@ from assortium.problem.constraints import Constraints
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import is_collection
-from assortium.problem.result import Result
+from assortium.results.result import Result
 from assortium.solvers.solve import solve
 
 

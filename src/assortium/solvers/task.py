@@ -12,7 +12,7 @@ from assortium.arrays import Bools
 from assortium.problem.constraints import Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.result import Status
+from assortium.results.result import Status
 
 if TYPE_CHECKING:  # a plain `Task` is one on rankings; `typing` has defaults only from Python 3.13
     import typing_extensions

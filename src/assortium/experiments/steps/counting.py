@@ -4,9 +4,9 @@ import numpy as np
 
 from assortium.experiments.records import Counts
 from assortium.io.store import load_rankings
-from assortium.solvers.formulations.base import Scaled
-from assortium.solvers.formulations.direct import SIZES
-from assortium.solvers.formulations.xset import final_set_count
+from assortium.solvers.mip.formulations.base import Scaled
+from assortium.solvers.mip.formulations.direct import SIZES
+from assortium.solvers.mip.formulations.xset import final_set_count
 
 
 def count_sizes(instance: str, counts: str) -> None:

@@ -2,11 +2,11 @@
 
 import warnings
 
-from assortium.choice.model import RankCutoff
 from assortium.experiments.attempt import Attempt
 from assortium.experiments.records import Estimate, Estimates, Recommendation
 from assortium.experiments.sources import ModelSource
 from assortium.io.transactions import FitOptions, fit_to_file
+from assortium.models.model import RankCutoff
 
 
 def fit_sales(options: str, model: str, estimates: str) -> None:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from assortium.choice.logit import MNL, MixedMNL
-from assortium.choice.model import ChoiceModel, RankCutoff
 from assortium.experiments.generator import simulated_bags, simulated_mixture
 from assortium.experiments.records import FittedModel
 from assortium.io.store import load_instance, save_instance
+from assortium.models.logit import MNL, MixedMNL
+from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products

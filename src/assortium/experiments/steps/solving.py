@@ -67,7 +67,7 @@ def relax(attempt: Attempt, relaxation: str) -> None:
 
 
 def time_phase_one(attempt: Attempt, record: str) -> None:
-    from assortium.solvers.benders.phase_one import time_phase_one
+    from assortium.solvers.mip.benders.phase_one import time_phase_one
 
     instance, options = load_rankings(attempt.instance), attempt.options
     rules = compile_rules(instance.products, **_limits(attempt))

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.choice.conjoint import Attribute, conjoint_instance
 from assortium.experiments.records import Source
 from assortium.experiments.toubia import ensure_orderings, find_partworths
 from assortium.io.pld import read_pld
 from assortium.io.store import save_instance
+from assortium.models.conjoint import Attribute, conjoint_instance
 from assortium.problem.instance import Instance
 
 # The catalogue of Belloni et al. (2008). The features stand in the order of the part-worths.

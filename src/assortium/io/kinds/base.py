@@ -84,7 +84,7 @@ SPELLING = (
 
 
 def catalogue(products: Any, spelling: Spelling) -> "Products | None":
-    from assortium.problem.layouts.products import products_from
+    from assortium.io.layouts.products import products_from
 
     return None if products is None else products_from(products, spelling)
 

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 def _read(
     spelling: Spelling, rankings: Any, products: Any = None, cutoff: int | None = None
 ) -> "Instance":
+    from assortium.io.layouts.rankings import rankings_from
     from assortium.io.preflib import is_preflib, read_preflib
-    from assortium.problem.layouts.rankings import rankings_from
 
     listed = catalogue(products, spelling)
     if is_preflib(rankings):

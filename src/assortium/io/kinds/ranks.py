@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def _read(
     spelling: Spelling, ranks: Any, products: Any = None, cutoff: int | None = None
 ) -> "Instance":
-    from assortium.problem.layouts.ranks import ranks_from
+    from assortium.io.layouts.ranks import ranks_from
 
     return ranks_from(ranks, catalogue(products, spelling), spelling, cutoff=cutoff)
 

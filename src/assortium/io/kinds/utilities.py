@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def _read(
     spelling: Spelling, utilities: Any, products: Any = None, **options: Any
 ) -> "Instance | LogitMixture":
-    from assortium.problem.layouts.utilities import utilities_from
+    from assortium.io.layouts.utilities import utilities_from
 
     behaviour, listed = Behaviour(**options), catalogue(products, spelling)
     return behaviour.of(utilities_from(utilities, listed, spelling, threshold=behaviour.threshold))

@@ -1,1 +1,0 @@
-"""From records of choices to a fitted model."""

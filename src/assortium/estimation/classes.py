@@ -1,0 +1,170 @@
+"""The fit in attributes, with one latent class or several."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit, logit
+
+from assortium.arrays import Floats
+from assortium.errors import InputError
+from assortium.estimation import diagnosis, inference
+from assortium.estimation.assembly import assemble
+from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.likelihood import Likelihood, Maximum, maximize, maximize_classes
+from assortium.estimation.market import full_range_log_odds
+from assortium.estimation.result import ClassCount, Coefficient, Fit, Parameters
+from assortium.estimation.terms import Terms
+from assortium.models.attributes import CONSTANT, PRODUCT
+from assortium.models.model import log_odds_of
+from assortium.problem.choices import Choices, Levels
+
+SHARE = "class share"
+
+
+def fit_classes(
+    choices: Choices,
+    counts: Sequence[int],
+    market_share: float | None,
+    holdout: float,
+    starts: int,
+    seed: int,
+) -> Fit:
+    """Without attributes, each class has a constant for each product."""
+    columns = choices.attributes or ({PRODUCT: choices.product} if choices.product else {})
+    terms = Terms(columns, levelled=bool(choices.no_purchases))
+    data = Contrasts(choices, terms)
+    diagnosis.refuse_collinearity(choices, terms, data)
+    found, chosen, tried = _best_by_bic(choices, data, counts, starts, seed)
+    table = _table(choices, terms, data, found)
+    warnings, doubts = _diagnose(choices, terms, found, table)
+    if chosen.best_starts == 1:
+        warnings.append(
+            f"only one of {starts} starts reached the best fit with {chosen.classes} classes, so a "
+            "better one may exist; raise --starts"
+        )
+
+    coefficients = found.point.coefficients / data.scale
+    classes, log_odds = [terms.nested(row) for row in coefficients], None
+    if not choices.no_purchases:
+        log_odds = [full_range_log_odds(choices, terms.utilities(row)) for row in coefficients]
+    if log_odds is not None and market_share is not None:
+        for k, each in enumerate(classes):
+            each[CONSTANT] = log_odds_of(market_share) - log_odds[k]
+            table.append(Coefficient(CONSTANT, k + 1 if len(classes) > 1 else None, each[CONSTANT]))
+        log_odds = [log_odds_of(market_share)] * len(classes)
+
+    def refit(weights: Floats) -> tuple[Floats, Floats]:
+        point = Likelihood(data, weights, chosen.classes).climb(found.point.parameters)
+        return point.coefficients, point.shares
+
+    shares, by_product = found.point.shares.tolist(), []
+    if list(columns) == [PRODUCT]:
+        by_product = [
+            {name: worth + each.get(CONSTANT, 0.0) for name, worth in each[PRODUCT].items()}
+            for each in classes
+        ]
+    ranges = {
+        name: [float(column.min()), float(column.max())]
+        for name, column in columns.items()
+        if not isinstance(column, Levels) and name != CONSTANT
+    }
+    return assemble(
+        choices,
+        sorted(table, key=lambda row: (row.latent_class or 0, row.name != SHARE)),
+        Parameters(shares, by_product or classes, None if by_product else ranges),
+        market_share,
+        log_likelihood=chosen.log_likelihood,
+        converged=chosen.converged,
+        bic=chosen.bic,
+        class_counts=tried if max(counts) > 1 else [],
+        held_out=inference.held_out_fit(data, holdout, seed, refit),
+        log_odds=log_odds,
+        warnings=warnings,
+        doubts=doubts,
+        posterior=found.point.posterior,
+    )
+
+
+def _best_by_bic(
+    choices: Choices, data: Contrasts, counts: Sequence[int], starts: int, seed: int
+) -> tuple[Maximum, ClassCount, list[ClassCount]]:
+    weights = data.frequency * data.weight
+    if max(counts) > (customers := data.frequency[weights > 0].sum()):
+        raise InputError(
+            f"{choices.source}: {max(counts):,} classes are too many for {customers:,.0f} customers"
+        )
+    pooled, tried = maximize(data, weights), []
+    for count in counts:
+        found, reached = pooled, None
+        if count > 1:
+            around = pooled.point.parameters
+            found, reached = maximize_classes(data, weights, around, count, starts, seed)
+        value, size = found.point.log_likelihood, len(found.point.parameters)
+        bic = inference.bic(value, size, choices)
+        tried.append(ClassCount(count, size, value, bic, found.converged, reached))
+        if bic <= min(each.bic for each in tried):
+            best = found, tried[-1]
+    return *best, tried
+
+
+def _table(choices: Choices, terms: Terms, data: Contrasts, found: Maximum) -> list[Coefficient]:
+    """A row for each parameter, in their order, and with several classes each one's share."""
+    covariance = found.inverse_information * choices.mean_weight
+    if inference.kind_of_errors(choices) != "classical":
+        if (scores := found.point.unit_scores) is None:
+            chances = data.predict(found.point.parameters).chances
+            scores = data.unit_derivatives(chances, data.frequency)[0]
+        covariance = inference.sandwich(found.inverse_information, scores, data)
+    shares, coefficients = found.point.shares, found.point.coefficients
+    unsettled = (found.runaway != 0) | found.flat
+    variances = np.where(unsettled, np.nan, np.diag(covariance))[: coefficients.size]
+    variances = variances.reshape(coefficients.shape) / data.scale / data.scale
+    several = len(shares) > 1
+    table = [
+        inference.coefficient(term.name, k + 1 if several else None, value, variance, choices)
+        for k in range(len(shares))
+        for term, value, variance in zip(
+            terms.list, coefficients[k] / data.scale, variances[k], strict=True
+        )
+    ]
+    if several:
+        odds = slice(coefficients.size, None)
+        slopes = (np.diag(shares) - np.outer(shares, shares))[:, 1:]
+        spread = np.diag(slopes @ covariance[odds, odds] @ slopes.T)
+        for k, variance in enumerate(spread * (np.nan if unsettled[odds].any() else 1)):
+            table.append(_share_row(k + 1, shares[k], variance, choices))
+    return table
+
+
+def _share_row(latent_class: int, share: float, variance: float, choices: Choices) -> Coefficient:
+    """Its interval is found for the log odds, so that it stays between 0 and 1."""
+    if not 1e-9 < share < 1 - 1e-9:
+        return Coefficient(SHARE, latent_class, float(share))
+    slope = share * (1 - share)
+    odds = inference.coefficient("", None, logit(share), variance / slope**2, choices)
+    if odds.low is None or odds.high is None:
+        return Coefficient(SHARE, latent_class, float(share))
+    figures = share, np.sqrt(variance), expit(odds.low), expit(odds.high)
+    return Coefficient(SHARE, latent_class, *map(float, figures))
+
+
+def _diagnose(
+    choices: Choices, terms: Terms, found: Maximum, table: Sequence[Coefficient]
+) -> tuple[list[str], list[str]]:
+    """Warnings, and doubts: those that make revenue under the model unsafe."""
+    classes = len(found.point.shares)
+    rows = list(zip(table, terms.list * classes, found.runaway, found.flat, strict=False))
+    warnings, doubts = diagnosis.missing_constant(choices, terms), []
+    if not found.converged:
+        doubts.append(diagnosis.NO_CONVERGENCE)
+    if runaways := [(row, term, sign) for row, term, sign, _ in rows if sign]:
+        # A level that nobody takes, or that one class always does, is still a sound prediction.
+        harmless = all(term.level and (sign < 0 or classes > 1) for _, term, sign in runaways)
+        labels = [row.label for row, _, _ in runaways]
+        (warnings if harmless else doubts).append(diagnosis.separation(labels))
+    if flat := [row.label for row, _, _, is_flat in rows if is_flat]:
+        doubts.append(diagnosis.not_identified(flat))
+    prices = [row for row, term, _, _ in rows if not term.level and diagnosis.is_price(row.name)]
+    if rising := [row.label for row in prices if row.estimate > 0]:
+        doubts.append(diagnosis.positive_price(rising))
+    return warnings, doubts

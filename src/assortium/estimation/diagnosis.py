@@ -1,0 +1,137 @@
+"""What goes wrong in a fit, in plain words."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import lapack
+
+from assortium.errors import InputError, listed
+from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.terms import Terms
+from assortium.models.attributes import CONSTANT, PRODUCT
+from assortium.problem.choices import Choices
+
+DEPENDENT = 1e-10  # the share of a term's variance that the terms before it leave unexplained
+FEW_CLUSTERS, FEW_LEAVERS = 20, 0.01
+_PRICE_WORDS = {"price", "prices", "cost", "costs", "fare", "fee", "preis", "prix", "precio"}
+
+NO_CONVERGENCE = (
+    "the fit did not converge, so its numbers are not the best ones; "
+    "try fewer attributes or classes, and look for extreme values in the data"
+)
+
+
+def refuse_single_offers(choices: Choices) -> None:
+    if not choices.no_purchases and choices.sizes.max() < 2:
+        raise InputError(
+            f"{choices.source}: every transaction holds only the product that was bought, which "
+            "says nothing of preferences; add a row for each other product that was on offer"
+        )
+
+
+def refuse_collinearity(choices: Choices, terms: Terms, data: Contrasts) -> None:
+    """To drop a term silently would give the others a meaning that nobody asked for."""
+    even = data.predict(np.zeros(len(terms))).chances
+    information = data.derivatives(even, data.frequency * data.weight)[1]
+    size = np.sqrt(np.maximum(np.diag(information), 0))
+    if not size.all():
+        attribute, level = terms.list[int(np.argmin(size))]
+        subject = repr(attribute) if level is None else f"the {attribute} {level!r}"
+        cause = "is 0 throughout" if choices.no_purchases else "never differs within a transaction"
+        raise InputError(
+            f"{choices.source}: {subject} {cause}, so its effect on choice cannot be estimated; "
+            "leave it out of --attributes"
+        )
+    correlation = information / size / size[:, None]
+    factor, failed = lapack.dpotrf(correlation + DEPENDENT / 1e3 * np.eye(len(size)))
+    unexplained = np.diag(factor) ** 2
+    unexplained[failed - 1 if failed else len(size) :] = 0
+    if (unexplained < DEPENDENT).any():
+        first = int(np.argmax(unexplained < DEPENDENT))
+        recipe = np.linalg.solve(correlation[:first, :first], correlation[:first, first])
+        others = (terms.list[term].name for term in np.flatnonzero(np.abs(recipe) > 1e-6))
+        raise InputError(
+            f"{choices.source}: the attributes are collinear: {terms.list[first].name!r} follows "
+            f"from {listed(others)}, so their effects cannot be told apart; "
+            "leave one of these attributes out"
+        )
+
+
+def is_price(attribute: str) -> bool:
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", attribute)
+    return "price" in attribute.casefold() or any(each.lower() in _PRICE_WORDS for each in words)
+
+
+def positive_price(labels: Sequence[str]) -> str:
+    return (
+        f"the price coefficient is positive ({listed(labels)}): customers seem to like paying "
+        "more, so the highest price will always look best; add the attributes that make dear "
+        "products better, or 'product', and check whether prices were raised when demand was high"
+    )
+
+
+def separation(labels: Sequence[str]) -> str:
+    return (
+        f"separation: {listed(labels)} predict some choices perfectly, so there is no finite "
+        "estimate, and the numbers shown only mark where the search stopped; merge or drop the "
+        "levels that are always or never chosen, or add data"
+    )
+
+
+def not_identified(labels: Sequence[str]) -> str:
+    return (
+        f"the data does not settle {listed(labels)}: other values fit as well; use fewer classes, "
+        "or name the column that ties a person's choices together with --column respondent=HEADING"
+    )
+
+
+def never_chosen(names: Sequence[str]) -> str:
+    return (
+        f"never chosen, so held at a very low utility with no standard error: {listed(names)}; "
+        "only more data can say how low it is"
+    )
+
+
+def always_chosen(names: Sequence[str]) -> str:
+    return (
+        f"never passed over for no purchase, so held at a very high utility: {listed(names)}; the "
+        "model has everybody buy these, so add records of customers who saw them and left"
+    )
+
+
+def not_compared(names: Sequence[str]) -> str:
+    return (
+        f"{listed(names)} never both won and lost against the other products, so their utilities "
+        "are arbitrary; add transactions that offer them together, or leave them out"
+    )
+
+
+def data_warnings(choices: Choices) -> list[str]:
+    found = []
+    if 0 < choices.no_purchases < FEW_LEAVERS * (total := choices.outcomes.count.sum()):
+        found.append(
+            f"only {choices.no_purchases:,.0f} of {total:,.0f} customers bought nothing, so the "
+            "model has nearly everybody buy at any price; if those are skipped questions or gaps "
+            "in sales records, drop them and give --market-share"
+        )
+    if choices.respondent is not None and 1 < len(choices.respondent.names) < FEW_CLUSTERS:
+        found.append(
+            f"standard errors clustered on only {len(choices.respondent.names)} respondents are "
+            "rough; read them as a guide"
+        )
+    return found
+
+
+def missing_constant(choices: Choices, terms: Terms) -> list[str]:
+    has_levels = any(level is not None for _, level in terms.list)
+    if not choices.no_purchases or has_levels or any(map(_is_constant, terms.columns.values())):
+        return []
+    return [
+        "no term says how appealing buying is in itself, so the other coefficients must make up "
+        f"for it; add {CONSTANT!r} or {PRODUCT!r} to --attributes"
+    ]
+
+
+def _is_constant(column: object) -> bool:
+    return isinstance(column, np.ndarray) and column.min() == column.max()

@@ -1,0 +1,92 @@
+"""The fit with a constant for each product, and nothing else."""
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from assortium.arrays import Floats
+from assortium.estimation import diagnosis, inference
+from assortium.estimation.assembly import assemble
+from assortium.estimation.constants import Constants, fit_constants
+from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.result import Fit, HeldOut, Parameters
+from assortium.estimation.terms import Terms
+from assortium.models.attributes import PRODUCT
+from assortium.models.model import log_odds_of
+from assortium.problem.choices import Choices
+from assortium.problem.transactions import UTILITY_LIMIT
+
+
+def fit_products(choices: Choices, market_share: float | None, holdout: float, seed: int) -> Fit:
+    assert choices.product is not None
+    names, found = np.array(choices.product.names, object), fit_constants(choices, choices.amounts)
+    covariance, held_out = _assess(choices, found, holdout, seed)
+    utilities, variances = found.utilities, np.abs(np.diag(covariance))
+    never, always, settled = found.tier < 0, found.tier > 0, found.tier == 0
+    doubts = [diagnosis.always_chosen(names[always].tolist())] if always.any() else []
+    if not choices.no_purchases:
+        # Among buyers, utilities are settled relative to the group that sold most.
+        main = found.group == np.argmax(np.bincount(found.group, found.sales))
+        apart = ~main & ~never
+        doubts = [diagnosis.not_compared(names[apart].tolist())] if apart.any() else []
+        if market_share is not None:
+            utilities = utilities - logsumexp(utilities) + log_odds_of(market_share)
+            utilities[never] = min(-UTILITY_LIMIT, utilities[~never].min() - UTILITY_LIMIT / 2)
+            variances = _variances_about_the_total(covariance, softmax(utilities))
+            always, settled = apart & (found.tier >= found.tier[main][0]), main
+    table = [
+        inference.coefficient(name, None, utility, variance, choices)
+        for name, utility, variance in zip(
+            names, utilities, np.where(settled, variances, np.nan), strict=True
+        )
+    ]
+    doubts += [] if found.converged else [diagnosis.NO_CONVERGENCE]
+    return assemble(
+        choices,
+        table,
+        Parameters([1.0], [{row.name: row.estimate for row in table}]),
+        market_share,
+        log_likelihood=found.log_likelihood,
+        converged=found.converged,
+        never_chosen=names[never].tolist(),
+        always_chosen=names[always].tolist(),
+        bic=inference.bic(found.log_likelihood, len(names) - (not choices.no_purchases), choices),
+        held_out=held_out,
+        log_odds=None if choices.no_purchases else [float(logsumexp(utilities))],
+        warnings=[diagnosis.never_chosen(names[never].tolist())] if never.any() else [],
+        doubts=doubts,
+    )
+
+
+def _variances_about_the_total(covariance: Floats, shares: Floats) -> Floats:
+    """Of each utility less the log of all attractions, by the delta method."""
+    return np.diag(covariance) - 2 * covariance @ shares + shares @ covariance @ shares
+
+
+def _assess(
+    choices: Choices, found: Constants, holdout: float, seed: int
+) -> tuple[Floats, HeldOut | None]:
+    """The utilities' covariance, and the fit on held-out choices."""
+    assert choices.product is not None
+    covariance = found.inverse_information * choices.mean_weight
+    classical = inference.kind_of_errors(choices) == "classical"
+    if classical and not holdout:
+        return covariance, None
+    terms = Terms({PRODUCT: choices.product}, levelled=True)
+    place = {name: position for position, name in enumerate(choices.product.names)}
+    order = np.array([place[str(term.level)] for term in terms.list])
+    data = Contrasts(choices, terms)
+    if not classical:
+        chances = data.predict(found.utilities[order] * data.scale).chances
+        scores = data.unit_derivatives(chances, data.frequency)[0]
+        inverse = found.inverse_information[np.ix_(order, order)]
+        scales = np.outer(data.scale, data.scale)
+        covariance[np.ix_(order, order)] = (
+            inference.sandwich(inverse * scales, scores, data) / scales
+        )
+
+    def refit(weights: Floats) -> tuple[Floats, Floats]:
+        kept = (data.visits.T @ weights > 0)[choices.outcomes.transaction]
+        utilities = fit_constants(choices, choices.amounts * kept).utilities
+        return (utilities[order] * data.scale)[None, :], np.ones(1)
+
+    return covariance, inference.held_out_fit(data, holdout, seed, refit)

@@ -1,0 +1,283 @@
+"""What a fit gives back."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assortium.arrays import Floats
+from assortium.errors import InputError
+from assortium.models.attributes import (
+    CONSTANT,
+    Coefficients,
+    ConditionalLogit,
+    flat_terms,
+    term_name,
+)
+from assortium.models.logit import MNL, MixedMNL
+from assortium.models.model import ChoiceModel, SalesOnly
+from assortium.problem.products import column_key
+from assortium.results.result import FORMAT_VERSION
+
+NO_PURCHASE = "no_purchase"  # the part-worths' column for it; `none` is too common a level
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """A row of a fit's coefficient table.
+
+    Attributes
+    ----------
+    name : str
+        The attribute, `attribute=level`, the product, or `class share` for the size of a class.
+    latent_class : int or None
+        Its class, from 1, if there are several.
+    estimate : float
+    standard_error, low, high, p_value : float or None
+        The 95% interval runs from `low` to `high`, and the p-value is against 0. They are None
+        where the data does not settle the coefficient.
+    """
+
+    name: str
+    latent_class: int | None
+    estimate: float
+    standard_error: float | None = None
+    low: float | None = None
+    high: float | None = None
+    p_value: float | None = None
+
+    @property
+    def label(self) -> str:
+        """The name, with its class."""
+        return self.name if self.latent_class is None else f"class {self.latent_class}: {self.name}"
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """How the model, fitted again without some of the data, predicts that data.
+
+    Attributes
+    ----------
+    choices : float
+        How many were held out. In a panel they are whole respondents.
+    log_likelihood, chance_log_likelihood : float
+        For each choice, under the model and with every option equally likely.
+    hit_rate, chance_hit_rate : float
+        How often the likeliest option was the one chosen, and how often a guess would be.
+    """
+
+    choices: float
+    log_likelihood: float
+    chance_log_likelihood: float
+    hit_rate: float
+    chance_hit_rate: float
+
+
+@dataclass(frozen=True)
+class ClassCount:
+    """One number of latent classes that was tried.
+
+    Attributes
+    ----------
+    classes, parameters : int
+    log_likelihood, bic : float
+        The fit with the lowest BIC is kept.
+    converged : bool
+    best_starts : int or None
+        How many of the starts reached that log-likelihood.
+    """
+
+    classes: int
+    parameters: int
+    log_likelihood: float
+    bic: float
+    converged: bool
+    best_starts: int | None = None
+
+
+class Panel(NamedTuple):
+    respondents: Sequence[str]
+    posterior: Floats  # respondents by classes
+    weights: Floats | None
+
+
+class Parameters(NamedTuple):
+    """Of the fitted model: for each class, utilities by product or coefficients by attribute."""
+
+    shares: list[float]
+    classes: Sequence[Coefficients]
+    ranges: dict[str, list[float]] | None = None  # given exactly if these are coefficients
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted choice model, and how far to trust it.
+
+    Attributes
+    ----------
+    utilities : dict
+        Each product's utility, against 0 for no purchase. Empty with other attributes or classes.
+    standard_errors : dict
+        Of each of `coefficients`, or None where the data does not settle it.
+    log_likelihood : float
+        Given a purchase, if nobody in the data bought nothing.
+    converged : bool
+    transactions : int
+        How many choices were fitted.
+    never_chosen, always_chosen : list of str
+        Products whose utility has no finite estimate, in a fit without attributes or classes.
+    coefficients : dict
+        Each estimate, under its label in `table`.
+    table : list of Coefficient
+    errors : str
+        How the standard errors were found: "classical", "robust" with weights, or "clustered" by
+        respondent.
+    shares : list of float
+        Of the latent classes, largest first.
+    bic : float or None
+    class_counts : list of ClassCount
+        Each number of classes that was tried.
+    held_out : HeldOut or None
+        None if it was not asked for, or the data is too small.
+    no_purchases : float or None
+        How many customers bought nothing.
+    market_share : float or None
+        The one given.
+    log_odds : list of float or None
+        If nobody bought nothing: each class's log odds of buying with every product on offer.
+    summary : str
+        One line on the data.
+    warnings : list of str
+        All that the fit warned of.
+    doubts : list of str
+        Those of the warnings that `optimize` repeats.
+    """
+
+    utilities: dict[str, float]
+    standard_errors: dict[str, float | None]
+    log_likelihood: float
+    converged: bool
+    transactions: int
+    never_chosen: list[str]
+    always_chosen: list[str]
+    coefficients: dict[str, float] = field(default_factory=dict)
+    table: list[Coefficient] = field(default_factory=list, repr=False)
+    errors: str = "classical"
+    shares: list[float] = field(default_factory=lambda: [1.0])
+    bic: float | None = None
+    class_counts: list[ClassCount] = field(default_factory=list)
+    held_out: HeldOut | None = None
+    no_purchases: float | None = None
+    market_share: float | None = None
+    log_odds: list[float] | None = None
+    summary: str = ""
+    warnings: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    _parameters: Parameters | None = field(default=None, repr=False, compare=False)
+    _panel: Panel | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _fitted(self) -> Parameters:
+        return self._parameters or Parameters([1.0], [self.utilities])
+
+    @property
+    def model(self) -> ChoiceModel:
+        """The model, for `optimize`: an `MNL`, a `MixedMNL` or a `ConditionalLogit`."""
+        shares, classes, ranges = self._fitted
+        model: ChoiceModel
+        if ranges is not None:
+            model = ConditionalLogit(classes, shares, ranges=ranges)
+        else:
+            model = MixedMNL(shares, classes) if len(classes) > 1 else MNL(classes[0])
+        model.doubts = tuple(self.doubts)
+        if self.log_odds is not None:
+            model.sales_only = SalesOnly(self.market_share, self.log_odds)
+        return model
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `assortium fit --json` prints.
+
+        Returns
+        -------
+        dict
+        """
+        public = (each.name for each in fields(self) if not each.name.startswith("_"))
+        return {"format_version": FORMAT_VERSION} | {
+            name: _plain(getattr(self, name)) for name in public
+        }
+
+    def to_model_file(self) -> dict[str, Any]:
+        """What `assortium fit --output` writes: the model, and under `fit` the rest.
+
+        Returns
+        -------
+        dict
+        """
+        shares, classes, ranges = self._fitted
+        several, record = len(classes) > 1, self.to_dict()
+        kind = "conditional_logit" if ranges is not None else "mixed_mnl" if several else "mnl"
+        model = {"format_version": record.pop("format_version"), "type": kind}
+        if several:
+            model["shares"] = list(shares)
+        values = _plain(list(classes) if several else classes[0])
+        model |= {"utilities": values} if ranges is None else {"coefficients": values}
+        if ranges:
+            model["ranges"] = ranges
+        for repeated in ("utilities", "coefficients", "shares"):
+            del record[repeated]
+        return model | {"fit": record}
+
+    def partworths(self) -> Any:
+        """Each respondent's posterior mean part-worths, as `solve --partworths` reads them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `respondent`, and a column for each numeric attribute and each level.
+            `no_purchase` is there if the data or a market share placed it, and `weight` if the
+            data has weights.
+
+        Raises
+        ------
+        InputError
+            If the data names no respondents.
+        """
+        import pandas as pd
+
+        if self._panel is None:
+            raise InputError(
+                "part-worths need to know who chose; name that column with "
+                "--column respondent=HEADING"
+            )
+        _, classes, ranges = self._fitted
+        terms = [flat_terms(each if ranges is not None else {"product": each}) for each in classes]
+        outside = [-each.pop((CONSTANT, None), 0.0) for each in terms]
+        worths = self._panel.posterior @ np.array([list(each.values()) for each in terms])
+        table: dict[str, Any] = {"respondent": self._panel.respondents}
+        table |= zip(_headings(list(terms[0])), worths.T, strict=True)
+        if self.no_purchases or self.market_share is not None:
+            table[NO_PURCHASE] = self._panel.posterior @ outside + 0.0
+        if self._panel.weights is not None:
+            table["respondent_weight" if "weight" in table else "weight"] = self._panel.weights
+        return pd.DataFrame(table)
+
+
+def _plain(value: Any) -> Any:
+    """A copy made of lists and dicts."""
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+
+
+def _headings(terms: Sequence[tuple[str, str | None]]) -> list[str]:
+    """As in a design: a level goes by its own name, unless something else has that name too."""
+    bare = [attribute if level is None else level for attribute, level in terms]
+    uses = Counter(map(column_key, [*bare, "respondent", "weight", NO_PURCHASE]))
+    return [
+        name if uses[column_key(name)] == 1 else term_name(*term)
+        for name, term in zip(bare, terms, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""The pipeline's report, with its tables, figures and scorecard."""

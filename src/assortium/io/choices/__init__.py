@@ -1,0 +1,1 @@
+"""Choice data, in its long and wide layouts."""

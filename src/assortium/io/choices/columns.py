@@ -1,0 +1,129 @@
+"""What the long and the wide layout of choices have in common."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from assortium.arrays import Bools, Floats, Ints
+from assortium.errors import InputError
+from assortium.formats.table import Table
+from assortium.formats.text import column_key
+from assortium.problem.choices import Levels
+
+_LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
+_NOTHING = {"none", "nopurchase", "nochoice", "nothing", "noneofthese", "optout", "outside"}
+UNUSED_ADVICE = "give those that matter in --attributes, or as --column ROLE=HEADING"
+
+
+class Request(NamedTuple):
+    """What the caller wants from the table."""
+
+    attributes: Sequence[str]
+    categorical: Sequence[str]
+    no_purchase: str | None
+
+    def is_text(self, attribute: str, table: Table, columns: Sequence[int]) -> bool:
+        forced = column_key(attribute) in map(column_key, self.categorical)
+        return forced or not any(map(table.is_numeric, columns))
+
+    def role(self, table: Table, role: str) -> int | None:
+        """The role's column. One that is merely called so may be an attribute, such as `500 g`."""
+        column = table.role(role)
+        if column is None or table.spelling.headings(role):
+            return column
+        is_text = role in ("weight", "count") and not table.is_numeric(column)
+        return None if is_text or role in map(column_key, self.attributes) else column
+
+
+def sounds_like_nothing(name: str) -> bool:
+    return column_key(name) in _NOTHING
+
+
+def only(table: Table, rows: Bools | Ints) -> Table:
+    return replace(table, rows=table.rows[rows])
+
+
+def identifiers(table: Table, column: int, what: str) -> Levels:
+    """A column of ids. `#N/A` and its like would join rows that do not belong together."""
+    codes, names = table.labels(column)
+    if (joined := "".join(names)).isascii() and joined.isdigit():
+        return Levels(codes, names)
+    for code, name in enumerate(names):
+        if _LOST.fullmatch(name):
+            cause = f"{name!r} stands for a lost value, not a {what}"
+            raise table.error(cause, int(np.argmax(codes == code)), column)
+    if joined.isascii():
+        return Levels(codes, names)
+    return merged([Levels(codes, [unicodedata.normalize("NFKC", name) for name in names])])
+
+
+def id_codes(table: Table, column: int) -> Ints:
+    """As `identifiers`, without spelling out numbers that only rise."""
+    if table.is_typed(column):
+        values = table.numbers(column)
+        if (values[1:] >= values[:-1]).all():
+            return np.cumsum(np.r_[False, values[1:] > values[:-1]], dtype=np.int32)
+    return identifiers(table, column, "transaction").codes
+
+
+def merged(parts: Sequence[Levels]) -> Levels:
+    """The cells of all parts in turn, with one code for each name."""
+    known: dict[str, int] = {}
+    codes = [
+        np.array([known.setdefault(name, len(known)) for name in part.names], np.int32)[part.codes]
+        for part in parts
+    ]
+    return Levels(np.concatenate(codes), list(known))
+
+
+def key_codes(parts: Sequence[Ints]) -> Ints:
+    """A number for each combination of the parts' cells, in order of first appearance."""
+    codes = parts[0]
+    for part in parts[1:]:
+        pairs = codes.astype(np.int64) * (int(part.max()) + 1) + part
+        _, first, inverse = np.unique(pairs, return_index=True, return_inverse=True)
+        codes = np.argsort(np.argsort(first))[inverse]
+    return codes
+
+
+def attribute_values(table: Table, column: int, is_text: bool) -> Floats | Levels:
+    if is_text:
+        return Levels(*table.labels(column))
+    try:
+        return table.numbers(column)
+    except InputError as error:
+        if "not a finite number" not in str(error):
+            raise
+        raise InputError(f"{error}; if the column holds levels, name it in --categorical") from None
+
+
+def note_respellings(table: Table, what: str, names: Sequence[str]) -> None:
+    """Names that differ only in case or a full stop are kept apart, but are probably one."""
+    seen: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (first := seen.setdefault(key, name)) != name:
+            table.warn(
+                f"taking {first!r} and {name!r} for two kinds of {what}; "
+                "if they are one, spell them alike"
+            )
+            return
+
+
+def counts(table: Table, column: int, blank: float | None = None) -> Floats:
+    values = table.numbers(column, blank)
+    if (values < 0).any():
+        row = int(np.argmax(values < 0))
+        raise table.error(f"the count {table.cell(row, column)} is negative", row, column)
+    return values
+
+
+def first_repeat(keys: Ints) -> int | None:
+    """The first place whose key has come before."""
+    order = np.argsort(keys, kind="stable")
+    again = order[1:][np.diff(keys[order]) == 0]
+    return int(again.min()) if len(again) else None

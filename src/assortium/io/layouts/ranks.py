@@ -1,0 +1,53 @@
+"""Rank columns: a row for each customer, a column for each product, and 1 for the best."""
+
+from typing import Any
+
+import numpy as np
+
+from assortium.arrays import Floats
+from assortium.formats.table import Table
+from assortium.formats.text import GUESS, Spelling
+from assortium.io.layouts.customers import finish, from_entries
+from assortium.io.layouts.items import note_odd_columns, read_items
+from assortium.problem.instance import Instance
+from assortium.problem.products import Products
+
+
+def ranks_from(
+    source: Any, products: Products | None, spelling: Spelling = GUESS, *, cutoff: int | None = None
+) -> Instance:
+    items = read_items(source, "ranks", products, spelling).with_skipped_rows()
+    table = items.table
+    ranks = checked_ranks(table, items.columns)
+    items.refuse_notes(ranks)
+    if products is None:
+        note_odd_columns(items, np.maximum(np.nan_to_num(ranks), len(items.columns)))
+    if skipped := int(np.isnan(ranks).all(axis=1).sum()):
+        table.warn(
+            f"{skipped:,} of {len(table):,} customers rank no product, and count as buying "
+            "nothing; delete the rows of any who never saw the question"
+        )
+    if (highest := np.nan_to_num(ranks).max()) > len(table.header):
+        table.warn(
+            f"there are ranks up to {highest:g}, but only {len(table.header)} columns; leave a "
+            "cell empty for 'would not buy', or if these are scores, give them as --utilities"
+        )
+    bought = ranks > 0
+    if items.none is not None:
+        bought &= ~(ranks >= checked_ranks(table, [items.none]))
+    owners, chosen = np.nonzero(bought)
+    rankings = from_entries(table.source, len(table), owners, chosen, ranks[bought])
+    return finish(table.source, items.products, rankings, items.about.read(table), cutoff)
+
+
+def checked_ranks(table: Table, columns: list[int]) -> Floats:
+    """The columns' ranks, with NaN where there is none. Halves are how ties are often written."""
+    ranks = table.matrix(columns, blank=np.nan)
+    if (wrong := (ranks < 1) | (2 * ranks > np.floor(2 * ranks))).any():
+        row, place = np.argwhere(wrong)[0].tolist()
+        cause = (
+            f"{table.cell(row, columns[place])!r} is not a rank: 1 is best, and an empty cell "
+            "means 'would not buy'; give utilities, ratings or ticks as --utilities"
+        )
+        raise table.error(cause, row, columns[place])
+    return ranks

@@ -1,0 +1,183 @@
+"""The conditional logit: utility from the attributes of a product, whichever product it is."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from assortium.arrays import Floats
+from assortium.errors import InputError, suggestion, warn
+from assortium.formats.values import real_number
+from assortium.models.arguments import items_of, probabilities
+from assortium.models.logit import MixedMNL
+from assortium.models.model import ChoiceModel
+from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import Products, finite_array
+
+CONSTANT = "constant"  # the attribute that is 1 for every product
+PRODUCT = "product"  # the attribute whose levels are the products' names
+
+Coefficients = Mapping[str, float | Mapping[str, float]]
+
+
+def term_name(attribute: str, level: str | None) -> str:
+    return attribute if level is None else f"{attribute}={level}"
+
+
+class ConditionalLogit(ChoiceModel):
+    """A logit whose utilities are linear in the columns of the products table.
+
+    Parameters
+    ----------
+    coefficients : dict or list of dict
+        For a numeric attribute its coefficient, and for a text attribute `{level: worth}`.
+        `product` takes the products' names as levels, and `constant` is added to every product.
+        No purchase is worth 0. A list holds the coefficients of each latent class.
+    shares : array_like, optional
+        The share of each class, needed with several.
+    ranges : dict, optional
+        `{attribute: (lowest, highest)}` in the data. A product outside them draws a warning.
+
+    Raises
+    ------
+    InputError
+        If a coefficient is no number, or the classes differ in their attributes or levels.
+    """
+
+    def __init__(
+        self,
+        coefficients: Coefficients | Sequence[Coefficients],
+        shares: Any = None,
+        *,
+        ranges: Mapping[str, Sequence[float]] | None = None,
+    ) -> None:
+        several = not hasattr(coefficients, "items")
+        given = items_of(coefficients, "coefficients") if several else [coefficients]
+        classes = [flat_terms(each) for each in given]
+        if not classes or not classes[0]:
+            raise InputError("there are no coefficients")
+        for place, terms in enumerate(classes):
+            if odd := sorted(term_name(*term) for term in terms.keys() ^ classes[0].keys()):
+                raise InputError(f"classes 1 and {place + 1} disagree about {odd[0]!r}")
+        if shares is None and len(classes) > 1:
+            raise InputError("give the 'shares' of the classes")
+        self.shares = probabilities([1] if shares is None else shares, "shares", len(classes))
+        self.slopes: dict[str, Floats] = {}
+        self.worths: dict[str, dict[str, Floats]] = {}
+        for attribute, level in classes[0]:
+            values = np.array([terms[attribute, level] for terms in classes])
+            if level is None:
+                self.slopes[attribute] = values
+            else:
+                self.worths.setdefault(attribute, {})[level] = values
+        self.constant = self.slopes.pop(CONSTANT, np.zeros(len(classes)))
+        self.attributes = tuple(name for name in [*self.slopes, *self.worths] if name != PRODUCT)
+        if not isinstance(ranges, Mapping | None):
+            raise InputError(f"ranges must be a dict, not {type(ranges).__name__}")
+        self.ranges = {
+            name: finite_array(ends, f"the range of {name!r}", (2,))
+            for name, ends in (ranges or {}).items()
+        }
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        raise InputError(
+            "a conditional logit has no products yet; draw from for_products(products)"
+        )
+
+    def for_products(self, products: Products) -> ChoiceModel:
+        bound = MixedMNL(self.shares, self.utilities(products), products=products.names)
+        bound.source, bound.doubts, bound.sales_only = self.source, self.doubts, self.sales_only
+        return bound
+
+    def mixture(self, products: Products) -> LogitMixture:
+        return LogitMixture.build(products, self.utilities(products), self.shares)
+
+    def utilities(self, products: Any) -> Floats:
+        """Score products, which need not have been in the data.
+
+        Parameters
+        ----------
+        products : DataFrame or Products
+            A products table with a column for each attribute.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each class and a column for each product.
+
+        Raises
+        ------
+        InputError
+            If the table lacks an attribute, or has a level that the model does not know.
+        """
+        products = Products.of(products)
+        total = np.repeat(self.constant[:, None], len(products), axis=1)
+        try:
+            for attribute, slope in self.slopes.items():
+                amounts = products.amounts(attribute)
+                self._note_extrapolation(attribute, amounts)
+                total += slope[:, None] * amounts
+            for attribute, worths in self.worths.items():
+                total += _level_worths(attribute, worths, _levels_of(products, attribute))
+        except InputError as error:
+            raise InputError(f"{self.source} cannot score the products: {error}") from None
+        return total
+
+    def _note_extrapolation(self, attribute: str, amounts: Floats) -> None:
+        low, high = self.ranges.get(attribute, (-np.inf, np.inf))
+        margin = 1e-6 * (high - low)
+        if amounts.min() < low - margin or amounts.max() > high + margin:
+            warn(
+                f"{attribute!r} runs from {amounts.min():g} to {amounts.max():g} among the "
+                f"products, but from {low:g} to {high:g} in the data behind {self.source}; "
+                "check the unit, and trust the answer less outside that range"
+            )
+
+    def _raise_utilities(self, amounts: Floats) -> None:
+        self.constant = self.constant + amounts
+
+
+def flat_terms(coefficients: Any) -> dict[tuple[str, str | None], float]:
+    if not hasattr(coefficients, "items"):
+        raise InputError(
+            f"coefficients must map attributes to numbers, not be a {type(coefficients).__name__}"
+        )
+    terms: dict[tuple[str, str | None], float] = {}
+    for attribute, entry in coefficients.items():
+        for level, value in entry.items() if hasattr(entry, "items") else [(None, entry)]:
+            term = str(attribute), None if level is None else str(level)
+            terms[term] = real_number(value, f"the coefficient of {term_name(*term)!r}")
+    return terms
+
+
+def _levels_of(products: Products, attribute: str) -> Sequence[object]:
+    if attribute == PRODUCT:  # a product at several prices has several names, and one constant
+        return products.columns.get(PRODUCT, products.names)
+    return products.column(attribute)
+
+
+def _level_key(level: str) -> str | float:
+    """What two spellings of a level have in common: `TRUE` is `True`, and `2.0` is `2`."""
+    try:
+        return float(level) if level[-1:].isdigit() else level.casefold()
+    except ValueError:
+        return level.casefold()
+
+
+def matching_level(attribute: str, level: str, known: Collection[str]) -> str:
+    if level in known:
+        return level
+    alike = [each for each in known if _level_key(each) == _level_key(level)]
+    if len(alike) != 1:
+        hint = suggestion(level, known)
+        if attribute == PRODUCT and not hint:
+            hint = "; to score new products, fit without 'product' among the attributes"
+        raise InputError(f"it has no coefficient for the {attribute} {level!r}{hint}")
+    return alike[0]
+
+
+def _level_worths(attribute: str, worths: dict[str, Floats], cells: Sequence[object]) -> Floats:
+    codes: dict[str, int] = {}
+    code = [codes.setdefault(str(cell), len(codes)) for cell in cells]
+    columns = [worths[matching_level(attribute, level, worths)] for level in codes]
+    return np.column_stack(columns)[:, code]

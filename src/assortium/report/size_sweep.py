@@ -1,0 +1,20 @@
+"""A size sweep as a CSV file and as a plot."""
+
+from assortium.formats.text import FilePath
+from assortium.io.writing import joined, write_csv
+from assortium.results.result import Result
+
+
+def write_sweep(results: dict[int, Result], table: FilePath | None, plot: FilePath | None) -> None:
+    if table is not None:
+        fields = ("status", "revenue", "reach", "bound", "gap", "seconds")
+        rows = [
+            [size, *(getattr(result, name) for name in fields), joined(result.assortment)]
+            for size, result in results.items()
+        ]
+        write_csv(table, [["size", *fields, "assortment"], *rows])
+    if plot is not None:
+        from assortium.report.canvas import save_figure
+        from assortium.report.size_curve import draw_sweep
+
+        save_figure(draw_sweep(results), plot)

@@ -1,0 +1,183 @@
+"""What a solve or an evaluation returns."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import assortium
+from assortium.formats import FORMAT_VERSION as FORMAT_VERSION
+
+if TYPE_CHECKING:
+    import pandas
+
+    from assortium.results.analysis import Analysis
+    from assortium.results.certificate import Certificate
+
+Status = Literal["optimal", "time_limit", "interrupted", "infeasible"]
+Objective = Literal["revenue", "reach"]
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """The distance from `value` up to `bound`, as a share of the larger of the two in size."""
+    return max(0.0, bound - value) / max(abs(value), abs(bound)) if bound != value else 0.0
+
+
+class Shown:
+    """An answer that has tables. The layers that define them are reached through the package."""
+
+    def tables(self) -> "dict[str, pandas.DataFrame]":
+        """The tables of this answer, as from `assortium.tables`.
+
+        Returns
+        -------
+        dict of str to DataFrame
+        """
+        return assortium.tables(self)
+
+    def _repr_html_(self) -> str:
+        return assortium.to_html(self)
+
+
+def plain_answer(answer: "Result | Certificate") -> dict[str, Any]:
+    """An answer's fields for JSON, with the keys of its analysis in that one's place."""
+    fields = asdict(replace(answer, analysis=None))
+    del fields["analysis"]
+    findings = answer.analysis.to_dict() if answer.analysis else {}
+    return {"format_version": FORMAT_VERSION, **fields, **findings}
+
+
+@dataclass(frozen=True)
+class Evaluation(Shown):
+    """How an assortment performs. Revenues are per customer and net of fixed costs.
+
+    Attributes
+    ----------
+    assortment : list of str
+        The products on offer.
+    revenue : float
+        What they earn together.
+    shares, revenues : dict of str to float
+        The share of customers who buy each product, and what each earns.
+    no_purchase_share : float
+        The share who buy nothing.
+    """
+
+    assortment: list[str]
+    revenue: float
+    shares: dict[str, float]
+    revenues: dict[str, float]
+    no_purchase_share: float
+
+    @property
+    def reach(self) -> float:
+        """The share of customers who buy something."""
+        return sum(self.shares.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The evaluation as `evaluate --no-compare --json` prints it.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with `reach` and `format_version`.
+        """
+        return {"format_version": FORMAT_VERSION, **asdict(self), "reach": self.reach}
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One of the best distinct assortments.
+
+    Attributes
+    ----------
+    assortment : list of str
+        The products to offer.
+    revenue, reach : float
+        Revenue per customer, net of fixed costs, and the share of customers who buy.
+    """
+
+    assortment: list[str]
+    revenue: float
+    reach: float
+
+
+@dataclass(frozen=True)
+class Result(Shown):
+    """The best assortment found, and what is proved about it.
+
+    The numbers are None when there is no assortment, and `message` then says why.
+
+    Attributes
+    ----------
+    status : {"optimal", "time_limit", "interrupted", "infeasible"}
+        `optimal` means proved to within the gap that was asked for.
+    assortment : list of str
+        The products to offer.
+    revenue, reach : float or None
+        Revenue per customer, net of fixed costs, and the share of customers who buy.
+    bound : float or None
+        No assortment's objective is above this, whatever the status.
+    gap : float or None
+        The distance from the objective to `bound`, as a share of the larger in size.
+    seconds : float
+        The time taken, without compiling.
+    method : str
+        The method that ran.
+    objective : {"revenue", "reach"}
+        What was maximized.
+    backend, backend_version : str or None
+        The solver under the method, if it has one. Two are joined by `+`.
+    message : str
+        Why there is no assortment.
+    details : dict
+        The method's own counts and times, such as `nodes` or `phase1_cuts`.
+    alternatives : list of Alternative
+        If they were asked for, the best distinct assortments, starting with this one. They are
+        proved to be the best if the status is `optimal`.
+    shares, revenues : dict of str to float
+        The share of customers who buy each product, and what each earns.
+    analysis : Analysis or None
+        What else was asked for: reasons, segments, folds and the like.
+    """
+
+    status: Status
+    assortment: list[str]
+    revenue: float | None
+    reach: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    method: str
+    objective: Objective = "revenue"
+    backend: str | None = None
+    backend_version: str | None = None
+    message: str = ""
+    details: dict[str, Any] = field(default_factory=dict)
+    alternatives: list[Alternative] = field(default_factory=list)
+    shares: dict[str, float] = field(default_factory=dict, repr=False)
+    revenues: dict[str, float] = field(default_factory=dict, repr=False)
+    analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
+
+    def summary(self) -> str:
+        """The result in one line.
+
+        Returns
+        -------
+        str
+        """
+        if self.revenue is None:
+            return f"{self.status}: {self.message}"
+        return (
+            f"{self.status}: {len(self.assortment)} products, revenue {self.revenue:.6f}, "
+            f"{self.objective} bound {self.bound:.6f}, gap {self.gap:.4%}, "
+            f"{self.seconds:.2f} s with {self.method}"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with the keys of the analysis, and `format_version`.
+        """
+        return plain_answer(self)

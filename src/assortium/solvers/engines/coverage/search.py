@@ -1,0 +1,131 @@
+"""The tree search for reach, bounded by sums of gains."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from assortium.arrays import Ints
+from assortium.solvers.engines.coverage.cover import Branch, Cover
+from assortium.solvers.search.pool import TIE, Incumbent, Shortlist
+from assortium.solvers.search.tree import Restart, TreeDive, TreeSearch
+from assortium.solvers.task import Task
+
+VISIT_WORK = 20_000  # the interpreter's share of a visit
+WORK_UNIT = 3  # the kernels' work for one unit of the tree's, as merges cost more than visits
+LEAST_WORK = 600_000  # in a run, which is enough for a small tree to need no second one
+RESTART_WORK = 500_000
+NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a shortlist at the start
+
+
+@dataclass
+class Dive(TreeDive[Branch]):
+    cover: Cover = field(kw_only=True)
+    has_met_padding: bool = False
+
+    @property
+    def prunable(self) -> float:
+        """The cutoff, but without a gap that is too small to save anything."""
+        is_wide = self.gap * abs(self.floor) > (1 + self.cover.slack) * self.cover.unit
+        return self.cutoff if is_wide else self.floor
+
+    def run(self, budget: int) -> Self:
+        self.nodes, spent, allowed = 0, 0.0, max(WORK_UNIT * budget, LEAST_WORK)
+        while self.stack and not self.stop[0] and spent < allowed:
+            spent += VISIT_WORK + self._visit(self.stack.pop(), allowed - spent)
+        self.work = int(spent / WORK_UNIT)
+        return self
+
+    def offer_alone(self, chosen: Ints) -> None:
+        """Offer what a branch has chosen, which is not itself part of the branch."""
+        if self.cover.limits.allow(chosen):
+            self.offer(*self.cover.assortment(chosen))
+
+    def _visit(self, branch: Branch, budget: float) -> float:
+        """Search `branch` up to the next find, stack what is left, and return the work."""
+        cover, cutoff = self.cover, self.cutoff
+        if branch.bound <= cutoff * (1 + TIE):
+            self.discarded = max(self.discarded, branch.bound)
+            return 0.0
+        if self.shortlist is not None and self.has_met_padding:
+            padding, (chosen, candidates, *_) = self.shortlist.padding, branch
+            if padding.dooms(chosen, candidates):
+                return 0.0
+            branch = branch._replace(candidates=candidates[~padding.barred(chosen, candidates)])
+        self.discarded = max(self.discarded, self.prunable)
+        report = cover.explore(branch, cover.goal(self.prunable, self.floor), budget)
+        self.nodes += report.nodes
+        self.stack += cover.remainder(branch, report)
+        if report.found:
+            products = cover.space.path[: report.found].copy()
+            is_news = self.offer(report.value * cover.unit, products)
+            if self.shortlist is not None and not (is_news or self.has_met_padding):
+                self.has_met_padding = bool(self.shortlist.padding.pads(products).any())
+        return report.work
+
+
+class Search(TreeSearch[Branch]):
+    """It gives up once its work exceeds `patience`, and has then proved nothing."""
+
+    def __init__(self, task: Task, cover: Cover) -> None:
+        start, shortlist = cover.assortment(np.flatnonzero(task.feasible)), Shortlist.of(task)
+        super().__init__(task.settings, cover.count, start, 1.0, cover.grid, shortlist)
+        self.cover, self.patience, self.gave_up = cover, np.inf, False
+        if cover.limits.allow(cover.whole.chosen):
+            self._take_restart(cover.assortment(cover.whole.chosen))
+
+    def first_dive(self) -> Dive:
+        basics = [self.cover.whole], self.best, self.settings.gap, self.grid, self.stop
+        return Dive(*basics, cover=self.cover, shortlist=self.shortlist)
+
+    def restart(self, number: int) -> Restart:
+        return partial(swap, self.cover, self.best, [self.settings.seed, number])
+
+    def estimate(self, paths: int) -> float:
+        """The work that the search would take if it found nothing better."""
+        dive, whole = self.first_dive(), self.cover.whole
+        if whole.bound <= dive.cutoff * (1 + TIE):
+            return 0.0
+        return self.cover.estimate(whole, self.cover.goal(dive.prunable, dive.floor), paths, np.inf)
+
+    def improve(self, budget: float, seed: list[int], most_steps: float = np.inf) -> None:
+        """Swap from the best assortment, before the search."""
+        cover, (inside, free, bound, _) = self.cover, self.cover.whole
+        if not self.settings.remaining:
+            return
+        self._take_restart(cover.improved(self.best, budget, seed, most_steps)[0])
+        if self.shortlist is not None:
+            self._list_neighbours(self.shortlist)
+        elif self.best.is_beaten_by(bound) and cover.limits.allow(np.append(inside, free)):
+            self._take_restart(Incumbent(bound, np.append(inside, free)))  # swaps ran out of work
+
+    def _continue(self, dive: TreeDive[Branch]) -> None:
+        if self.work * WORK_UNIT <= self.patience:
+            super()._continue(dive)
+        else:
+            self.gave_up, self.stop[0] = True, 1
+            self.discarded = max(self.discarded, dive.highest_bound())
+
+    def _improve(self, found: Incumbent) -> bool:
+        """What dives find as they are cut short depends on the threads, and must not be kept."""
+        return not self.gave_up and super()._improve(found)
+
+    def _list_neighbours(self, shortlist: Shortlist) -> None:
+        """Offer the best of the assortments that are one move from the best, to raise the floor."""
+        cover, best, tries = self.cover, self.best.products, 2 * shortlist.size
+        others = np.setdiff1d(cover.whole.candidates, best)
+        bases = [best] if len(best) < cover.limits.most else []
+        bases += [best[best != product] for product in np.setdiff1d(best, cover.whole.chosen)]
+        bases = bases[: 1 + NEIGHBOURS // cover.table.bits.size]
+        counts = np.array([cover.reach_with_each(base)[others] for base in bases]).ravel()
+        for move in np.argsort(-counts, kind="stable")[:tries]:
+            products = np.append(bases[move // len(others)], others[move % len(others)])
+            if cover.limits.allow(products) and self.settings.remaining:
+                self._take_restart(cover.assortment(products))
+
+
+def swap(cover: Cover, start: Incumbent, seed: list[int]) -> tuple[Incumbent, int]:
+    """A restart by swaps."""
+    found, work = cover.improved(start, max(RESTART_WORK, 4 * cover.table.bits.size), seed)
+    return found, (VISIT_WORK + work) // WORK_UNIT

@@ -1,0 +1,207 @@
+"""The whole problem, the part of it that is left at a node, and what a node hands down."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assortium.arrays import Floats, Ints, Singles
+from assortium.compiled import kernel, kernel_in_place
+from assortium.compiled.alignment import aligned
+from assortium.compiled.simd import WIDTH
+from assortium.problem.instance import Instance
+from assortium.solvers.engines.rankings.node import FREE, IN, Node, Rows
+from assortium.solvers.engines.rankings.rows import restrict_rows
+
+ABSENT = 2**15 - 1  # the rank of a product that a customer would not buy
+STEP = 2.7  # the share that a customer moves in one step, for a gain of a typical revenue
+LIGHTEST = 0.05  # of the mean weight; lighter customers take steps as if they weighed this
+
+
+class Market(NamedTuple):
+    """Customer k ranks `item[start[k] : start[k + 1]]`. Money is in the units of the search."""
+
+    start: Ints
+    item: Ints
+    weight: Floats
+    step: Floats  # the share that a customer moves, for each unit of money gained
+    revenue: Floats
+    linear: Floats
+    rows: Rows
+
+
+class Cuts(NamedTuple):
+    """If `buyer` buys a product that `rival` ranks at `rank` or better, then so does `rival`."""
+
+    rival: Ints
+    buyer: Ints
+    rank: Ints
+    price: Floats  # the multiplier
+
+
+class Point(NamedTuple):
+    """A fractional solution with its multipliers, in the numbering of the `Market`."""
+
+    x: Singles
+    entry: Ints  # the entries that are bought at all, in rising order
+    share: Singles  # how much of each
+    rest: Singles  # each customer's share of the fallback
+    level: Floats  # each customer's multiplier
+    multiplier: Floats  # each row's
+    cuts: Cuts
+    estimate: float  # of the bound that endless rounds would give
+
+
+class Table(NamedTuple):
+    """The free products, numbered afresh, and the rankings cut at the first product that is in.
+
+    Each ranking ends in an entry for its fallback, as the dummy product after the real ones.
+    """
+
+    product: Ints  # each product's number in the market
+    start: Ints
+    item: Ints
+    rank: Ints  # by entry, as in the market, so that cuts keep their meaning
+    place: Ints  # `place[k * width + i]` is the rank of product i for customer k
+    width: int
+    weight: Floats
+    step: Floats  # set for each descent
+    fallback: Floats
+    limit: Ints  # the fallback's rank
+    revenue: Floats
+    linear: Floats
+    rows: Rows
+    settled: float
+    share: Singles  # by entry; this and the next two are the point, and change
+    x: Singles
+    level: Floats
+
+
+def build_market(instance: Instance, root: Node) -> tuple[Market, Point]:
+    """The market of those who might buy, and the point at which nobody does."""
+    rankings = instance.rankings
+    buys = (instance.weights > 0) & (rankings.lengths > 0)
+    start = np.append(0, np.cumsum(rankings.lengths[buys])).astype(np.int32)
+    item = rankings.items[np.repeat(buys, rankings.lengths)].astype(np.int32)
+    weight, revenue = instance.weights[buys], root.revenue[:-1].copy()
+    most = np.maximum(np.maximum.reduceat(revenue[item], start[:-1]), 0.0)
+    typical = max(weight @ most / weight.sum(), 1e-6)
+    step = STEP / (typical * np.maximum(weight, LIGHTEST * weight.mean()))
+    nobody, nothing = np.empty(0, np.int32), np.empty(0, np.float32)
+    point = Point(
+        x=np.zeros(len(revenue), np.float32),
+        entry=nobody,
+        share=nothing,
+        rest=np.ones(len(weight), np.float32),
+        level=0.9 * weight * most,
+        multiplier=np.zeros(len(root.rows.lower)),
+        cuts=Cuts(nobody, nobody, nobody, np.empty(0)),
+        estimate=np.inf,
+    )
+    return Market(start, item, weight, step, revenue, root.linear[:-1].copy(), root.rows), point
+
+
+@kernel_in_place
+def _list_entries(market: Market, fix: Ints, number: Ints, table: Table) -> None:
+    count = 0
+    for k in range(len(market.weight)):
+        begin, end = market.start[k], market.start[k + 1]
+        table.start[k], table.fallback[k], table.limit[k] = count, 0.0, end - begin
+        for e in range(np.uint32(begin), np.uint32(end)):
+            i = np.uint32(market.item[e])
+            if fix[i] == IN:
+                table.fallback[k], table.limit[k] = market.revenue[i], e - begin
+                break
+            table.item[np.uint64(count)], table.rank[np.uint64(count)] = number[i], e - begin
+            count += fix[i] == FREE
+        table.item[count], table.rank[count] = len(table.product), ABSENT
+        count += 1
+        for e in range(np.uint32(table.start[k]), np.uint32(count)):
+            table.place[np.uint64(k * table.width + table.item[e])] = table.rank[e]
+            table.share[e] = 0
+    table.start[len(market.weight)] = count
+
+
+@kernel_in_place
+def _spread_shares(market: Market, point: Point, table: Table) -> None:
+    """A share of a product that is now out is lost. One at or below the fallback goes to that."""
+    bought = 0
+    for k in range(len(market.weight)):
+        e, last = table.start[k], table.start[k + 1] - 1
+        table.share[last] = point.rest[k]
+        while bought < len(point.entry) and point.entry[bought] < market.start[k + 1]:
+            rank = point.entry[bought] - market.start[k]
+            while table.rank[e] < rank:
+                e += 1
+            if rank >= table.limit[k] or table.rank[e] == rank:
+                table.share[e] += point.share[bought]
+            bought += 1
+
+
+@kernel
+def tabulate(market: Market, fix: Ints, point: Point) -> Table:
+    """The problem that is left under the decisions in `fix`, starting from `point`."""
+    number, free = np.zeros(len(fix), np.int32), np.empty(len(fix), np.int32)
+    count, settled = 0, 0.0
+    for i in range(len(fix)):
+        if fix[i] == FREE:
+            number[i], free[count] = count, i
+            count += 1
+        elif fix[i] == IN:
+            settled += market.linear[i]
+    free, width = free[:count], (count // WIDTH + 1) * WIDTH
+    revenue, linear, x = aligned(width, 0.0), np.zeros(count), np.zeros(count + 1, np.float32)
+    for new in range(count):
+        i = free[new]
+        revenue[new], linear[new], x[new] = market.revenue[i], market.linear[i], point.x[i]
+    customers, whole = len(market.weight), market.rows
+    room = len(market.item) + customers
+    rows = Rows(whole.matrix, whole.lower, whole.upper, point.multiplier, whole.number)
+    table = Table(
+        free,
+        np.empty(customers + 1, np.int32),
+        np.empty(room, np.int32),
+        np.empty(room, np.int16),
+        np.full(customers * width, ABSENT, np.int16),
+        width,
+        market.weight,
+        np.empty(customers),
+        np.empty(customers),
+        np.empty(customers, np.int32),
+        revenue,
+        linear,
+        restrict_rows(rows, fix, free),
+        settled,
+        np.empty(room, np.float32),
+        x,
+        point.level.copy(),
+    )
+    _list_entries(market, fix, number, table)
+    _spread_shares(market, point, table)
+    return table
+
+
+@kernel
+def point_of(market: Market, table: Table, cuts: Cuts, estimate: float) -> tuple[Point, Floats]:
+    """The table's point, and the weight of the customers that buy each product there."""
+    customers, products = len(table.weight), len(market.revenue)
+    count = 0
+    for e in range(np.uint32(table.start[customers])):
+        count += table.share[e] > 0
+    entry, share = np.empty(count, np.int32), np.empty(count, np.float32)
+    rest, demand = np.empty(customers, np.float32), np.zeros(products)
+    count = 0
+    for k in range(customers):
+        last = table.start[k + 1] - 1
+        rest[k] = table.share[last]
+        for e in range(np.uint32(table.start[k]), np.uint32(last)):
+            if table.share[e] > 0:
+                entry[count], share[count] = market.start[k] + table.rank[e], table.share[e]
+                demand[table.product[table.item[e]]] += table.weight[k] * table.share[e]
+                count += 1
+    x, multiplier = np.zeros(products, np.float32), np.zeros(len(market.rows.lower))
+    for i in range(len(table.product)):
+        x[table.product[i]] = table.x[i]
+    for j in range(len(table.rows.number)):
+        multiplier[table.rows.number[j]] = table.rows.multiplier[j]
+    entry, share = entry[:count], share[:count]
+    return Point(x, entry, share, rest, table.level, multiplier, cuts, estimate), demand

@@ -1,0 +1,1 @@
+"""The paper's formulations, Benders decomposition, and the back ends."""

@@ -1,0 +1,163 @@
+"""HiGHS. It has no working lazy constraints, so cuts go in between whole solves."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from assortium.arrays import Floats
+from assortium.errors import SolverError
+from assortium.results.result import Status
+from assortium.solvers.mip.backends.interrupts import run_interruptibly
+from assortium.solvers.mip.backends.program import (
+    Backend,
+    CutMemory,
+    Cuts,
+    Program,
+    Relaxation,
+    Route,
+    Separator,
+    Solution,
+)
+from assortium.solvers.task import Settings
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kTimeLimit: "time_limit",
+    highspy.HighsModelStatus.kInterrupt: "interrupted",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
+}
+
+
+def _load(program: Program, settings: Settings, integer: bool) -> Any:
+    model: Any = highspy.Highs()
+    model.silent()
+    options = {"threads": settings.threads, "random_seed": settings.seed}
+    for name, value in {**options, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}.items():
+        model.setOptionValue(name, value)
+    if program.delicate:  # presolve would drop the small terms, and cut off the optimum with them
+        model.setOptionValue("presolve", "off")
+    matrix = program.matrix
+    kinds = np.zeros(matrix.shape[1], dtype=np.int32)
+    kinds[: program.binaries] = integer
+    model.passModel(
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize),
+        0.0,
+        *(program.objective, program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, kinds),
+    )
+    model.HandleUserInterrupt = True
+    return model
+
+
+def _run(model: Any, settings: Settings) -> Status | None:
+    """None if HiGHS gave up. Once interrupted, the model may still be running."""
+
+    # Highs.startSolve would do, but for its lock, which all models share.
+    def work() -> None:
+        model.run()
+        highspy.Highs.resetThreadScheduler(False)  # this thread's own
+
+    def stop() -> None:
+        model.cancelSolve()
+        model.setOptionValue("time_limit", 0.0)  # presolve looks only at the clock
+
+    # The limit counts all of the model's runs together.
+    model.setOptionValue("time_limit", model.getRunTime() + settings.remaining)
+    if run_interruptibly(work, stop) != "finished":
+        return "interrupted"
+    return _STATUSES.get(model.getModelStatus())
+
+
+def _failure(model: Any) -> SolverError:
+    return SolverError(
+        f"HiGHS stopped with status {model.modelStatusToString(model.getModelStatus())!r}"
+    )
+
+
+class _Progress:
+    """The best point and bound so far, which can be read while HiGHS is still running."""
+
+    def __init__(self, model: Any) -> None:
+        self.values: Floats | None = None
+        self.bound = np.inf
+        model.cbMipImprovingSolution += self._note_point
+        model.cbMipInterrupt += self._note_bound
+
+    def _note_point(self, event: Any) -> None:
+        self.values = np.array(event.data_out.mip_solution)
+
+    def _note_bound(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+
+
+class _HighsRelaxation(Relaxation):
+    def __init__(self, program: Program, settings: Settings, route: Route) -> None:
+        self.model, self.settings = _load(program, settings, integer=False), settings
+        if route != "default":
+            self.model.setOptionValue("solver", "ipm")
+            self.model.setOptionValue("run_crossover", "on" if route == "vertex" else "off")
+
+    def add(self, cuts: Cuts) -> None:
+        matrix, lower = cuts.matrix, np.full(len(cuts.upper), -np.inf)
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        self.model.addRows(len(lower), lower, cuts.upper, *entries)
+        # A warm simplex skips presolve anyway. Ahead of the barrier, it spends seconds on dense
+        # cuts without looking at the clock, and removes nothing.
+        self.model.setOptionValue("presolve", "off")
+
+    def solve(self) -> Solution:
+        status = _run(self.model, self.settings)
+        if status is None:  # an interior point that fell short of its tolerances
+            self.model.setOptionValue("solver", "simplex")
+            status = _run(self.model, self.settings)
+        if status is None:
+            raise _failure(self.model)
+        if status != "optimal":
+            return Solution(status)
+        values = np.array(self.model.getSolution().col_value)
+        return Solution(status, values, self.model.getInfo().objective_function_value)
+
+
+class Highs(Backend):
+    name = "highs"
+
+    def version(self) -> str:
+        return str(highspy.Highs().version())
+
+    def relax(self, program: Program, route: Route = "default") -> Relaxation:
+        return _HighsRelaxation(program, self.settings, route)
+
+    def solve(self, program: Program, separate: Separator | None = None) -> Solution:
+        memory, bound = CutMemory(), np.inf
+        while True:
+            solution = self.solve_once(program)
+            bound = min(bound, solution.bound)
+            if separate is None or solution.values is None:
+                return solution._replace(bound=bound)
+            cuts = memory.unseen(separate(solution.values))
+            if solution.status != "optimal" or len(cuts.upper) == 0:
+                return solution._replace(bound=bound)
+            program = program.with_cuts([cuts])
+            self.lazy_cuts += len(cuts.upper)
+
+    def solve_once(self, program: Program, **options: float) -> Solution:
+        model = _load(program, self.settings, integer=True)
+        for name, value in options.items():
+            model.setOptionValue(name, value)
+        progress = _Progress(model)
+        status = _run(model, self.settings)
+        if status is None:
+            raise _failure(model)
+        if status == "interrupted":
+            return Solution(status, progress.values, progress.bound)
+        info = model.getInfo()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        values = np.array(model.getSolution().col_value) if found else None
+        # HiGHS does not document its bound before the first LP, so none is taken from there.
+        proved = status == "optimal" or (info.valid and info.simplex_iteration_count > 0)
+        return Solution(status, values, info.mip_dual_bound if proved else np.inf)

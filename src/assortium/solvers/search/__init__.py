@@ -1,0 +1,1 @@
+"""The tree search, the solution pool, and what the engines share."""

@@ -1,0 +1,318 @@
+"""The parallel tree search. Its course depends on the problem and the seed, never on the threads.
+
+Dives run for an amount of counted work, not of time, and their results are merged in the order in
+which they were started. A dive learns of a better assortment only when it is started again. So any
+number of threads visits the same nodes and returns the same assortment, even where optima tie.
+
+This module knows limits, threads, interruption and incumbents. A solver adds bounds and branching.
+Where the N best are wanted, the incumbents are a `Shortlist`, and its last entry sets the cutoff.
+A search that runs long may try another kind of dive, and hand the whole problem over to it.
+"""
+
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from assortium.arrays import Bools, Ints
+from assortium.results.result import Status
+from assortium.solvers.search.pool import TIE as TIE
+from assortium.solvers.search.pool import Incumbent as Incumbent
+from assortium.solvers.search.pool import Shortlist
+from assortium.solvers.task import Outcome, Progress, Settings
+
+FIRST_DIVES, MOST_DIVES = 4, 32  # under way at once; long searches widen to feed more cores
+LEAST_BUDGET, MOST_BUDGET = 1_000_000, 20_000_000  # work between merges; a unit is about 1 ns
+RESTART_SHARE = 0.05  # of the work, at first; it halves as restarts keep failing
+POLL_SECONDS = 0.05
+
+
+class Bounded(Protocol):
+    @property
+    def bound(self) -> float: ...
+
+
+Subproblem = TypeVar("Subproblem", bound=Bounded)
+Restart = Callable[[], tuple[Incumbent, int]]  # gives what it found, and the work that it took
+
+
+@dataclass
+class TreeDive(ABC, Generic[Subproblem]):
+    """One thread's share of the search. It reads nothing that another thread writes but `stop`."""
+
+    stack: list[Subproblem]
+    best: Incumbent
+    gap: float
+    grid: float
+    stop: Ints
+    discarded: float = -np.inf  # the highest bound among the subproblems that were given up
+    nodes: int = 0  # this and `work` count the latest run only
+    work: int = 0
+    shortlist: Shortlist | None = field(default=None, kw_only=True)  # set by the search
+
+    @property
+    def floor(self) -> float:
+        """The value that an assortment must beat to be worth offering. It may be -inf."""
+        return self.best.value if self.shortlist is None else self.shortlist.floor
+
+    @property
+    def cutoff(self) -> float:
+        """A subproblem whose bound is no higher than this holds nothing that matters."""
+        floor = self.floor
+        return floor + max(self.gap * abs(floor), 0.99 * self.grid) if floor > -np.inf else floor
+
+    def offer(self, value: float, products: Ints) -> bool:
+        """Keep an assortment that obeys the rules, if it is good enough. True if it is news."""
+        if better := self.best.is_beaten_by(value):
+            self.best = Incumbent(value, products)
+        return better if self.shortlist is None else self.shortlist.offer(value, products)
+
+    @abstractmethod
+    def run(self, budget: int) -> Self:
+        """Visit at least one node, and go on until `budget` is spent or `stop` is set."""
+
+    def split(self) -> Self:
+        """A new dive that takes over the oldest subproblem."""
+        return replace(self, stack=[self.stack.pop(0)], discarded=-np.inf)
+
+    def highest_bound(self) -> float:
+        return max((subproblem.bound for subproblem in self.stack), default=-np.inf)
+
+
+class Verdict(NamedTuple):
+    """What came of trying another kind of dive."""
+
+    best: Incumbent
+    successor: TreeDive[Any] | None = None  # holds the whole problem, and is to take over
+    wait: float = np.inf  # the work until the next trial
+
+
+Trial = Callable[[], Verdict]
+
+
+@dataclass
+class _Running:
+    """A dive, a restart or a trial, with a bound on whatever it held when it was started."""
+
+    future: Future[Any]  # of a dive, a verdict, or what a restart returns
+    bound: float
+
+
+class TreeSearch(ABC, Generic[Subproblem]):
+    """The search for a subset of `count` products, from the assortment `start`.
+
+    Values and bounds are in units of `scale`. If `grid` is not 0, the values of any two assortments
+    differ by a multiple of it. With a `shortlist`, the search fills that as well.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        count: int,
+        start: Incumbent,
+        scale: float,
+        grid: float = 0.0,
+        shortlist: Shortlist | None = None,
+    ) -> None:
+        self.settings, self.count, self.best = settings, count, start
+        self.scale, self.grid, self.shortlist = scale, grid, shortlist
+        self.stop = np.zeros(1, dtype=np.int8)
+        self.status: Status = "optimal"
+        self.discarded = -np.inf
+        self.running: deque[_Running] = deque()
+        self.nodes = self.work = self.merges = 0
+        self.restarts = self.failed_restarts = 0
+        self.next_restart = self.next_trial = np.inf  # in work
+        self.ceiling = np.inf  # what was proved before the latest handover
+
+    @abstractmethod
+    def first_dive(self) -> TreeDive[Subproblem]:
+        """A dive that holds the whole problem."""
+
+    @abstractmethod
+    def restart(self, number: int) -> Restart:
+        """The `number`-th job that looks for a better assortment outside the tree."""
+
+    def after_root(self) -> None:
+        """Called once, when the root has been visited and no job is running."""
+
+    def trial(self) -> Trial:
+        """The job that is started once the work reaches `next_trial`."""
+        return lambda: Verdict(self.best)
+
+    def trim(self, dive: TreeDive[Subproblem]) -> None:
+        """Called on a dive between runs, for a solver that must bound its memory."""
+
+    def offered(self, assortment: Incumbent) -> Bools:
+        """The assortment as a mask over the task's products."""
+        mask = np.zeros(self.count, dtype=bool)
+        mask[assortment.products] = True
+        return mask
+
+    def run(self) -> Outcome:
+        self._take_restart(self.best)
+        with ThreadPoolExecutor(self.settings.threads) as self.pool:
+            try:
+                self._check_time()  # first, or a search without time would race its own root
+                # Until the root is under way no bound covers it, so Ctrl-C here is the caller's.
+                self._start(self.first_dive(), 0)
+                self._merge_all()
+            finally:
+                self.stop[0] = 1
+        if self.status != "optimal":
+            self._collect()
+        details = {"nodes": self.nodes}
+        outcome = Outcome(self.status, self.offered(self.best), self._bound(), details=details)
+        if self.shortlist is not None:
+            outcome.alternatives = self.shortlist.masks()
+            if self.status == "optimal":
+                outcome.unlisted_bound = self._attainable(self.discarded)
+        return outcome
+
+    def _merge_all(self) -> None:
+        try:
+            while self.running:
+                self._wait()
+                self._merge()
+        except KeyboardInterrupt:
+            self.status = "interrupted"
+
+    def _check_time(self) -> None:
+        if self.settings.remaining == 0:
+            self.status, self.stop[0] = "time_limit", 1
+
+    def _wait(self) -> None:
+        """Block until the oldest job ends, or stop everything at the time limit."""
+        oldest = self.running[0].future
+        while not self.stop[0]:
+            self._check_time()
+            if self.settings.progress:
+                value = self.best.value * self.scale
+                self.settings.progress(
+                    Progress(self.settings.elapsed, value, self._bound(), self.nodes)
+                )
+            if wait([oldest], min(POLL_SECONDS, self.settings.remaining)).done:
+                return
+
+    def _merge(self) -> None:
+        result = self.running[0].future.result()
+        if isinstance(result, TreeDive):
+            self._absorb(result)
+            if self.stop[0]:
+                self.discarded = max(self.discarded, result.highest_bound())
+            elif result.stack:
+                self._continue(result)
+        elif isinstance(result, Verdict):
+            self._absorb_verdict(result)
+        else:
+            self._absorb_restart(*result)
+        self.running.popleft()  # last, so that Ctrl-C at any point leaves its bound counted
+
+    def _collect(self) -> None:
+        for job in self.running:
+            result = job.future.result()
+            if isinstance(result, TreeDive):
+                self._take_dive(result)
+            else:
+                self._take_restart(result[0])
+
+    def _improve(self, found: Incumbent) -> bool:
+        if better := self.best.is_beaten_by(found.value):
+            self.best = found
+        return better
+
+    def _take_dive(self, dive: TreeDive[Subproblem]) -> None:
+        self._improve(dive.best)
+        if self.shortlist is not None and dive.shortlist is not None:
+            self.shortlist.merge(dive.shortlist)
+
+    def _take_restart(self, found: Incumbent) -> bool:
+        if self.shortlist is not None:
+            self.shortlist.offer(*found)
+        return self._improve(found)
+
+    def _absorb(self, dive: TreeDive[Subproblem]) -> None:
+        self._take_dive(dive)
+        self.discarded = max(self.discarded, dive.discarded)
+        self.nodes += dive.nodes
+        self.work += dive.work
+        self.merges += 1
+        if self.merges == 1:
+            self.after_root()
+            self.next_restart = 2 * self.work
+
+    def _absorb_restart(self, found: Incumbent, work: int) -> None:
+        self.failed_restarts = 0 if self._take_restart(found) else self.failed_restarts + 1
+        self.next_restart = self.work + work * (1 + self.failed_restarts / 20) / RESTART_SHARE
+
+    def _absorb_verdict(self, verdict: Verdict) -> None:
+        self._take_restart(verdict.best)
+        self.next_trial = self.work + verdict.wait
+        highest = max(job.bound for job in self.running)
+        if verdict.successor is None or self.stop[0] or highest == -np.inf:
+            return
+        self.ceiling = min(self.ceiling, highest)
+        self._take_dive(verdict.successor)  # what it has ruled out rests on its own list
+        self._start(verdict.successor, 0)
+        while len(self.running) > 2:
+            dropped = self.running[1]
+            del self.running[1]
+            dropped.future.cancel()
+        self.next_restart = min(self.next_restart, 2 * self.work)  # one may have been dropped
+
+    def _continue(self, dive: TreeDive[Subproblem]) -> None:
+        """Start the dive again, and new dives on its oldest subproblems if there is room."""
+        width = min(MOST_DIVES, FIRST_DIVES + self.merges // 64)
+        dives = [dive]
+        while len(dive.stack) > 1 and len(self.running) - 1 + len(dives) < width:
+            dives.append(dive.split())
+        self.trim(dive)
+        budget = min(MOST_BUDGET, LEAST_BUDGET + self.work // 200)
+        if len(self.running) - 1 + len(dives) < 2:
+            budget = 0  # alone, so come back at once with something to share
+        for each in dives:
+            self._start(each, budget)
+        if self.work >= self.next_restart:
+            self.running.append(_Running(self.pool.submit(self.restart(self.restarts)), -np.inf))
+            self.restarts, self.next_restart = self.restarts + 1, np.inf
+        if self.work >= self.next_trial:
+            self.running.append(_Running(self.pool.submit(self.trial()), -np.inf))
+            self.next_trial = np.inf
+
+    def _start(self, dive: TreeDive[Subproblem], budget: int) -> None:
+        dive.best, bound = self.best, dive.highest_bound()
+        dive.shortlist = None if self.shortlist is None else self.shortlist.fork()
+        self.running.append(_Running(self.pool.submit(dive.run, budget), bound))
+
+    def open_bound(self) -> float:
+        """A bound on all that is still to be searched."""
+        return min(self.ceiling, max((job.bound for job in self.running), default=-np.inf))
+
+    def _bound(self) -> float:
+        return self._attainable(max(self.best.value, self.discarded, self.open_bound()))
+
+    def _attainable(self, bound: float) -> float:
+        """The bound in money, rounded down to the grid."""
+        if self.grid and np.isfinite(bound):
+            steps = np.floor((bound - self.best.value) / self.grid + 0.005)
+            bound = self.best.value + self.grid * steps
+        return float(bound * self.scale)
+
+
+@contextmanager
+def stop_in_time(settings: Settings) -> Iterator[Ints]:
+    """A `stop` flag that is set at the time limit, for a kernel that runs outside a search."""
+    stop = np.full(1, settings.remaining == 0, dtype=np.int8)
+    alarm = threading.Timer(min(settings.remaining, threading.TIMEOUT_MAX), stop.fill, [1])
+    alarm.start()
+    try:
+        yield stop
+    finally:
+        alarm.cancel()
+        alarm.join()
