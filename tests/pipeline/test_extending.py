@@ -15,7 +15,7 @@ def solve_by_listing(task):
 METHOD_LINE = 'Method("listing", "Listing", "assortium.solvers.listing:solve_by_listing", False),'
 TABLE = """
 from assortium.experiments.runs import Run
-from assortium.experiments.table import Cell, Column
+from assortium.report.table import Cell, Column
 from assortium.experiments.tables.kind import Kind, solutions
 
 def entries(runs, table):

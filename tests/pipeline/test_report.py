@@ -15,8 +15,9 @@ from assortium.experiments.report.published import Published
 from assortium.experiments.report.scorecard.claims import TOPICS
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
-from assortium.experiments.table import Cell, Column, Row, Table
 from assortium.experiments.tables import KINDS
+from assortium.report.latex import escape
+from assortium.report.table import Cell, Column, Row, Table
 from assortium.report.templates import evaluate
 
 PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
@@ -53,12 +54,12 @@ def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path)
 def test_any_text_compiles_as_text(tmp_path):
     require(latex.is_installed() and shutil.which("pdftotext"), "LaTeX or pdftotext")
     plain = r"[a] \input{x} 50% $5 & #1 ~^ <b>"
-    everything = latex.escape(" ".join(map(chr, range(0x2200))))
+    everything = escape(" ".join(map(chr, range(0x2200))))
     preamble = (
         r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{lmodern}\begin{document}"
     )
     (tmp_path / "a.tex").write_text(
-        f"{preamble}x\\\\{latex.escape(plain)}\n\n{everything}\\end{{document}}"
+        f"{preamble}x\\\\{escape(plain)}\n\n{everything}\\end{{document}}"
     )
     latex.compile_pdf(tmp_path / "a.tex", tmp_path / "a.pdf")
     assert plain in subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)

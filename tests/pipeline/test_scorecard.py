@@ -23,7 +23,7 @@ from assortium.experiments.report.scorecard.levels import (
     positive,
 )
 from assortium.experiments.report.scorecard.scoring import scorecard
-from assortium.experiments.table import Cell, Row, Table
+from assortium.report.table import Cell, Row, Table
 
 SETTING = {"products": 100, "ground_truth": 50, "samples": 2500, "budget": 5, "seed": 1}
 YES, NO, OPEN, UNTESTED = "reproduced", "differs", "inconclusive", "not tested"

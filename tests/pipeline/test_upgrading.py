@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from assortium.experiments.scaffold import copy_pipeline
-from assortium.experiments.table import Table
+from assortium.report.table import Table
 
 REPLACED = ("results/old/tables", "results/old/audit.json", "report/old")
 

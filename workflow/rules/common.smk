@@ -1,7 +1,7 @@
 # What the rules share. Two of their parameters recur:
 #   code        a digest of the rule's script and of all that it imports, so that an edit reruns it
 #   warm_start  the job is forked from a process that has loaded the libraries (docs/workflow.md)
-from assortium.experiments import paths, resources as asks, warm_start
+from assortium.experiments import fork_server, paths, resources as asks
 from assortium.experiments.dependencies import code_digest
 from assortium.experiments.earlier import keep_earlier_report
 from assortium.experiments.records import Folds, Solution
@@ -134,7 +134,7 @@ def prepare_run():
     # After a thousand jobs they take half a core from the timed solves.
     workflow.scheduler.job_rate_limiter = None
     if STUDY.config.warm_start:
-        warm_start.start()
+        fork_server.start()
 
 
 def announce_report():

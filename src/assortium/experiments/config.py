@@ -10,7 +10,6 @@ from pydantic import AfterValidator, Field, model_validator
 from assortium.errors import suggestion
 from assortium.experiments.origins import DATA, keys_of
 from assortium.experiments.paths import USUAL_LIMIT, USUAL_SEED, USUAL_THREADS, USUAL_TRANSACTIONS
-from assortium.experiments.table import Setting
 from assortium.experiments.tables import KINDS
 from assortium.experiments.tables.kind import benders_methods
 from assortium.experiments.toubia import URL
@@ -18,6 +17,7 @@ from assortium.formats.documents import KeyFault, OneOrMore, Schema
 from assortium.io.files import Existing, Files
 from assortium.io.transactions import FitOptions
 from assortium.limits import MAX_CUSTOMERS, MAX_FITTED_PRODUCTS
+from assortium.report.table import Setting
 from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS
 
 

@@ -1,27 +1,15 @@
-"""The paper's synthetic instances (its section 5.1.1), logit mixtures, and the simulated bags."""
-
-from dataclasses import replace
+"""The paper's synthetic instances (its section 5.1.1), and logit mixtures."""
 
 import numpy as np
 from scipy import sparse
 
 from assortium.arrays import Floats
-from assortium.models.conjoint import Attribute, conjoint_instance
-from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
 from assortium.problem.transactions import Transactions
 
 OFFER_CHANCE = 0.05
 HIGHEST_REVENUE = 10_000
-
-# The Timbuk2 catalogue: prices, what each feature costs, and the rivals' prices and feature counts.
-PRICES = np.arange(70.0, 101.0, 5.0)
-FEATURE_COSTS = (4.5, 3.5, 2.0, 3.0, 3.0, 3.5, 2.0, 0.0, 3.5)
-RIVALS = ((70, 0), (85, 5), (100, 9))
-# Chosen values, not estimates. The last is the worth of $5 more.
-WORTH_MEANS = (24.4, 18.2, 9.7, 5.5, 5.2, 37.7, 9.0, -36.0, 17.9, -7.6)
-WORTH_SPREADS = (28.0, 28.0, 20.0, 20.0, 20.0, 35.0, 28.0, 50.0, 45.0, 5.0)
 
 
 def simulate_transactions(
@@ -57,21 +45,3 @@ def simulated_mixture(rng: np.random.Generator, products: int, classes: int) -> 
     catalogue = Products(product_names(products), revenue, np.zeros(products))
     utilities = tastes - 2 * revenue / HIGHEST_REVENUE
     return LogitMixture.build(catalogue, utilities, rng.dirichlet(np.ones(classes)))
-
-
-def simulated_bags(rng: np.random.Generator, respondents: int = 330, features: int = 9) -> Instance:
-    """Simulated respondents on the catalogue with its first `features` options."""
-    worth = rng.normal(WORTH_MEANS, WORTH_SPREADS, (respondents, len(WORTH_MEANS)))
-    price_worth = -np.abs(worth[:, -1:]) * (PRICES - PRICES[0]) / 5
-    attributes = [Attribute("price", [f"${price:.0f}" for price in PRICES], PRICES, price_worth)]
-    for number, cost in enumerate(FEATURE_COSTS[:features]):
-        name = f"f{number + 1}"
-        levels = np.c_[np.zeros(respondents), worth[:, number]]
-        attributes.append(Attribute(name, ["no", name], np.array([0, -cost]), levels))
-    rivals = [
-        price_worth[:, (price - 70) // 5] + worth[:, : min(count, features)].sum(axis=1)
-        for price, count in RIVALS
-    ]
-    instance = conjoint_instance(attributes, np.max(rivals, axis=0))
-    names = tuple(name.replace("+no", "") for name in instance.products.names)
-    return replace(instance, products=replace(instance.products, names=names))

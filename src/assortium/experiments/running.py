@@ -7,17 +7,17 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from assortium.experiments import warm_start
+from assortium.experiments import fork_server
 from assortium.experiments.calls import Call
 
 
 def run_step(snakemake: Any, step: str, /, **arguments: object) -> NoReturn:
     """Call the function named `step`, log how it went, and end the job.
 
-    It is named and not imported, since a warm start spares the job that import.
+    It is named and not imported, since the fork server spares the job that import.
     """
     call = Call(step, arguments)
-    ending = warm_start.delegate(call) if snakemake.params.get("warm_start") else None
+    ending = fork_server.delegate(call) if snakemake.params.get("warm_start") else None
     if ending is None:
         gc.disable()  # the collector would take a third of the time of the imports
         call.load()

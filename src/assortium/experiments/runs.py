@@ -19,7 +19,7 @@ from assortium.experiments.records import (
     Solution,
     Validation,
 )
-from assortium.experiments.table import Setting
+from assortium.report.table import Setting
 from assortium.solvers.methods import DEFAULT_METHOD, METHOD_TABLE
 
 Content = TypeVar("Content", bound=Record, covariant=True)

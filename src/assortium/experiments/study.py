@@ -13,10 +13,10 @@ from assortium.experiments.paths import USUAL_SEED, USUAL_TRANSACTIONS, Budget, 
 from assortium.experiments.records import Record
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.sources import ModelSource
-from assortium.experiments.table import Setting
 from assortium.experiments.tables import KINDS, needs
 from assortium.io.files import Files
 from assortium.io.transactions import FitOptions
+from assortium.report.table import Setting
 from assortium.solvers.methods import METHOD_TABLE
 
 Value = TypeVar("Value")

@@ -1,14 +1,14 @@
 """Filling in the report's templates."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from assortium.errors import InputError
-from assortium.experiments.report import latex
+from assortium.report import latex
 
 _LATEX_SYNTAX = {
     "block_start_string": "<%", "block_end_string": "%>",
@@ -17,10 +17,10 @@ _LATEX_SYNTAX = {
 }  # fmt: skip
 
 
-def evaluate(template: str, context: Mapping[str, object], shared: Sequence[Path] = ()) -> Any:
+def evaluate(template: str, context: Mapping[str, object]) -> Any:
     """The template's text and its top-level names. Values are escaped for its language.
 
-    What it includes lies beside it, or in one of the folders `shared`.
+    What it includes lies beside it, or beside this module, as the macros for tables do.
     """
     path = Path(template)
     options: dict[str, Any] = {"autoescape": ".html" in path.suffixes}
@@ -29,7 +29,7 @@ def evaluate(template: str, context: Mapping[str, object], shared: Sequence[Path
     if ".md" in path.suffixes:
         options["finalize"] = lambda value: re.sub(r"([\\`*_|<\[&])", r"\\\1", str(value))
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader([path.parent, *shared]),
+        loader=jinja2.FileSystemLoader([path.parent, Path(__file__).parent]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -8,11 +8,11 @@ from assortium.experiments.records import FittedModel, Folds, Record, Solution
 from assortium.experiments.report.published import Published
 from assortium.experiments.runs import RowRequest, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
-from assortium.experiments.table import Cell, Column, Row, Table
 from assortium.experiments.tables import KINDS, needs, toubia_source
 from assortium.experiments.tables.kind import label
 from assortium.io.writing import write_atomically
 from assortium.problem.transactions import UTILITY_LIMIT
+from assortium.report.table import Cell, Column, Row, Table
 from assortium.report.templates import evaluate
 
 HEADINGS = {

@@ -11,11 +11,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from assortium.experiments.report.building import HEADINGS
 from assortium.experiments.report.outline import PlannedFigure
-from assortium.experiments.table import Row, Table, setting_text
 from assortium.experiments.tables.kind import label
 from assortium.io.store import save_record
 from assortium.report.canvas import canvas, plain, save_figure
 from assortium.report.palette import COLOURS, MARKERS
+from assortium.report.table import Row, Table, setting_text
 from assortium.solvers.methods import DEFAULT_METHOD, METHODS
 
 

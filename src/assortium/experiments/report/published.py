@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable
 from pathlib import Path
 
-from assortium.experiments.table import Setting
+from assortium.report.table import Setting
 
 _KEYS = (
     "products",

@@ -11,9 +11,9 @@ from assortium.experiments.provenance import commit, versions
 from assortium.experiments.records import Audit
 from assortium.experiments.report.published import Published
 from assortium.experiments.report.scorecard.scoring import scorecard
-from assortium.experiments.table import Table
 from assortium.io.store import load_record
 from assortium.io.writing import write_atomically
+from assortium.report.table import Table
 from assortium.report.templates import evaluate
 
 

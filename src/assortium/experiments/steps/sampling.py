@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from assortium.experiments.generator import simulated_bags, simulated_mixture
+from assortium.experiments.bags import simulated_bags
+from assortium.experiments.generator import simulated_mixture
 from assortium.experiments.records import FittedModel
 from assortium.io.store import load_instance, save_instance
 from assortium.models.logit import MNL, MixedMNL

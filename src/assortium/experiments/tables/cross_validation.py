@@ -4,8 +4,8 @@ from statistics import fmean
 
 from assortium.experiments.records import Folds
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+from assortium.report.table import Cell, Column
 from assortium.saa.cross_validation import accuracy
 
 

@@ -1,7 +1,6 @@
 """Cuts added in each phase of the Benders methods."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import (
     Entries,
     Kind,
@@ -11,6 +10,7 @@ from assortium.experiments.tables.kind import (
     solutions,
 )
 from assortium.experiments.tables.phase_time import phase_ended
+from assortium.report.table import Cell, Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

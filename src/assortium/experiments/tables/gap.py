@@ -2,9 +2,9 @@
 
 from assortium.experiments.origins import ORIGINS
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables import time
 from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+from assortium.report.table import Cell, Column
 
 
 def approximation_gap(runs: list[Run]) -> Cell:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from assortium.experiments.records import Record, Solution
 from assortium.experiments.runs import Run, Stored, TableRequest
-from assortium.experiments.table import Cell, Column
+from assortium.report.table import Cell, Column
 from assortium.solvers.methods import METHOD_TABLE
 
 Entries = Iterator[tuple[Column, Cell]]

@@ -1,9 +1,9 @@
 """Times, with the objectives of the relaxation and of the problem."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables import time
 from assortium.experiments.tables.kind import Entries, Kind, benders_methods
+from assortium.report.table import Cell, Column
 
 
 def _relaxed(run: Run) -> float | None:

@@ -1,8 +1,8 @@
 """Phase 1 alone: its objective, and how much of its time goes into computing cuts."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, benders_methods, label
+from assortium.report.table import Cell, Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

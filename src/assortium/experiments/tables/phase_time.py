@@ -2,9 +2,9 @@
 
 from assortium.experiments.records import Solution
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, backend_of, label, solutions
 from assortium.experiments.tables.time import total_time
+from assortium.report.table import Cell, Column
 from assortium.solvers.methods import METHOD_TABLE
 
 

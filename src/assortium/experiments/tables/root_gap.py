@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables import time
 from assortium.experiments.tables.kind import Entries, Kind, label
+from assortium.report.table import Cell, Column
 
 
 def _ratio(top: Cell, bottom: Cell) -> Cell:

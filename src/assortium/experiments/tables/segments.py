@@ -1,8 +1,8 @@
 """What the best assortment earns from each segment of the customers."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, first_method
+from assortium.report.table import Cell, Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

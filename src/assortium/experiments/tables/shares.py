@@ -3,8 +3,8 @@
 from statistics import fmean
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, no_method
+from assortium.report.table import Cell, Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

@@ -1,9 +1,9 @@
 """Beyond the paper: how near to the proved optimum sampling comes, beside its own estimate."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.gap import approximation_gap
 from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+from assortium.report.table import Cell, Column
 
 
 def _true_shortfall(run: Run) -> float | None:

@@ -1,8 +1,8 @@
 """The formulations' numbers of variables and constraints."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, label, no_method
+from assortium.report.table import Cell, Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

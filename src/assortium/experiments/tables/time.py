@@ -1,8 +1,8 @@
 """Seconds to a proof, for each method."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.table import Cell, Column
 from assortium.experiments.tables.kind import Entries, Kind, backend_of, label, solutions
+from assortium.report.table import Cell, Column
 
 SECONDS = "Time (s)"
 

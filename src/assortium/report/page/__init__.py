@@ -53,8 +53,4 @@ def page_of(analysis: Analysis) -> str:
         "colours": COLOURS,
         "elided": elided,
     }
-    template, tables = (
-        Path(__file__).with_name("page.html.j2"),
-        pipeline_folder() / "report/templates",
-    )
-    return str(evaluate(str(template), context, [tables])).lstrip()
+    return str(evaluate(str(Path(__file__).with_name("page.html.j2")), context)).lstrip()

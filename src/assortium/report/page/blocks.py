@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
-from assortium.experiments.table import Cell, Column, Row, Table, text_width
+from assortium.report.table import Cell, Column, Row, Table, text_width
 
 TALLEST = 520  # pixels, as a chart cannot break across printed pages
 LONGEST_BESIDE = 9  # ems; a longer label goes above its bar

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from assortium.experiments.table import text_width
 from assortium.problem.summary import counted
 from assortium.report.page.blocks import Block, KeyFigure, Names, Text, Top
 from assortium.report.page.wording import Wording, percent, sentence
+from assortium.report.table import text_width
 from assortium.results.analysis import CrossValidation
 from assortium.results.certificate import Certificate
 from assortium.results.result import Result

@@ -19,7 +19,7 @@ from assortium.experiments.report.scorecard.levels import (
     matches_paper,
     positive,
 )
-from assortium.experiments.table import Row
+from assortium.report.table import Row
 
 # How near the paper's size of an effect ours must be shown to lie.
 TIME_FACTOR, COUNT_FACTOR = 2.0, 1.25

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from assortium.experiments.report.scorecard.intervals import Interval
 from assortium.experiments.report.scorecard.judge import Finding, Judge, described, figure
-from assortium.experiments.table import Cell, Row
+from assortium.report.table import Cell, Row
 
 _MODEL = ("products", "ground_truth", "transactions", "seed")
 _LINE_PARTNERS = {"products": ("cutoff",)}  # the paper moves these together

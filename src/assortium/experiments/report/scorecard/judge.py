@@ -10,7 +10,7 @@ from assortium.experiments.report.scorecard.intervals import (
     level_for_each,
     together,
 )
-from assortium.experiments.table import Row
+from assortium.report.table import Row
 
 
 class Finding(NamedTuple):

@@ -14,7 +14,7 @@ from assortium.experiments.report.scorecard.intervals import (
     together,
 )
 from assortium.experiments.report.scorecard.judge import Finding, Judge, described, figure, span
-from assortium.experiments.table import Cell, Row
+from assortium.report.table import Cell, Row
 
 ROUNDING = 0.0051  # the paper prints two decimals
 

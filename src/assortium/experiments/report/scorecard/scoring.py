@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from assortium.experiments.report.scorecard.claims import TOPICS, Claim, Topic
 from assortium.experiments.report.scorecard.intervals import ALPHA, Verdict
-from assortium.experiments.table import Row, Table
+from assortium.report.table import Row, Table
 
 PAPERS_BACKEND = "gurobi"
 _STAND_INS = {"bags": "Simulated bags, not the Toubia data.", "files": "Not the Toubia data."}

@@ -6,15 +6,15 @@ import sys
 
 import pytest
 
-from assortium.experiments import warm_start
+from assortium.experiments import fork_server
 from assortium.experiments.calls import Call
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="warm starts are for Linux only")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the fork server is for Linux only")
 OWNER = """
 import os, sys
-from assortium.experiments import warm_start
-warm_start.start()
-print(os.environ[warm_start.ADDRESS], flush=True)
+from assortium.experiments import fork_server
+fork_server.start()
+print(os.environ[fork_server.ADDRESS], flush=True)
 sys.stdin.read()
 """
 STEPS = """
@@ -36,27 +36,27 @@ def owner(tmp_path, monkeypatch):
     (tmp_path / "steps.py").write_text(STEPS)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", OWNER], cwd=tmp_path, **pipes) as process:
-        monkeypatch.setenv(warm_start.ADDRESS, process.stdout.readline().strip())
+        monkeypatch.setenv(fork_server.ADDRESS, process.stdout.readline().strip())
         yield process
 
 
 def test_each_call_gets_a_process_of_its_own(owner, tmp_path):
     for name in "ab":
-        assert not warm_start.delegate(Call("steps:note", {"path": name})).failed
+        assert not fork_server.delegate(Call("steps:note", {"path": name})).failed
     assert (tmp_path / "a").read_text() != (tmp_path / "b").read_text()
 
 
 def test_a_fault_or_a_crash_fails_that_job_only(owner):
-    assert warm_start.delegate(Call("steps:refuse", {})) == (True, "error: a.csv, row 2: no")
-    assert "was stopped" in warm_start.delegate(Call("steps:die", {})).message
-    assert "No module named" in warm_start.delegate(Call("nowhere:f", {})).message
-    assert not warm_start.delegate(Call("steps:note", {"path": "a"})).failed
+    assert fork_server.delegate(Call("steps:refuse", {})) == (True, "error: a.csv, row 2: no")
+    assert "was stopped" in fork_server.delegate(Call("steps:die", {})).message
+    assert "No module named" in fork_server.delegate(Call("nowhere:f", {})).message
+    assert not fork_server.delegate(Call("steps:note", {"path": "a"})).failed
 
 
 def test_a_step_ends_when_its_script_is_killed(owner, tmp_path):
     os.mkfifo(tmp_path / "gate")
     script = (
-        "from assortium.experiments.warm_start import Call, delegate;"
+        "from assortium.experiments.fork_server import Call, delegate;"
         "delegate(Call('steps:hold', {'path': 'gate'}))"
     )
     with (
@@ -70,5 +70,5 @@ def test_a_step_ends_when_its_script_is_killed(owner, tmp_path):
 def test_the_server_ends_with_its_owner_and_jobs_then_run_themselves(owner):
     owner.kill()
     assert owner.stdout.read() == ""  # the server shares this pipe, so it has ended too
-    assert not os.path.exists(os.environ[warm_start.ADDRESS])  # noqa: PTH110
-    assert warm_start.delegate(Call("steps:note", {"path": "a"})) is None
+    assert not os.path.exists(os.environ[fork_server.ADDRESS])  # noqa: PTH110
+    assert fork_server.delegate(Call("steps:note", {"path": "a"})) is None
