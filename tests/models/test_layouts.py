@@ -11,7 +11,7 @@ from assortium import InputError
 from assortium.estimation.fit import fit
 from assortium.formats.text import Spelling
 from assortium.io.choices import bulk
-from assortium.io.choices.columns import Request
+from assortium.io.choices.options import ChoiceOptions
 from assortium.io.choices.reading import read_transactions
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -251,4 +251,4 @@ def test_the_short_cut_for_large_tables_changes_nothing(edit, tmp_path, monkeypa
     monkeypatch.setattr(bulk, "LEAST_ROWS", 10)
     assert list(map(outcome, sources)) == expected
     if edit in ("plain", "windows", "second choice"):
-        assert bulk.read_in_bulk(path, ["chosen"], Request(["price"], [], None), Spelling())
+        assert bulk.read_in_bulk(path, ["chosen"], ChoiceOptions("price"), Spelling())

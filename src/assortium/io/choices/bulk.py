@@ -6,6 +6,7 @@ The rest of the table is read as any other. At the first doubt, all of it is.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from assortium.arrays import Floats
 from assortium.formats.table import Table, read_table
 from assortium.formats.text import ROLES, Spelling, column_key
 from assortium.formats.values import is_frame
-from assortium.io.choices.columns import Request
+from assortium.io.choices.options import ChoiceOptions
 from assortium.limits import MAX_FILE_BYTES, MAX_MAGNITUDE
 from assortium.models.attributes import CONSTANT
 
@@ -26,13 +27,13 @@ _PLAIN_BYTES = bytes(range(0x20, 0x7F)).replace(b'"', b"") + b"\r\n"
 
 
 def read_in_bulk(
-    source: Any, wanted: Sequence[str], request: Request, spelling: Spelling
+    source: Any, wanted: Sequence[str], options: ChoiceOptions, spelling: Spelling
 ) -> tuple[Table, dict[str, Floats]] | None:
     """The table without its numeric attributes, and those by name. None if that is not safe."""
-    frame = source if is_frame(source) else _plain_csv(source, request, spelling)
+    frame = source if is_frame(source) else _plain_csv(source, options, spelling)
     if frame is None or len(frame) < LEAST_ROWS:
         return None
-    headings = _numeric_headings(frame, request, spelling)
+    headings = _numeric_headings(frame, options, spelling)
     numbers = {name: frame[heading].to_numpy() for name, heading in headings.items()}
     if not 0 < len(numbers) < frame.shape[1] or not all(map(_is_sound, numbers.values())):
         return None
@@ -52,15 +53,15 @@ def _is_sound(values: Floats) -> bool:
     return bool(float(values.min()) >= -MAX_MAGNITUDE and float(values.max()) <= MAX_MAGNITUDE)
 
 
-def _numeric_headings(frame: Any, request: Request, spelling: Spelling) -> dict[str, str]:
+def _numeric_headings(frame: Any, options: ChoiceOptions, spelling: Spelling) -> dict[str, str]:
     """The attributes that have a numeric column, which nothing else could lay claim to."""
     if not all(isinstance(heading, str) for heading in frame.columns):
         return {}
     keys = list(map(column_key, [*frame.columns, *map(str, filter(None, frame.index.names))]))
     given = (heading for role in ROLES for heading in spelling.headings(role))
-    claimed = set(map(column_key, [*ROLES, *given, *request.categorical, CONSTANT]))
+    claimed = set(map(column_key, [*ROLES, *given, *options.categorical_names, CONSTANT]))
     found = {}
-    for name in request.attributes:
+    for name in options.attribute_names:
         key = column_key(name)
         if key not in claimed and keys.count(key) == 1 and keys.index(key) < frame.shape[1]:
             heading = frame.columns[keys.index(key)]
@@ -69,26 +70,26 @@ def _numeric_headings(frame: Any, request: Request, spelling: Spelling) -> dict[
     return found
 
 
-def _plain_csv(source: Any, request: Request, spelling: Spelling) -> Any:
+def _plain_csv(source: Any, options: ChoiceOptions, spelling: Spelling) -> Any:
     """The file as a DataFrame, its other columns as text, if it is as a program would write it."""
     usual = not spelling.encoding and spelling.decimal != ","
-    if not (isinstance(source, str | PathLike) and request.attributes and usual):
+    if not (isinstance(source, str | PathLike) and options.attribute_names and usual):
         return None
     try:
         if (shape := _rectangle(Path(source))) is None or shape[0] <= LEAST_ROWS:
             return None
         import pandas as pd
 
-        options = {"na_filter": False, "skip_blank_lines": False, "compression": None}
-        head = pd.read_csv(Path(source).absolute(), nrows=1000, **options)
+        read = partial(pd.read_csv, na_filter=False, skip_blank_lines=False, compression=None)
+        head = read(Path(source).absolute(), nrows=1000)
         if any(re.search(r"\.\d+$|^Unnamed: ", heading) for heading in head.columns):
             return None  # pandas has renamed a repeated or empty heading
-        if not (numeric := set(_numeric_headings(head, request, spelling).values())):
+        if not (numeric := set(_numeric_headings(head, options, spelling).values())):
             return None
         types = {
             heading: float if heading in numeric else "string[python]" for heading in head.columns
         }
-        frame = pd.read_csv(Path(source).absolute(), dtype=types, **options)
+        frame = read(Path(source).absolute(), dtype=types)
     except (OSError, ValueError):
         return None
     whole = (len(frame) + 1, frame.shape[1]) == shape and isinstance(frame.index, pd.RangeIndex)

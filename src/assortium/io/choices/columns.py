@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,26 +16,6 @@ from assortium.problem.choices import Levels
 _LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _NOTHING = {"none", "nopurchase", "nochoice", "nothing", "noneofthese", "optout", "outside"}
 UNUSED_ADVICE = "give those that matter in --attributes, or as --column ROLE=HEADING"
-
-
-class Request(NamedTuple):
-    """What the caller wants from the table."""
-
-    attributes: Sequence[str]
-    categorical: Sequence[str]
-    no_purchase: str | None
-
-    def is_text(self, attribute: str, table: Table, columns: Sequence[int]) -> bool:
-        forced = column_key(attribute) in map(column_key, self.categorical)
-        return forced or not any(map(table.is_numeric, columns))
-
-    def role(self, table: Table, role: str) -> int | None:
-        """The role's column. One that is merely called so may be an attribute, such as `500 g`."""
-        column = table.role(role)
-        if column is None or table.spelling.headings(role):
-            return column
-        is_text = role in ("weight", "count") and not table.is_numeric(column)
-        return None if is_text or role in map(column_key, self.attributes) else column
 
 
 def sounds_like_nothing(name: str) -> bool:

@@ -9,7 +9,8 @@ from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, suggestion
 from assortium.formats.table import Table, flag
 from assortium.io.choices import columns
-from assortium.io.choices.columns import Request, only
+from assortium.io.choices.columns import only
+from assortium.io.choices.options import ChoiceOptions
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.problem.choices import Choices, Levels, Outcomes
 
@@ -23,9 +24,9 @@ class LongForm:
     """
 
     def __init__(
-        self, table: Table, request: Request, key: list[int], numbers: Mapping[str, Floats]
+        self, table: Table, options: ChoiceOptions, key: list[int], numbers: Mapping[str, Floats]
     ) -> None:
-        self.table, self.request, self.key, self.numbers = table, request, key, numbers
+        self.table, self.options, self.key, self.numbers = table, options, key, numbers
         self.used: list[int | None] = list(key)
         self.product_column = self._role("product")
         parts = [columns.id_codes(table, column) for column in key]
@@ -42,7 +43,7 @@ class LongForm:
 
     def _role(self, role: str) -> int | None:
         table = self.table
-        self.used.append(table.role(role) if role == PRODUCT else self.request.role(table, role))
+        self.used.append(table.role(role) if role == PRODUCT else self.options.role(table, role))
         return self.used[-1]
 
     def _fault(self, cause: str, row: int, column: int | None) -> InputError:
@@ -86,7 +87,7 @@ class LongForm:
     @cached_property
     def is_nothing(self) -> Bools:
         """The rows that stand for no purchase."""
-        table, name = self.table, self.request.no_purchase
+        table, name = self.table, self.options.no_purchase_name
         rows = np.zeros(len(table), dtype=bool)
         if (column := self._role("none")) is not None:
             rows = table.flags(column, blank=False)
@@ -186,13 +187,13 @@ class LongForm:
         column = self.product_column
         return {
             name: PRODUCT if column is not None and self.table.find(name) == column else name
-            for name in self.request.attributes
+            for name in self.options.attribute_names
         }
 
     def _attributes(self, rows: Ints, product: Levels | None) -> dict[str, Floats | Levels]:
         as_they_are = len(rows) == len(self.table) and (rows[1:] > rows[:-1]).all()
         offers = self.table if as_they_are else only(self.table, rows)
-        if product is None and not self.request.attributes:
+        if product is None and not self.options.attribute_names:
             raise offers.error(
                 "there is no column 'product'; name it with --column product=HEADING, or give the "
                 "columns that describe the offers in --attributes"
@@ -208,7 +209,7 @@ class LongForm:
                 found[name] = np.ones(len(offers))
             else:
                 (column,) = offers.require_all([given])
-                is_text = self.request.is_text(given, offers, [column])
+                is_text = self.options.is_text(given, offers, [column])
                 found[name] = columns.attribute_values(offers, column, is_text)
                 self.used.append(column)
         return found

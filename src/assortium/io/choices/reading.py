@@ -1,20 +1,23 @@
 """`read_transactions`: choices from a file or a DataFrame, in either layout."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from assortium.errors import InputError, described
+from assortium.errors import InputError, suggestion
 from assortium.formats.table import Table, flag, read_table
-from assortium.formats.text import Roles, Spelling, clean, column_key
+from assortium.formats.text import Roles, Spelling, column_key
 from assortium.io.choices.bulk import read_in_bulk
-from assortium.io.choices.columns import Request, note_respellings, only
+from assortium.io.choices.columns import note_respellings, only
 from assortium.io.choices.long import LongForm
+from assortium.io.choices.options import ChoiceOptions
 from assortium.io.choices.wide import WideForm
 from assortium.models.arguments import comma_list
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.problem.choices import Choices, Levels
+from assortium.problem.transactions import Transactions
 
 
 def read_transactions(
@@ -56,14 +59,20 @@ def read_transactions(
     InputError
         If a column or a value is missing, or a transaction contradicts itself.
     """
-    spelling, levels = Spelling(encoding, decimal, column), attribute_names(categorical)
-    names = attribute_names(attributes)
-    names += [name for name in levels if column_key(name) not in map(column_key, names)]
-    if not isinstance(no_purchase, str | int | np.integer | None):
-        raise InputError(f"no_purchase must be a name, not {described(no_purchase)}")
-    request = Request(names, levels, None if no_purchase is None else clean(str(no_purchase)))
-    wanted = ["transaction", "product", "chosen", "count", *names]
-    form = _form(_as_table(transactions), wanted, request, spelling)
+    options = ChoiceOptions(attributes, categorical, column, no_purchase, encoding, decimal)
+    return read_choices(transactions, options)
+
+
+def read_choices(source: Any, options: ChoiceOptions) -> Choices:
+    """As `read_transactions`. Of choices that are read already, keep the attributes named."""
+    if isinstance(source, Transactions):
+        return _with_attributes(Choices._of(source), options)
+    if isinstance(source, Choices):
+        if replace(options, attributes=None) != ChoiceOptions():
+            raise InputError("these choices are read already; give read_transactions such options")
+        return _with_attributes(source, options)
+    spelling = Spelling(options.encoding, options.decimal, options.column)
+    form = _form(_as_table(source), options, spelling)
     table, choices = form.table, form.read()
     spelling.refuse_unused_roles()
     if not (choices.amounts[choices.outcomes.offer >= 0] > 0).any():
@@ -77,27 +86,32 @@ def read_transactions(
     return choices
 
 
-def _form(
-    source: Any, wanted: list[str], request: Request, spelling: Spelling
-) -> LongForm | WideForm:
-    if (bulk := read_in_bulk(source, wanted, request, spelling)) is not None:
+def _form(source: Any, options: ChoiceOptions, spelling: Spelling) -> LongForm | WideForm:
+    wanted = ["transaction", "product", "chosen", "count", *options.attribute_names]
+    if (bulk := read_in_bulk(source, wanted, options, spelling)) is not None:
         table, numbers = bulk
         table.refuse_stray_cells()
-        if _is_long(table, request, key := _key(table)):
-            return LongForm(table, request, key, numbers)
+        if _is_long(table, options, key := _key(table)):
+            return LongForm(table, options, key, numbers)
     table = read_table(source, "transactions", wanted, spelling)
     table.refuse_stray_cells()
-    if _is_long(table, request, key := _key(table)):
-        return LongForm(table, request, key, {})
-    return WideForm(table, request, key)
+    if _is_long(table, options, key := _key(table)):
+        return LongForm(table, options, key, {})
+    return WideForm(table, options, key)
 
 
-def attribute_names(given: Any) -> list[str]:
-    names = [clean(name) for name in comma_list(given, "the attributes")]
-    keys = list(map(column_key, names))
-    if repeated := [name for place, name in enumerate(names) if keys[place] in keys[:place]]:
-        raise InputError(f"the attribute {repeated[0]!r} is given twice")
-    return [key if key in (PRODUCT, CONSTANT) else n for n, key in zip(names, keys, strict=True)]
+def _with_attributes(choices: Choices, options: ChoiceOptions) -> Choices:
+    if options.attributes is None:
+        return choices
+    known = {**choices.attributes, CONSTANT: np.ones(choices.starts[-1])}
+    known |= {PRODUCT: choices.product} if choices.product else {}
+    names = {column_key(name): name for name in known}
+    wanted = comma_list(options.attributes, "the attributes")
+    if absent := [name for name in wanted if column_key(name) not in names]:
+        hint = suggestion(absent[0], known) or "; give it to read_transactions"
+        raise InputError(f"these choices were read without the attribute {absent[0]!r}{hint}")
+    kept = (names[column_key(name)] for name in wanted)
+    return replace(choices, attributes={name: known[name] for name in kept})
 
 
 def _as_table(source: Any) -> Any:
@@ -118,10 +132,10 @@ def _key(table: Table) -> list[int]:
     return given or [column for column in [table.find("transaction")] if column is not None]
 
 
-def _is_long(table: Table, request: Request, key: list[int]) -> bool:
+def _is_long(table: Table, options: ChoiceOptions, key: list[int]) -> bool:
     """A table is wide if no column names the rows' products and no two rows share a choice."""
     has_products = table.role("product") is not None
-    if table.role("chosen") is None and request.role(table, "count") is not None:
+    if table.role("chosen") is None and options.role(table, "count") is not None:
         if not (key or has_products):  # with products alone, it is one period's totals
             table.require("transaction")
         return True
@@ -132,11 +146,11 @@ def _is_long(table: Table, request: Request, key: list[int]) -> bool:
     flags = all(
         flag(cell) is not None for cell in table.labels(chosen, required=False).names if cell
     )
-    return bool(key) and flags and _repeats(table, request, key)
+    return bool(key) and flags and _repeats(table, options, key)
 
 
-def _repeats(table: Table, request: Request, key: list[int]) -> bool:
-    respondent = request.role(table, "respondent")
+def _repeats(table: Table, options: ChoiceOptions, key: list[int]) -> bool:
+    respondent = options.role(table, "respondent")
     columns = key if respondent is None or respondent in key else [*key, respondent]
     sample = only(table, np.arange(min(len(table), 1000)))
     return any(len(rows.labels(*columns).names) < len(rows) for rows in (sample, table))

@@ -10,7 +10,8 @@ from assortium.errors import listed, suggestion
 from assortium.formats.table import NO_ANSWER, Table, flag
 from assortium.formats.text import column_key
 from assortium.io.choices import columns
-from assortium.io.choices.columns import Request, only
+from assortium.io.choices.columns import only
+from assortium.io.choices.options import ChoiceOptions
 from assortium.limits import MAX_ENTRIES, check_limit
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.problem.choices import Choices, Levels, Outcomes
@@ -34,17 +35,17 @@ def _ends(heading: str, stem: str) -> list[tuple[str, bool]]:
 class WideForm:
     """`found[stem][key]` is the column of an attribute, or of availability, for a product."""
 
-    def __init__(self, table: Table, request: Request, key: list[int]) -> None:
-        self.table, self.request = table, request
+    def __init__(self, table: Table, options: ChoiceOptions, key: list[int]) -> None:
+        self.table, self.options = table, options
         self.chosen_column = table.require("chosen")
-        self.roles = {role: request.role(table, role) for role in ("respondent", "weight", "count")}
+        self.roles = {role: options.role(table, role) for role in ("respondent", "weight", "count")}
         self.used: list[int | None] = [*key, self.chosen_column, *self.roles.values()]
         self.chosen = Levels(*table.labels(self.chosen_column, required=False))
-        self.stems = [name for name in request.attributes if name not in (PRODUCT, CONSTANT)]
+        self.stems = [name for name in options.attribute_names if name not in (PRODUCT, CONSTANT)]
         self.available = next(iter(table.spelling.headings("available")), "available")
         self.names: dict[str, str] = {}  # the products, by their keys
         for name in self.chosen.names:
-            is_product = name and name != request.no_purchase
+            is_product = name and name != options.no_purchase_name
             if is_product and (first := self.names.setdefault(column_key(name), name)) != name:
                 cause = f"{first!r} is also spelled {name!r}"
                 raise table.error(cause, self._first_row(name), self.chosen_column)
@@ -75,7 +76,7 @@ class WideForm:
             key: name
             for key, name in others.items()
             if key not in self.names
-            and key != column_key(self.request.no_purchase or "")
+            and key != column_key(self.options.no_purchase_name or "")
             and all(key in each for each in own or [found[self.available]])
         }
         if unchosen:
@@ -111,7 +112,7 @@ class WideForm:
         product = product.take(np.arange(len(product.codes)))
         attributes = {
             name: product if name == PRODUCT else self._attribute(name, offered, offer)
-            for name in self.request.attributes
+            for name in self.options.attribute_names
         }
         respondent, weight, count = self.roles.values()
         times = np.ones(len(table)) if count is None else columns.counts(table, count)
@@ -131,7 +132,7 @@ class WideForm:
 
     def _check_products(self) -> None:
         """Every name in `chosen` must be a product with columns, or mean no purchase."""
-        table, nothing = self.table, self.request.no_purchase
+        table, nothing = self.table, self.options.no_purchase_name
         described = {key for stem in self.stems for key in self.found[stem]}
         if not any(self.found.values()) and all(flag(n) is not None for n in self.names.values()):
             table.require("transaction")  # a long table, then, whose key we were not told
@@ -163,7 +164,7 @@ class WideForm:
             return self.table.flags(column)
         filled = [
             ~np.isnan(self.table.numbers(column, blank=np.nan))
-            if not self.request.is_text(stem, self.table, list(self.found[stem].values()))
+            if not self.options.is_text(stem, self.table, list(self.found[stem].values()))
             else self.table.filled(column)
             for stem in self.stems
             if (column := self.found[stem].get(key)) is not None
@@ -187,7 +188,7 @@ class WideForm:
         if name == CONSTANT:
             return values + 1
         sources = self._columns_of(name)
-        is_text = self.request.is_text(name, self.table, [c for c in sources if c is not None])
+        is_text = self.options.is_text(name, self.table, [c for c in sources if c is not None])
         if lacking := [p for p, c in zip(self.names.values(), sources, strict=True) if c is None]:
             if is_text:
                 raise self.table.error(f"there is no column {f'{name}.{lacking[0]}'!r}")
