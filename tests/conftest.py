@@ -12,9 +12,12 @@ def compiled_searches(request, monkeypatch):
         monkeypatch.setattr(small_search, "MOST_WORK", 0)
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True, scope="session")
 def ctrl_c():
-    """A shell starts background jobs with SIGINT ignored, and the tests may be one."""
+    """A shell starts background jobs with SIGINT ignored, and the tests may be one.
+
+    With a handler in place, the processes that a test starts hear SIGINT too.
+    """
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)

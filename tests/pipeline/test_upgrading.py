@@ -1,4 +1,4 @@
-"""A folder that release 1.0 made with `assortium init`, and then ran."""
+"""Folders that releases made with `assortium init` and then ran, and their configs."""
 
 import shutil
 import tarfile
@@ -6,19 +6,33 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import ROOT
 
 from assortium.experiments.scaffold import copy_pipeline
 from assortium.report.table import Table
 
+RELEASED = ROOT / "tests" / "released"
+TEST_CONFIG = ("--configfile", "workflow/configs/test.yaml")
 REPLACED = ("results/old/tables", "results/old/audit.json", "report/old")
+
+
+def unpacked(study, release):
+    shutil.rmtree(study.folder)
+    with tarfile.open(RELEASED / release / "study.tar.gz") as archive:
+        archive.extractall(study.folder, filter="data")
+    return study
 
 
 @pytest.fixture
 def old_study(study):
-    shutil.rmtree(study.folder)
-    with tarfile.open(Path(__file__).with_name("study-2ab66a2.tar.gz")) as archive:
-        archive.extractall(study.folder, filter="data")
-    return study
+    """Of release 1.0."""
+    return unpacked(study, "2ab66a2")
+
+
+@pytest.fixture
+def last_study(study):
+    """Of release 1.1, after a run of its test.yaml."""
+    return unpacked(study, "8f880b3")
 
 
 def contents(folder):
@@ -58,3 +72,32 @@ def test_init_updates_it_and_keeps_every_file(old_study):
         assert content in (after.get(path), after.get("earlier-pipeline" / path)), path
     assert after[Path("config.yaml")] == before[Path("config.yaml")]
     assert old_study.pending("tables")["fit_mnl"] == 1
+
+
+def test_the_config_of_release_1_0_runs(study):
+    shutil.copy(RELEASED / "2ab66a2/test.yaml", study.folder / "released.yaml")
+    study.run("--configfile", "released.yaml")
+    assert len(list(study.folder.glob("results/test/tables/*.csv"))) >= 15
+    assert (study.folder / "report/test/index.html").exists()
+
+
+def test_the_tables_of_release_1_1_open(last_study):
+    tables = [Table.load(path) for path in last_study.folder.glob("results/test/tables/*.json")]
+    assert len(tables) == 17 and all(table.rows for table in tables)
+
+
+def test_the_folder_of_release_1_1_runs_and_gives_the_same_objectives_and_counts(last_study):
+    folder = last_study.folder / "results/test/tables"
+    before = {path: pd.read_csv(path) for path in folder.glob("*.csv")}
+    last_study.run(*TEST_CONFIG, "--forceall")
+    for path, stored in before.items():
+        untimed = [name for name in stored if "time" not in name]
+        pd.testing.assert_frame_equal(pd.read_csv(path)[untimed], stored[untimed], obj=path.name)
+
+
+def test_the_config_and_the_targets_of_release_1_1_remain(study):
+    with tarfile.open(RELEASED / "8f880b3/study.tar.gz") as archive:
+        made = [each.name for each in archive if each.isfile()]
+    targets = [name for name in made if name.startswith(("report/test/", "results/test/tables/"))]
+    shutil.copy(RELEASED / "8f880b3/test.yaml", study.folder / "released.yaml")
+    assert study.pending("all", "tables", *targets, "--configfile", "released.yaml")["table"] >= 17
