@@ -8,7 +8,6 @@ import numba
 import numpy as np
 import pytest
 
-from assortium.compiled import folders
 from assortium.compiled.lean import Kernel
 
 CALLER = """
@@ -52,20 +51,36 @@ def test_parallel_cold_starts_then_a_hit_then_an_edited_callee(start, tmp_path):
 def test_each_kind_of_processor_has_its_own_folder(start, tmp_path):
     both = [start("cache"), start("cache", NUMBA_CPU_NAME="generic")]
     assert [output(each) for each in both] == [["2", "0"]] * 2
-    assert len(list((tmp_path / "cache").iterdir())) == 2
+    assert len(list((tmp_path / "cache").glob("caller-*"))) == 2
 
 
-def test_an_edit_to_a_package_beside_it_changes_the_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    upper, lower = tmp_path / "solvers/upper", tmp_path / "solvers/lower"
-    upper.mkdir(parents=True)
-    lower.mkdir()
-    (upper / "caller.py").write_text(CALLER.replace("callee", "solvers.lower.callee"))
-    found = set()
-    for number in (1, 1, 5):
-        (lower / "callee.py").write_text(CALLEE.format(number))
-        found.add(folders.cache_folder.__wrapped__(upper))
-    assert len(found) == 2
+def test_an_imported_constant_counts_and_the_python_around_it_does_not(start, tmp_path):
+    caller = CALLER.replace("2 *", "FACTOR *").replace("@", "from plain import FACTOR, other\n@")
+    (tmp_path / "caller.py").write_text(caller)
+    found = []
+    for factor, other in ((2, 1), (2, 7), (3, 7)):
+        (tmp_path / "plain.py").write_text(f"FACTOR = {factor}\ndef other():\n    return {other}\n")
+        found.append(output(start("cache")))
+    assert found == [["2", "0"], ["2", "1"], ["3", "0"]]
+
+
+def test_the_engines_folders_are_the_same_in_every_process_and_follow_their_constants(tmp_path):
+    script = """
+import pkgutil, sys
+from assortium.solvers.search import pool
+pool.TIE *= int(sys.argv[1])
+import assortium.solvers as solvers
+for module in pkgutil.walk_packages(solvers.__path__, "assortium.solvers."):
+    if "backends" not in module.name:
+        __import__(module.name)
+"""
+    found = []
+    for run, factor in enumerate("12"):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache := tmp_path / str(run))}
+        subprocess.run([sys.executable, "-c", script, factor], env=environment, check=True)
+        found.append({path.name for path in cache.iterdir()})
+    changed = {name.partition("-")[0] for name in found[0] - found[1]}
+    assert "visit" in changed and not changed & {"relax", "restrict", "explore", "chain"}
 
 
 def test_without_a_writable_cache_a_private_temporary_one_serves(start, tmp_path):
@@ -141,6 +156,16 @@ print(counts.mi_alloc - counts.mi_free)
 def test_kernels_compile_in_the_ordinary_way_if_numba_has_changed(tmp_path, change):
     script = "print(total(pair), len(total.stats.cache_hits))"
     assert [run(tmp_path, script, change) for _ in "ab"] == [["12.0", "0"], ["12.0", "1"]]
+
+
+@pytest.mark.parametrize("library", ["numba", "llvmlite"])
+def test_an_untested_release_is_left_to_compile_in_its_own_way(tmp_path, library):
+    before = f"import numba, llvmlite, sys; {library}.__version__ = '9.0.0'"
+    script = """
+print(total(pair), len(total.stats.cache_hits), "assortium.compiled.lowering" in sys.modules)
+"""
+    found = [run(tmp_path, script, before) for _ in "ab"]
+    assert found == [["12.0", "0", "False"], ["12.0", "1", "False"]]
 
 
 def test_the_installed_numba_compiles_in_the_short_way_and_still_serves_others(tmp_path):

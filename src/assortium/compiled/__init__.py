@@ -2,7 +2,8 @@
 
 Left to itself, numba optimizes every function, emits its machine code and wraps it for Python, and
 then does all that again inside each caller. `lean` does it once, for the kernels that Python calls.
-It leans on numba's internals, so where those have changed the kernels compile in the ordinary way.
+It rewrites numba's lowering, so on versions that it was not tested on the kernels compile in the
+ordinary way.
 """
 
 import logging
@@ -10,14 +11,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
 import numpy as np
 from numba.core import event
 
-from assortium.compiled.folders import folder_for
+from assortium.compiled.folders import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Releases of numba and llvmlite: those of `make lowest`, and those of envs/requirements.txt.
+TESTED = {("0.62", "0.45"), ("0.68", "0.50")}
+
+_RELEASES = tuple(".".join(each.__version__.split(".")[:2]) for each in (numba, llvmlite))
 _SHARED = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -26,11 +32,12 @@ def _compile(function: Function, unrolls: bool = True, **options: Any) -> Functi
     if config.DISABLE_JIT:
         return function
     options |= _SHARED
-    folder = folder_for(function)
+    folder = cache_folder(function.__module__)
     try:
-        from assortium.compiled.lean import Kernel
+        if _RELEASES in TESTED:
+            from assortium.compiled.lean import Kernel
 
-        return cast(Function, Kernel(function, options, folder, unrolls))
+            return cast(Function, Kernel(function, options, folder, unrolls))
     except Exception:
         logging.getLogger("assortium").debug("Compiling in the ordinary way.", exc_info=True)
     previous = config.CACHE_DIR

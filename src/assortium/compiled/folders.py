@@ -2,57 +2,71 @@
 
 import hashlib
 import os
-import re
 import stat
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
+from numba.core.dispatcher import Dispatcher
 from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 
-def folder_for(function: Callable[..., Any]) -> Path | None:
-    """The cache of the package that `function` belongs to. None if nothing can be written."""
-    return cache_folder(Path(str(sys.modules[function.__module__].__file__)).parent)
-
-
 @cache
-def cache_folder(package: Path) -> Path | None:
-    """A writable folder named after every kernel source in `package`, if there is one.
+def cache_folder(module: str) -> Path | None:
+    """A writable folder for the kernels of `module`, named after all that their code depends on.
 
     Numba notices a change only in a kernel's own file, and would go on running stale copies of
-    the kernels that it calls. Kernels therefore call only kernels of their own package, or of a
-    package beside it, whose sources then count too.
-
-    Each kind of processor has its own folder too, so that machines can share a cache.
+    the kernels and constants that it imports. Each kind of processor has its own folders too, so
+    that machines can share a cache.
     """
-    own = _kernel_sources(package)
-    imported = re.findall(rf"from [\w.]*\b{re.escape(package.parent.name)}\.(\w+)\.".encode(), own)
-    siblings = sorted({name.decode() for name in imported} - {package.name})
-    others = b"".join(_kernel_sources(package.parent / name) for name in siblings)
-    sources = _kernel_sources(Path(__file__).parent) + own + others
-    name = f"{package.name}-{hashlib.sha256(_target() + sources).hexdigest()[:16]}"
+    name = f"{module.rpartition('.')[2]}-{_digest(_compiler(), _code(module))}"
     return next((root / name for root in _roots() if _is_writable(root / name)), None)
 
 
-def _target() -> bytes:
-    """What machine code is made by and for: the libraries, their settings and the processor."""
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def _compiler() -> str:
+    """What machine code is made by and for: this package, the libraries and the processor."""
     config: Any = numba.config
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
     processor = cpu_target.target_context.codegen().magic_tuple()
-    return repr((versions, int(config.OPT), config.BOUNDSCHECK, processor)).encode()
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    return _digest(versions, int(config.OPT), config.BOUNDSCHECK, processor, sources)
 
 
-def _kernel_sources(package: Path) -> bytes:
-    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    return b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)
+@cache
+def _code(module: str) -> str:
+    """A module's source, and what it has imported by the time of its first kernel."""
+    names = vars(sys.modules[module])
+    seen = {name: _seen(value, module) for name, value in names.items() if name[:2] != "__"}
+    return _digest(module, Path(names["__file__"]).read_bytes(), seen)
+
+
+def _seen(value: Any, module: str) -> object:
+    """What a kernel of `module` would compile in, if it named `value`. None if it cannot."""
+    if isinstance(value, Dispatcher) or type(value).__module__ == "numba.core.extending":
+        return value.__module__ != module and _code(value.__module__)  # a kernel or an intrinsic
+    if isinstance(value, ModuleType):
+        is_ours = value.__name__.partition(".")[0] == module.partition(".")[0]
+        return is_ours and _code(value.__name__)
+    if isinstance(value, tuple):
+        return [_seen(each, module) for each in value]
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.tolist()
+    if isinstance(value, type) and issubclass(value, tuple):
+        return value, vars(value).get("_fields"), vars(value).get("_field_defaults")
+    return value if isinstance(value, int | float | str | np.generic | np.dtype) else None
 
 
 def _roots() -> Iterator[Path]:
