@@ -10,7 +10,7 @@ import assortium
 from assortium import InputError, read_constraints, solve
 from assortium.io import store, writing
 from assortium.io.files import Files
-from assortium.io.kinds.pld import PLD_FILES
+from assortium.io.options import PLD_FILES
 
 WORTHS = "id,red,blue,low,high,none\n1,0.1,0.3,0.2,0,-1\n2,2,0,0,-1,0.5\n"
 ATTRIBUTES = "attributes:\n  colour: [red, blue]\n  price: {low: 10, high: 20}\n"

@@ -13,7 +13,7 @@ from assortium import InputError, read_constraints, read_products
 from assortium.errors import InputWarning
 from assortium.formats import grid, sheets, text, workbooks
 from assortium.formats.table import read_table
-from assortium.io.layouts import products
+from assortium.io import products
 
 pytestmark = pytest.mark.usefixtures("shop")
 SHEET = "xl/worksheets/sheet1.xml"

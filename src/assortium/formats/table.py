@@ -10,15 +10,13 @@ import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.errors import InputError, listed, suggestion
-from assortium.formats.cells import FLAGS, NO_ANSWER, Cells, flag
+from assortium.formats.cells import Cells
 from assortium.formats.grid import UNCOMPUTED, Grid, RowLimit
 from assortium.formats.headers import Header, find_header, guess_header
 from assortium.formats.numbers import is_number
 from assortium.formats.sheets import open_sheets
 from assortium.formats.text import GUESS, Spelling, column_key
 from assortium.limits import MAX_CUSTOMERS
-
-__all__ = ["FLAGS", "NO_ANSWER", "Table", "flag", "read_headless", "read_table"]
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|summe?:?|gesamt:?", re.IGNORECASE)
 _ID = re.compile(r"(.*[\W_])?(?i:id)|(?i:id)[\W_].*|.*[a-z]I[Dd]")
@@ -31,7 +29,7 @@ _LABEL = re.compile(
 )
 
 
-class Table(Cells):
+class InputTable(Cells):
     """Cells, and the ways to find their columns."""
 
     @cached_property
@@ -175,7 +173,7 @@ def read_table(
     in_questions: bool = False,
     most_rows: int = MAX_CUSTOMERS,
     keep_empty_rows: bool = False,
-) -> Table:
+) -> InputTable:
     """Read a file or a DataFrame. The header is the row that names most of the `wanted` columns.
 
     A role among them is also looked for under the headings given for it, and with `in_questions`
@@ -192,7 +190,7 @@ def read_table(
     last, rows = filled[header.end - 1], filled[header.end :]
     repeated = _copies(grid, last, rows)
     empty = last + np.flatnonzero(grid.widths[last:] == 0)
-    table = Table(sheet, header, grid, rows[~repeated], spelling, empty, bool(repeated.any()))
+    table = InputTable(sheet, header, grid, rows[~repeated], spelling, empty, bool(repeated.any()))
     table = table.with_empty_rows() if keep_empty_rows else table
     if not len(table):
         if not header.found:
@@ -214,7 +212,7 @@ def _copies(grid: Grid, header_row: int, rows: Ints) -> Bools:
     return copies
 
 
-def read_headless(path: Any, spelling: Spelling = GUESS) -> Table:
+def read_headless(path: Any, spelling: Spelling = GUESS) -> InputTable:
     """Read a table of numbers that has no header."""
     sheets = open_sheets(path, "numbers", spelling)
     sheet = max(
@@ -222,4 +220,4 @@ def read_headless(path: Any, spelling: Spelling = GUESS) -> Table:
     )
     grid = sheet.load(RowLimit(sheet.source, MAX_CUSTOMERS))
     rows = np.flatnonzero(grid.widths)
-    return Table(sheet, Header([], [], 0), grid, rows, spelling, rows[:0])
+    return InputTable(sheet, Header([], [], 0), grid, rows, spelling, rows[:0])

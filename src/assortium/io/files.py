@@ -8,8 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, create_model
 
 from assortium.formats.documents import Schema
 from assortium.io.inputs import Inputs
-from assortium.io.kinds import OPTIONS
-from assortium.io.kinds.base import Option
+from assortium.io.options import OPTIONS, Option
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance

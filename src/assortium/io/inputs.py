@@ -1,75 +1,85 @@
 """The options that describe one instance, matched to their kind of input."""
 
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from assortium.errors import InputError, suggestion, warn
-from assortium.formats.text import Spelling
-from assortium.io.kinds import KINDS, OPTIONS
-from assortium.io.kinds.base import SEGMENT, SPELLING, Kind
+from assortium.errors import InputError, warn
+from assortium.io.options import OPTIONS, PLD_FILES, SPELLING, ReadOptions
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
 
 
-class Inputs:
-    """Takes any of `OPTIONS` by keyword. One at its default counts as not given."""
+class Kind(NamedTuple):
+    """The first option that it needs also names its module here, which has `read_instance`."""
 
-    def __init__(self, **options: Any) -> None:
-        self._given: dict[str, Any] = {}
-        for name, value in options.items():
-            if name not in OPTIONS:
-                raise InputError(f"there is no input {name!r}{suggestion(name, OPTIONS)}")
-            option = OPTIONS[name]
-            checked = None if value is None else option.checked(value)
-            if checked is not None and (option.is_path or checked != option.default):
-                self._given[name] = checked
+    needs: tuple[str, ...]
+    takes: tuple[str, ...]
 
-    def spelling(self) -> Spelling:
-        given = {option.name: self._given.get(option.name) for option in SPELLING}
-        if SEGMENT.name in self._given:  # short for --column segment=HEADING
-            given["column"] = (*(given["column"] or ()), f"segment={self._given[SEGMENT.name]}")
-        return Spelling(**given)
+
+_OF_UTILITIES = ("segment", "cutoff", "threshold", "choice", "scale")
+KINDS = (
+    Kind(("rankings",), ("products", "segment", "cutoff")),
+    Kind(("ranks",), ("products", "segment", "cutoff")),
+    Kind(("utilities",), ("products", *_OF_UTILITIES)),
+    Kind(("partworths", "design"), _OF_UTILITIES),
+    Kind(("pld",), ("instance", "cutoff")),
+)
+
+
+class Inputs(ReadOptions):
+    def _given(self) -> list[str]:
+        """An option at its default counts as not given."""
+        return [
+            name
+            for name, option in OPTIONS.items()
+            if (value := getattr(self, name)) is not None
+            and (option.is_path or value != option.default)
+        ]
 
     def named(self) -> dict[str, str]:
         """The files and folders, by option."""
-        return {
-            name: str(value)
-            for name, value in self._given.items()
-            if OPTIONS[name].is_path and isinstance(value, str | PathLike)
-        }
+        paths = {name: getattr(self, name) for name in OPTIONS if OPTIONS[name].is_path}
+        return {name: str(path) for name, path in paths.items() if isinstance(path, str | PathLike)}
 
     def paths(self) -> list[str]:
         """Every file that is read."""
-        return [
-            file
-            for name, path in self.named().items()
-            for file in [Path(path, each).as_posix() for each in OPTIONS[name].members] or [path]
-        ]
+        named = self.named()
+        members = [Path(named["pld"], name).as_posix() for name in PLD_FILES if "pld" in named]
+        return [path for name, path in named.items() if name != "pld"] + members
 
     def kind(self) -> Kind:
         """The one kind that the options describe."""
-        kinds = [kind for kind in KINDS if any(need.name in self._given for need in kind.needs)]
-        if len(kinds) != 1 or not all(need.name in self._given for need in kinds[0].needs):
-            ways = [" with ".join(need.name for need in kind.needs) for kind in KINDS]
+        given = self._given()
+        kinds = [kind for kind in KINDS if set(kind.needs) & set(given)]
+        if len(kinds) != 1 or not set(kinds[0].needs) <= set(given):
+            ways = [" with ".join(kind.needs) for kind in KINDS]
             raise InputError(f"give one instance: {', '.join(ways[:-1])} or {ways[-1]}")
         (kind,) = kinds
-        for name in list(self._given):
-            if OPTIONS[name] not in (*kind.needs, *kind.takes, *SPELLING):
-                takers = [other.needs[0].name for other in KINDS if OPTIONS[name] in other.takes]
-                fault = f"--{name} goes with --{' or --'.join(takers)}, not --{kind.needs[0].name}"
-                if not OPTIONS[name].tolerated:
+        for name in given:
+            if name not in (*kind.needs, *kind.takes) and OPTIONS[name] not in SPELLING:
+                takers = [other.needs[0] for other in KINDS if name in other.takes]
+                fault = f"--{name} goes with --{' or --'.join(takers)}, not --{kind.needs[0]}"
+                if name != "instance":  # which release 1.0 allowed with any kind
                     raise InputError(fault)
                 warn(f"{fault}; it has no effect here, so leave it out")
-                del self._given[name]
         return kind
 
     def read(self) -> "Instance | LogitMixture":
         kind, spelling = self.kind(), self.spelling()
-        spelled = {option.name for option in (*SPELLING, SEGMENT)}
-        own = {name: value for name, value in self._given.items() if name not in spelled}
-        problem = kind.read(spelling, **own)
+        if self.choice == "logit" and (self.cutoff, self.threshold) != (None, None):
+            raise InputError(
+                "--cutoff and --threshold are for first choices; with --choice logit, the "
+                "utility of no purchase decides who buys"
+            )
+        if self.choice != "logit" and self.scale != 1:
+            raise InputError("--scale changes nothing in a first choice; add --choice logit")
+        if self.scale <= 0:
+            raise InputError(f"scale must be above 0, not {self.scale:g}")
+        reader = import_module(f"assortium.io.{kind.needs[0]}")
+        problem: Instance | LogitMixture = reader.read_instance(self, spelling)
         spelling.refuse_unused_roles()
         return problem

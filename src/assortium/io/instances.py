@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from inspect import Parameter, Signature
 from textwrap import fill
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
+from assortium.errors import InputError, suggestion
 from assortium.formats.text import Roles, Spelling
 from assortium.io.inputs import Inputs
-from assortium.io.kinds import OPTIONS
-from assortium.io.layouts.products import VARY, products_from
+from assortium.io.options import OPTIONS
+from assortium.io.products import VARY, products_from
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, name_list
-
-if TYPE_CHECKING:
-    from assortium.problem.mixture import LogitMixture
 
 _TYPES = {
     "table": "path or DataFrame",
@@ -29,8 +28,8 @@ _TYPES = {
 @overload
 def read(*, choice: Literal["first"] = ..., **options: Any) -> Instance: ...
 @overload
-def read(*, choice: Literal["logit"], **options: Any) -> "LogitMixture": ...
-def read(**options: Any) -> "Instance | LogitMixture":
+def read(*, choice: Literal["logit"], **options: Any) -> LogitMixture: ...
+def read(**options: Any) -> Instance | LogitMixture:
     """Read an instance. The keywords are the flags of `assortium solve`.
 
     Give `rankings`, `ranks` or `utilities` with `products`, or `partworths` with `design`, or
@@ -55,6 +54,8 @@ def read(**options: Any) -> "Instance | LogitMixture":
     InputWarning
         If the input is probably not what it was taken for, or something is passed over.
     """
+    for name in options.keys() - OPTIONS.keys():
+        raise InputError(f"there is no input {name!r}{suggestion(name, OPTIONS)}")
     return Inputs(**options).read()
 
 

@@ -1,21 +1,22 @@
 """Respondents' part-worths, put together with a design."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError
-from assortium.formats.table import Table, read_table
+from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling
-from assortium.io.layouts.customers import finish, mixture_of, trait_columns
+from assortium.io.customers import checked_instance, mixture_of, trait_columns
+from assortium.io.designs import read_design
+from assortium.io.options import ReadOptions
 from assortium.limits import check_limit
 from assortium.models.conjoint import Design, check_design_size, level_worths, rank_combinations
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
-
-if TYPE_CHECKING:
-    from assortium.problem.mixture import LogitMixture
+from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
 
 
 class Respondents(NamedTuple):
@@ -28,7 +29,7 @@ class Respondents(NamedTuple):
     def first_choice(self, threshold: float | None, cutoff: int | None) -> Instance:
         best = np.max(self.outside, axis=0) if self.outside else None
         advice = "check the design's 'no_purchase' and 'competitors'"
-        return finish(
+        return checked_instance(
             self.source,
             self.design.candidates(),
             rank_combinations(self.worths, best, threshold, self.design.allowed),
@@ -38,10 +39,8 @@ class Respondents(NamedTuple):
             if_nobody=advice,
         )
 
-    def logit(self, scale: float) -> "LogitMixture":
+    def logit(self, scale: float) -> LogitMixture:
         """Each competitor draws its own share, so together they make one stronger option."""
-        from assortium.problem.mixture import MAX_UTILITIES
-
         cells = self.design.count * len(self.worths[0])
         check_limit("combinations times respondents", cells, MAX_UTILITIES)
         utilities = scale * self.design.sums(self.worths)
@@ -49,7 +48,21 @@ class Respondents(NamedTuple):
         return mixture_of(self.design.candidates(), utilities, self.traits)
 
 
-def read_respondents(source: Any, design: Design, spelling: Spelling) -> Respondents:
+def read_instance(options: ReadOptions, spelling: Spelling) -> Instance | LogitMixture:
+    design = read_design(options.design, spelling)
+    has_outside = design.no_purchase or design.competitors or spelling.headings("none")
+    if not has_outside and options.threshold is None:
+        source = "the design" if isinstance(options.design, Mapping) else options.design
+        raise InputError(
+            f"{source}: give 'no_purchase', 'competitors' or both, as the outside option"
+        )
+    customers = _respondents(options.partworths, design, spelling)
+    if options.choice == "logit":
+        return customers.logit(options.scale)
+    return customers.first_choice(options.threshold, options.cutoff)
+
+
+def _respondents(source: Any, design: Design, spelling: Spelling) -> Respondents:
     names, longer = design.columns(), _longer_headings(design)
     wanted = [*names, *longer.values(), *filter(None, [design.no_purchase])]
     table = read_table(source, "partworths", wanted, spelling)
@@ -82,6 +95,6 @@ def _longer_headings(design: Design) -> dict[str, str]:
     }
 
 
-def _heading(table: Table, name: str, longer: dict[str, str]) -> str:
+def _heading(table: InputTable, name: str, longer: dict[str, str]) -> str:
     has_longer = name in longer and table.find(longer[name], exact_first=True) is not None
     return longer[name] if has_longer else name

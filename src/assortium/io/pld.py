@@ -1,17 +1,23 @@
 """Folders in the layout of Bertsimas and Misic's optimalPLD data."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError
-from assortium.formats.table import Table, read_headless
+from assortium.formats.table import InputTable, read_headless
 from assortium.formats.text import GUESS, FilePath, Spelling
-from assortium.io.kinds.pld import PLD_FILES as PLD_FILES
+from assortium.io.options import PLD_FILES, ReadOptions
 from assortium.problem.instance import Instance
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
+
+
+def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
+    whole = read_pld(str(options.pld), options.instance, spelling)
+    return replace(whole, rankings=whole.rankings.cut(options.cutoff))
 
 
 def read_pld(folder: FilePath, instance: int = 1, spelling: Spelling = GUESS) -> Instance:
@@ -41,7 +47,7 @@ def read_pld(folder: FilePath, instance: int = 1, spelling: Spelling = GUESS) ->
         raise lambdas.error(str(error)) from None
 
 
-def _vector(table: Table, instance: int, as_column: bool) -> Floats:
+def _vector(table: InputTable, instance: int, as_column: bool) -> Floats:
     available = 1 if as_column else len(table)
     if not 1 <= instance <= available:
         raise table.error(f"there is no instance {instance}; the file holds 1 to {available}")
@@ -51,7 +57,7 @@ def _vector(table: Table, instance: int, as_column: bool) -> Floats:
     return row.matrix(range(row.widths[0]))[0]
 
 
-def _rankings(table: Table, count: int) -> Rankings:
+def _rankings(table: InputTable, count: int) -> Rankings:
     """Each row orders the products from 1, with `count + 1` for no purchase."""
     wrong = table.widths != count + 1
     if not wrong.any():

@@ -7,7 +7,7 @@ import numpy as np
 
 from assortium.errors import InputError, warn
 from assortium.formats.text import FilePath, Spelling, clean, read_text
-from assortium.io.layouts.customers import finish, from_entries, whole
+from assortium.io.customers import checked_instance, from_entries, whole
 from assortium.limits import MAX_ENTRIES, check_limit
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
@@ -55,7 +55,9 @@ def read_preflib(
     owners, source = np.repeat(np.arange(len(counts)), lengths), str(path)
     rankings = from_entries(source, len(counts), owners, np.array(items, int), np.array(ranks))
     weights = np.array(counts, float)
-    return finish(source, products, rankings, Traits(weights, counts=whole(weights)), cutoff)
+    return checked_instance(
+        source, products, rankings, Traits(weights, counts=whole(weights)), cutoff
+    )
 
 
 def _sections(lines: list[Line]) -> tuple[dict[int, str], int | None, list[Line]]:

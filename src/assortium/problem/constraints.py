@@ -118,9 +118,9 @@ class Constraints:
         if isinstance(source, Constraints):
             return source
         if isinstance(source, str | PathLike):
-            from assortium.io.layouts.rules import constraints_from
+            from assortium.io.rules import read_constraints
 
-            return constraints_from(source)
+            return read_constraints(source)
         if isinstance(source, Mapping):
             return cls(**_known_keys(source, cls, "constraints"))
         if source is None or isinstance(source, Limit | list | tuple):

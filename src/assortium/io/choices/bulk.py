@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.formats.table import Table, read_table
+from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import ROLES, Spelling, column_key
 from assortium.formats.values import is_frame
 from assortium.io.choices.options import ChoiceOptions
@@ -28,7 +28,7 @@ _PLAIN_BYTES = bytes(range(0x20, 0x7F)).replace(b'"', b"") + b"\r\n"
 
 def read_in_bulk(
     source: Any, wanted: Sequence[str], options: ChoiceOptions, spelling: Spelling
-) -> tuple[Table, dict[str, Floats]] | None:
+) -> tuple[InputTable, dict[str, Floats]] | None:
     """The table without its numeric attributes, and those by name. None if that is not safe."""
     frame = source if is_frame(source) else _plain_csv(source, options, spelling)
     if frame is None or len(frame) < LEAST_ROWS:

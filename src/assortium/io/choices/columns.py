@@ -9,7 +9,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError
-from assortium.formats.table import Table
+from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.problem.choices import Levels
 
@@ -22,11 +22,11 @@ def sounds_like_nothing(name: str) -> bool:
     return column_key(name) in _NOTHING
 
 
-def only(table: Table, rows: Bools | Ints) -> Table:
+def only(table: InputTable, rows: Bools | Ints) -> InputTable:
     return replace(table, rows=table.rows[rows])
 
 
-def identifiers(table: Table, column: int, what: str) -> Levels:
+def identifiers(table: InputTable, column: int, what: str) -> Levels:
     """A column of ids. `#N/A` and its like would join rows that do not belong together."""
     codes, names = table.labels(column)
     if (joined := "".join(names)).isascii() and joined.isdigit():
@@ -40,7 +40,7 @@ def identifiers(table: Table, column: int, what: str) -> Levels:
     return merged([Levels(codes, [unicodedata.normalize("NFKC", name) for name in names])])
 
 
-def id_codes(table: Table, column: int) -> Ints:
+def id_codes(table: InputTable, column: int) -> Ints:
     """As `identifiers`, without spelling out numbers that only rise."""
     if table.is_typed(column):
         values = table.numbers(column)
@@ -69,7 +69,7 @@ def key_codes(parts: Sequence[Ints]) -> Ints:
     return codes
 
 
-def attribute_values(table: Table, column: int, is_text: bool) -> Floats | Levels:
+def attribute_values(table: InputTable, column: int, is_text: bool) -> Floats | Levels:
     if is_text:
         return Levels(*table.labels(column))
     try:
@@ -80,7 +80,7 @@ def attribute_values(table: Table, column: int, is_text: bool) -> Floats | Level
         raise InputError(f"{error}; if the column holds levels, name it in --categorical") from None
 
 
-def note_respellings(table: Table, what: str, names: Sequence[str]) -> None:
+def note_respellings(table: InputTable, what: str, names: Sequence[str]) -> None:
     """Names that differ only in case or a full stop are kept apart, but are probably one."""
     seen: dict[str, str] = {}
     for name in names:
@@ -93,7 +93,7 @@ def note_respellings(table: Table, what: str, names: Sequence[str]) -> None:
             return
 
 
-def counts(table: Table, column: int, blank: float | None = None) -> Floats:
+def counts(table: InputTable, column: int, blank: float | None = None) -> Floats:
     values = table.numbers(column, blank)
     if (values < 0).any():
         row = int(np.argmax(values < 0))

@@ -7,7 +7,8 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, suggestion
-from assortium.formats.table import Table, flag
+from assortium.formats.cells import flag
+from assortium.formats.table import InputTable
 from assortium.io.choices import columns
 from assortium.io.choices.columns import only
 from assortium.io.choices.options import ChoiceOptions
@@ -24,7 +25,11 @@ class LongForm:
     """
 
     def __init__(
-        self, table: Table, options: ChoiceOptions, key: list[int], numbers: Mapping[str, Floats]
+        self,
+        table: InputTable,
+        options: ChoiceOptions,
+        key: list[int],
+        numbers: Mapping[str, Floats],
     ) -> None:
         self.table, self.options, self.key, self.numbers = table, options, key, numbers
         self.used: list[int | None] = list(key)

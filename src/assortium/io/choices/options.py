@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from assortium.errors import InputError, described
-from assortium.formats.table import Table
+from assortium.formats.table import InputTable
 from assortium.formats.text import Roles, clean, column_key
 from assortium.models.arguments import comma_list
 from assortium.models.attributes import CONSTANT, PRODUCT
@@ -40,11 +40,11 @@ class ChoiceOptions:
             raise InputError(f"no_purchase must be a name, not {described(self.no_purchase)}")
         return None if self.no_purchase is None else clean(str(self.no_purchase))
 
-    def is_text(self, attribute: str, table: Table, columns: Sequence[int]) -> bool:
+    def is_text(self, attribute: str, table: InputTable, columns: Sequence[int]) -> bool:
         forced = column_key(attribute) in map(column_key, self.categorical_names)
         return forced or not any(map(table.is_numeric, columns))
 
-    def role(self, table: Table, role: str) -> int | None:
+    def role(self, table: InputTable, role: str) -> int | None:
         """The role's column. One that is merely called so may be an attribute, such as `500 g`."""
         column = table.role(role)
         if column is None or table.spelling.headings(role):

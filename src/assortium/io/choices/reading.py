@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from assortium.errors import InputError, suggestion
-from assortium.formats.table import Table, flag, read_table
+from assortium.formats.cells import flag
+from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Roles, Spelling, column_key
 from assortium.io.choices.bulk import read_in_bulk
 from assortium.io.choices.columns import note_respellings, only
@@ -125,14 +126,14 @@ def _as_table(source: Any) -> Any:
         raise InputError(f"the transactions are not columns of one length: {error}") from None
 
 
-def _key(table: Table) -> list[int]:
+def _key(table: InputTable) -> list[int]:
     given = table.given("transaction")
     if len(given) < len(table.spelling.headings("transaction")):
         table.require_all(table.spelling.headings("transaction"))
     return given or [column for column in [table.find("transaction")] if column is not None]
 
 
-def _is_long(table: Table, options: ChoiceOptions, key: list[int]) -> bool:
+def _is_long(table: InputTable, options: ChoiceOptions, key: list[int]) -> bool:
     """A table is wide if no column names the rows' products and no two rows share a choice."""
     has_products = table.role("product") is not None
     if table.role("chosen") is None and options.role(table, "count") is not None:
@@ -149,7 +150,7 @@ def _is_long(table: Table, options: ChoiceOptions, key: list[int]) -> bool:
     return bool(key) and flags and _repeats(table, options, key)
 
 
-def _repeats(table: Table, options: ChoiceOptions, key: list[int]) -> bool:
+def _repeats(table: InputTable, options: ChoiceOptions, key: list[int]) -> bool:
     respondent = options.role(table, "respondent")
     columns = key if respondent is None or respondent in key else [*key, respondent]
     sample = only(table, np.arange(min(len(table), 1000)))

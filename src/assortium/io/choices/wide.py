@@ -7,7 +7,8 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import listed, suggestion
-from assortium.formats.table import NO_ANSWER, Table, flag
+from assortium.formats.cells import NO_ANSWER, flag
+from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.io.choices import columns
 from assortium.io.choices.columns import only
@@ -35,7 +36,7 @@ def _ends(heading: str, stem: str) -> list[tuple[str, bool]]:
 class WideForm:
     """`found[stem][key]` is the column of an attribute, or of availability, for a product."""
 
-    def __init__(self, table: Table, options: ChoiceOptions, key: list[int]) -> None:
+    def __init__(self, table: InputTable, options: ChoiceOptions, key: list[int]) -> None:
         self.table, self.options = table, options
         self.chosen_column = table.require("chosen")
         self.roles = {role: options.role(table, role) for role in ("respondent", "weight", "count")}

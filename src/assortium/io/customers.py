@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,15 +10,13 @@ from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, warn
 from assortium.formats.grid import Labels
 from assortium.formats.numbers import is_number
-from assortium.formats.table import Table
+from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.problem.customers import Segments, Traits
 from assortium.problem.instance import Instance
+from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
 from assortium.problem.rankings import Rankings
-
-if TYPE_CHECKING:
-    from assortium.problem.mixture import LogitMixture
 
 Each = TypeVar("Each", Floats, Ints)
 ADD_A_CUTOFF = "if they would buy only among their first few, give --cutoff"
@@ -33,7 +31,7 @@ class TraitColumns(NamedTuple):
     def weighs(self) -> bool:
         return self.weight is not None or self.headcount is not None
 
-    def read(self, table: Table, customers: Labels | None = None) -> Traits:
+    def read(self, table: InputTable, customers: Labels | None = None) -> Traits:
         """`customers` says whose each row is, where a customer has several."""
         weights, counts = table.weights(self.weight), None
         if weights is not None:
@@ -46,7 +44,7 @@ class TraitColumns(NamedTuple):
         counted = None if counts is None else whole(counts)
         return Traits(weights, self._segments(table, customers), counted)
 
-    def _segments(self, table: Table, customers: Labels | None) -> Segments | None:
+    def _segments(self, table: InputTable, customers: Labels | None) -> Segments | None:
         if self.segment is None:
             return None
         try:
@@ -63,7 +61,7 @@ class TraitColumns(NamedTuple):
             return None
 
 
-def trait_columns(table: Table, answers: Iterable[int | None]) -> TraitColumns:
+def trait_columns(table: InputTable, answers: Iterable[int | None]) -> TraitColumns:
     """Those among the columns that hold no `answers`. A count is one only if it is named so."""
     taken = set(answers)
     for role in ("segment", "count"):
@@ -77,7 +75,7 @@ def trait_columns(table: Table, answers: Iterable[int | None]) -> TraitColumns:
     return TraitColumns(weight, segment, count)
 
 
-def segment_column(table: Table, taken: Iterable[int | None] = ()) -> int | None:
+def segment_column(table: InputTable, taken: Iterable[int | None] = ()) -> int | None:
     """The one that is named for it, or else the only one headed so."""
     if table.spelling.headings("segment"):
         return table.role("segment") if table.given("segment") else None
@@ -85,11 +83,11 @@ def segment_column(table: Table, taken: Iterable[int | None] = ()) -> int | None
     return headed[0] if len(headed) == 1 and headed[0] not in taken else None
 
 
-def count_column(table: Table) -> int | None:
+def count_column(table: InputTable) -> int | None:
     return table.role("count") if table.given("count") else None
 
 
-def _counts(table: Table, column: int) -> Floats:
+def _counts(table: InputTable, column: int) -> Floats:
     counts = table.numbers(column)
     if (wrong := (counts < 0) | (counts != np.floor(counts))).any():
         row = int(np.argmax(wrong))
@@ -106,7 +104,7 @@ def whole(counts: Floats) -> Ints:
 
 
 def _one_each(
-    table: Table, customers: Labels | None, values: Each, column: int | None, what: str
+    table: InputTable, customers: Labels | None, values: Each, column: int | None, what: str
 ) -> Each:
     """A value for each customer, whose rows must agree on it."""
     if customers is None:
@@ -119,14 +117,12 @@ def _one_each(
     return values[first]
 
 
-def mixture_of(products: Products, utilities: Floats, traits: Traits) -> "LogitMixture":
-    from assortium.problem.mixture import LogitMixture
-
+def mixture_of(products: Products, utilities: Floats, traits: Traits) -> LogitMixture:
     mixture = LogitMixture.build(products, utilities, traits.weights)
     return replace(mixture, segments=traits.segments, counts=traits.counts)
 
 
-def finish(
+def checked_instance(
     source: str,
     products: Products,
     rankings: Rankings,
@@ -149,7 +145,7 @@ def finish(
     return instance
 
 
-def refuse_notes(table: Table, answered: Bools) -> None:
+def refuse_notes(table: InputTable, answered: Bools) -> None:
     """A footnote or a row of units would pass for a customer who buys nothing.
 
     It shows by its first cell, which is unlike the ids of the customers who answered.

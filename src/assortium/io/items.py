@@ -9,10 +9,11 @@ import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import listed
+from assortium.formats.cells import FLAGS
 from assortium.formats.headers import clear_ending, endings
-from assortium.formats.table import FLAGS, Table, read_table
+from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling, column_key
-from assortium.io.layouts.customers import (
+from assortium.io.customers import (
     TraitColumns,
     count_column,
     refuse_notes,
@@ -27,7 +28,7 @@ Question = tuple[str, str]  # a survey's code for it, and its wording; both empt
 
 
 class Items(NamedTuple):
-    table: Table
+    table: InputTable
     products: Products
     columns: list[int]  # one for each product
     about: TraitColumns
@@ -81,7 +82,7 @@ def read_items(
     return Items(table, products, columns, about, none)
 
 
-def _refuse_rankings(table: Table, products: set[str]) -> None:
+def _refuse_rankings(table: InputTable, products: set[str]) -> None:
     for row in table.sheet.head[: table.heading.end]:
         keys = set(map(column_key, row)) - products
         if {"rank1", "rank2"} <= keys or {"product", "rank"} <= keys or keys == {"rank1"}:
@@ -94,12 +95,12 @@ def _refuse_rankings(table: Table, products: set[str]) -> None:
             )
 
 
-def _code(table: Table, column: int) -> str:
+def _code(table: InputTable, column: int) -> str:
     """The question's code: Q1 for the column Q1_3."""
     return re.sub(r"[_. -]\d+$", "", table.heading.above[column]) if table.heading.is_survey else ""
 
 
-def _asked_for(table: Table, kind: str) -> list[int]:
+def _asked_for(table: InputTable, kind: str) -> list[int]:
     """The columns of the questions that `--column` names, or else all."""
     every, chosen = range(len(table.header)), set[int]()
     roles = ("question", "rank") if kind == "ranks" else ("question",)
@@ -116,7 +117,7 @@ def _asked_for(table: Table, kind: str) -> list[int]:
     return sorted(chosen) or list(every)
 
 
-def _readings(table: Table, column: int) -> Iterator[tuple[Question, str]]:
+def _readings(table: InputTable, column: int) -> Iterator[tuple[Question, str]]:
     """Each way to take a column as an item of a question."""
     code, heading = _code(table, column), table.header[column]
     yield (code, ""), heading
@@ -127,7 +128,7 @@ def _readings(table: Table, column: int) -> Iterator[tuple[Question, str]]:
             yield (code, wording), name
 
 
-def _without_questions(table: Table, keys: set[str], allowed: list[int]) -> Table:
+def _without_questions(table: InputTable, keys: set[str], allowed: list[int]) -> InputTable:
     """The table with the products' columns headed by their names alone."""
     plain = not table.heading.is_survey and len(allowed) == len(table.header)
     if plain and keys <= set(map(column_key, table.header)):
@@ -153,7 +154,7 @@ def _without_questions(table: Table, keys: set[str], allowed: list[int]) -> Tabl
     return _renamed(table, items, keys)
 
 
-def _only_question(table: Table, questions: dict[Question, dict[int, str]]) -> dict[int, str]:
+def _only_question(table: InputTable, questions: dict[Question, dict[int, str]]) -> dict[int, str]:
     distinct = {tuple(items): code or wording for (code, wording), items in questions.items()}
     if len(distinct) > 1:
         raise table.error(
@@ -163,7 +164,7 @@ def _only_question(table: Table, questions: dict[Question, dict[int, str]]) -> d
     return next(iter(questions.values()))
 
 
-def _renamed(table: Table, items: dict[int, str], keys: set[str]) -> Table:
+def _renamed(table: InputTable, items: dict[int, str], keys: set[str]) -> InputTable:
     """Other columns that carry a product's name give way."""
     names = [
         items.get(at, f"{_code(table, at)}: {name}" if column_key(name) in keys else name)
@@ -172,7 +173,7 @@ def _renamed(table: Table, items: dict[int, str], keys: set[str]) -> Table:
     return replace(table, heading=table.heading._replace(names=names))
 
 
-def _answer_columns(table: Table, allowed: list[int]) -> tuple[Table, list[int]]:
+def _answer_columns(table: InputTable, allowed: list[int]) -> tuple[InputTable, list[int]]:
     by_question = table.heading.is_survey or table.spelling.headings("question")
     if by_question and (items := _survey_items(table, allowed)):
         return _renamed(table, items, set(map(column_key, items.values()))), list(items)
@@ -192,7 +193,7 @@ def _answer_columns(table: Table, allowed: list[int]) -> tuple[Table, list[int]]
     return _without_wording(table, sorted(answers)), sorted(answers)
 
 
-def _without_wording(table: Table, columns: list[int]) -> Table:
+def _without_wording(table: InputTable, columns: list[int]) -> InputTable:
     """A sentence that starts every heading is a question, and no part of the names."""
     splits = [clear_ending(table.header[column]) or ("", "") for column in columns]
     wording = splits[0][0]
@@ -201,7 +202,7 @@ def _without_wording(table: Table, columns: list[int]) -> Table:
     return _renamed(table, {at: name for at, (_, name) in zip(columns, splits, strict=True)}, set())
 
 
-def _survey_items(table: Table, allowed: list[int]) -> dict[int, str]:
+def _survey_items(table: InputTable, allowed: list[int]) -> dict[int, str]:
     """The items of the one question that has several, by column."""
     questions: dict[Question, dict[int, str]] = {}
     worded: dict[int, Question] = {}  # columns of free text
@@ -230,7 +231,7 @@ def _survey_items(table: Table, allowed: list[int]) -> dict[int, str]:
     return {column: name for items in several.values() for column, name in items.items()}
 
 
-def _is_id(table: Table, column: int) -> bool:
+def _is_id(table: InputTable, column: int) -> bool:
     """A product may have a name like `Face ID`, so say where the cells do not look like ids."""
     if not table.is_label(column):
         return False
@@ -240,12 +241,12 @@ def _is_id(table: Table, column: int) -> bool:
     return True
 
 
-def is_ticked_in_words(table: Table, column: int, name: str | None = None) -> bool:
+def is_ticked_in_words(table: InputTable, column: int, name: str | None = None) -> bool:
     own, cells = column_key(name or table.header[column]), table.sample(column)
     return bool(cells) and all(cell.lower() in FLAGS or column_key(cell) == own for cell in cells)
 
 
-def _refuse_numbers_as_header(table: Table, columns: list[int]) -> None:
+def _refuse_numbers_as_header(table: InputTable, columns: list[int]) -> None:
     """Whole numbers can be products' names, but these look like a customer's answers."""
     names = [table.header[column] for column in columns]
     if all(re.fullmatch(r"[-+]?[\d.,]+", name) for name in table.header):

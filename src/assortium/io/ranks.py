@@ -1,22 +1,20 @@
 """Rank columns: a row for each customer, a column for each product, and 1 for the best."""
 
-from typing import Any
-
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.formats.table import Table
-from assortium.formats.text import GUESS, Spelling
-from assortium.io.layouts.customers import finish, from_entries
-from assortium.io.layouts.items import note_odd_columns, read_items
+from assortium.formats.table import InputTable
+from assortium.formats.text import Spelling
+from assortium.io.customers import checked_instance, from_entries
+from assortium.io.items import note_odd_columns, read_items
+from assortium.io.options import ReadOptions
+from assortium.io.products import listed_products
 from assortium.problem.instance import Instance
-from assortium.problem.products import Products
 
 
-def ranks_from(
-    source: Any, products: Products | None, spelling: Spelling = GUESS, *, cutoff: int | None = None
-) -> Instance:
-    items = read_items(source, "ranks", products, spelling).with_skipped_rows()
+def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
+    products = listed_products(options, spelling)
+    items = read_items(options.ranks, "ranks", products, spelling).with_skipped_rows()
     table = items.table
     ranks = checked_ranks(table, items.columns)
     items.refuse_notes(ranks)
@@ -37,10 +35,12 @@ def ranks_from(
         bought &= ~(ranks >= checked_ranks(table, [items.none]))
     owners, chosen = np.nonzero(bought)
     rankings = from_entries(table.source, len(table), owners, chosen, ranks[bought])
-    return finish(table.source, items.products, rankings, items.about.read(table), cutoff)
+    return checked_instance(
+        table.source, items.products, rankings, items.about.read(table), options.cutoff
+    )
 
 
-def checked_ranks(table: Table, columns: list[int]) -> Floats:
+def checked_ranks(table: InputTable, columns: list[int]) -> Floats:
     """The columns' ranks, with NaN where there is none. Halves are how ties are often written."""
     ranks = table.matrix(columns, blank=np.nan)
     if (wrong := (ranks < 1) | (2 * ranks > np.floor(2 * ranks))).any():
