@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from assortium.errors import InputError, suggestion
+from assortium.arrays import Floats
+from assortium.errors import InputError, suggestion, warn
 from assortium.formats.documents import Document, Schema, read_document
 from assortium.formats.text import FilePath, Spelling
 from assortium.models.additive import Exponomial, Probit
@@ -16,6 +17,7 @@ from assortium.models.attributes import ConditionalLogit
 from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
 from assortium.models.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
 from assortium.models.orders import Mallows, MarkovChain
+from assortium.models.replicates import unpack
 
 Utilities = dict[str, float] | list[float]
 Coefficients = dict[str, float | dict[str, float]]
@@ -33,6 +35,7 @@ class _Record(BaseModel):
     doubts: list[str] = []
     never_chosen: list[str] = []
     always_chosen: list[str] = []
+    replicates: str | None = None  # the parameters, then what each replicate adds to them
 
     def apply_to(self, model: ChoiceModel) -> None:
         model.doubts, log_odds = tuple(self.doubts), self.log_odds
@@ -44,6 +47,20 @@ class _Record(BaseModel):
             if len(log_odds) != len(getattr(model, "shares", [1])):
                 raise InputError("'log_odds' must hold a number for each class")
             model.sales_only = SalesOnly(self.market_share, log_odds)
+        if self.replicates is not None:
+            _give_replicates(model, unpack(self.replicates))
+
+
+def _give_replicates(model: ChoiceModel, numbers: Floats) -> None:
+    parameters = model._parameters()
+    whole = len(numbers) > 2 * len(parameters) and len(numbers) % len(parameters) == 0
+    if whole and np.allclose(numbers[: len(parameters)], parameters, rtol=1e-6, atol=1e-30):
+        model._carry(numbers.reshape(-1, len(parameters))[1:])
+    else:
+        warn(
+            f"{model.source} was changed after it was fitted, so it gives no forecast; "
+            "fit it again, or delete its 'replicates' line"
+        )
 
 
 class _Common(Schema):
@@ -149,6 +166,7 @@ def build_model(document: Document, folder: Path) -> ChoiceModel:
     arguments = {key: value for key, value in parsed if key not in ("type", "cutoff", "fit")}
     with document.at():
         model = build(**arguments, **({"folder": folder} if kind == "python" else {}))
+    model.source = document.source
     if parsed.fit is not None:
         with document.at("fit"):
             parsed.fit.apply_to(model)

@@ -39,6 +39,12 @@ def probabilities(values: Any, what: str, count: int | None = None) -> Floats:
     return shares / shares.sum()
 
 
+def rescaled(shares: Floats) -> Floats:
+    """Each row as probabilities, where rounding may have left it slightly off."""
+    shares = np.maximum(shares, 0)
+    return shares / shares.sum(axis=-1, keepdims=True)
+
+
 def labels(axis: Iterable[object]) -> tuple[str, ...] | None:
     """The names along a DataFrame's axis, or None where pandas only numbered it."""
     names = tuple(map(str, axis))

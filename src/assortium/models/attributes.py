@@ -1,6 +1,7 @@
 """The conditional logit: utility from the attributes of a product, whichever product it is."""
 
 from collections.abc import Collection, Mapping, Sequence
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from assortium.arrays import Floats
 from assortium.errors import InputError, suggestion, warn
 from assortium.formats.values import real_number
-from assortium.models.arguments import items_of, probabilities
+from assortium.models.arguments import items_of, probabilities, rescaled
 from assortium.models.logit import MixedMNL
 from assortium.models.model import ChoiceModel
 from assortium.problem.mixture import LogitMixture
@@ -87,6 +88,7 @@ class ConditionalLogit(ChoiceModel):
     def for_products(self, products: Products) -> ChoiceModel:
         bound = MixedMNL(self.shares, self.utilities(products), products=products.names)
         bound.source, bound.doubts, bound.sales_only = self.source, self.doubts, self.sales_only
+        bound.replicates = self._replicates_after(methodcaller("for_products", products))
         return bound
 
     def mixture(self, products: Products) -> LogitMixture:
@@ -135,6 +137,25 @@ class ConditionalLogit(ChoiceModel):
 
     def _raise_utilities(self, amounts: Floats) -> None:
         self.constant = self.constant + amounts
+
+    def _columns(self) -> dict[tuple[str, str | None], Floats]:
+        """Each term's coefficient in each class."""
+        columns: dict[tuple[str, str | None], Floats] = {(CONSTANT, None): self.constant}
+        columns |= {(name, None): slope for name, slope in self.slopes.items()}
+        for name, worths in self.worths.items():
+            columns |= {(name, level): worth for level, worth in worths.items()}
+        return columns
+
+    def _parameters(self) -> Floats:
+        return np.column_stack([self.shares, *self._columns().values()]).ravel()
+
+    def _set_parameters(self, parameters: Floats) -> None:
+        columns = iter(parameters.reshape(len(self.shares), -1).T)
+        self.shares, self.constant = rescaled(next(columns)), next(columns)
+        self.slopes = {name: next(columns) for name in self.slopes}
+        self.worths = {
+            name: {level: next(columns) for level in levels} for name, levels in self.worths.items()
+        }
 
 
 def flat_terms(coefficients: Any) -> dict[tuple[str, str | None], float]:

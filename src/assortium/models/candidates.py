@@ -1,6 +1,8 @@
 """A conditional logit's utilities for the candidates of a design."""
 
 from collections import defaultdict
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from assortium.errors import InputError, listed, suggestion, warn
 from assortium.formats.numbers import parse_number
 from assortium.formats.text import column_key
 from assortium.limits import check_limit
-from assortium.models.attributes import ConditionalLogit, matching_level, term_name
+from assortium.models.attributes import CONSTANT, ConditionalLogit, matching_level, term_name
 from assortium.models.conjoint import Design, Level
 from assortium.models.logit import MixedMNL
 from assortium.problem.mixture import MAX_UTILITIES
@@ -35,6 +37,8 @@ class DesignLogit(MixedMNL):
         self.rivals = model.constant + np.logaddexp.reduce([nobody, *rivals], axis=0)
         self.names, self.shares = candidates.names, model.shares
         self.source, self.doubts, self.sales_only = model.source, model.doubts, model.sales_only
+        score: Any = partial(DesignLogit, design=design, candidates=candidates)
+        self.replicates = model._replicates_after(score)
         if rivals and model.sales_only is not None and model.sales_only.market_share is None:
             self.utilities, self.sales_only = self.own - self.rivals[:, None], None
         else:
@@ -50,9 +54,8 @@ class _Recipes:
 
     def __init__(self, model: ConditionalLogit, design: Design) -> None:
         self.model = model
-        self.values: dict[Term, Floats] = {(name, None): v for name, v in model.slopes.items()}
-        for attribute, worths in model.worths.items():
-            self.values |= {(attribute, level): value for level, value in worths.items()}
+        self.values = model._columns()
+        del self.values[CONSTANT, None]
         self.known = {column_key(name): name for name in [*model.slopes, *model.worths]}
         owners = {level: name for name, levels in design.attributes.items() for level in levels}
         self.attributes = [

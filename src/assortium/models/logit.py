@@ -10,7 +10,7 @@ from assortium.errors import InputError, suggestion
 from assortium.formats.values import is_frame, real_number
 from assortium.limits import check_limit
 from assortium.models.additive import normal_factor
-from assortium.models.arguments import aligned, items_of, labels, probabilities
+from assortium.models.arguments import aligned, items_of, labels, probabilities, rescaled
 from assortium.models.model import ChoiceModel, indexed_by_product
 from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
 from assortium.problem.products import Products, finite_array
@@ -58,6 +58,12 @@ class MNL(ChoiceModel):
     def _raise_utilities(self, amounts: Floats) -> None:
         self.utilities = self.utilities + amounts
 
+    def _parameters(self) -> Floats:
+        return self.utilities
+
+    def _set_parameters(self, parameters: Floats) -> None:
+        self.utilities = parameters
+
 
 class MixedMNL(ChoiceModel):
     """Latent classes: each customer follows one of several multinomial logits.
@@ -102,6 +108,13 @@ class MixedMNL(ChoiceModel):
 
     def _raise_utilities(self, amounts: Floats) -> None:
         self.utilities = self.utilities + amounts[:, None]
+
+    def _parameters(self) -> Floats:
+        return np.c_[self.shares, self.utilities].ravel()
+
+    def _set_parameters(self, parameters: Floats) -> None:
+        table = parameters.reshape(len(self.shares), -1)
+        self.shares, self.utilities = rescaled(table[:, 0]), table[:, 1:]
 
 
 class RandomCoefficients(ChoiceModel):

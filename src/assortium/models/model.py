@@ -4,7 +4,9 @@ import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from numbers import Integral
+from operator import methodcaller
 from os import PathLike
 from typing import Any, NamedTuple, Self
 
@@ -14,6 +16,7 @@ from assortium.arrays import Floats, Ints
 from assortium.errors import InputError, suggestion
 from assortium.formats.values import is_frame, real_number
 from assortium.models.arguments import distinct_names, labels, order_of, probabilities
+from assortium.models.replicates import STORED, Replicates, pack
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, column_key, finite_array
 
@@ -54,6 +57,8 @@ class ChoiceModel(ABC):
         What its fit found that makes revenue under it unsafe.
     sales_only : SalesOnly or None
         Set if the model was fitted to records that hold no no-purchase.
+    replicates : Replicates or None
+        Set by a fit: other models that its data could as well have given. Forecasts rest on them.
     """
 
     names: tuple[str, ...] | None = None
@@ -61,6 +66,7 @@ class ChoiceModel(ABC):
     attributes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     sales_only: SalesOnly | None = None
+    replicates: "Replicates[ChoiceModel] | None" = None
 
     @property
     def caveat(self) -> str | None:
@@ -196,7 +202,32 @@ class ChoiceModel(ABC):
         placed = copy.copy(self)
         placed._raise_utilities(wanted - np.array(self.sales_only.log_odds))
         placed.sales_only = SalesOnly(market_share, [wanted] * len(self.sales_only.log_odds))
+        placed.replicates = self._replicates_after(methodcaller("with_market_share", market_share))
         return placed
+
+    def _parameters(self) -> Floats:
+        """All that a fit estimates, in one row."""
+        raise InputError("a model of this type has no replicates")
+
+    def _set_parameters(self, parameters: Floats) -> None:
+        """The inverse of `_parameters`, leaving shared arrays as they are."""
+        raise NotImplementedError
+
+    def _carry(self, errors: Floats) -> None:
+        """Each row of `errors` is what a replicate adds to the parameters."""
+        errors = errors.astype(STORED)  # so that the model and its file give the same forecast
+        self.replicates = Replicates(len(errors), partial(self._replicate, errors))
+
+    def _replicate(self, errors: Floats, number: int) -> "ChoiceModel":
+        other = copy.copy(self)
+        other.replicates = None
+        other._set_parameters(self._parameters() + errors[number])
+        return other
+
+    def _replicates_after(
+        self, change: "Callable[[ChoiceModel], ChoiceModel]"
+    ) -> "Replicates[ChoiceModel] | None":
+        return self.replicates and self.replicates.changed(change)
 
     def _raise_utilities(self, amounts: Floats) -> None:
         """Add one amount to all utilities of each class, leaving shared arrays as they are."""
@@ -246,6 +277,14 @@ class ChoiceModel(ABC):
                 f"{len(self.names)} products are named, but the parameters are for {len(array)}"
             )
         return array
+
+
+def packed_replicates(model: ChoiceModel) -> str | None:
+    """For a model file: the parameters, and then what each replicate adds to them."""
+    if model.replicates is None:
+        return None
+    own = model._parameters()
+    return pack(np.array([own, *(other._parameters() - own for other in model.replicates)]))
 
 
 def products_for(source: Any, model: object) -> Products:

@@ -52,17 +52,17 @@ class MarkovChain(ChoiceModel):
                 "some customers would move between products for ever, so they have no ranking; "
                 "leave some probability of no purchase in those rows of transitions"
             )
-        # Row i's cumulative probabilities, shifted by i, so that one search serves every state.
-        ends = np.c_[np.minimum(table.cumsum(axis=1), 1), np.ones(len(table))]
-        self.thresholds = (ends + np.arange(len(table))[:, None]).ravel()
-        self.count = len(first)
+        self.table, self.count = table, len(first)  # the last row holds the arrivals
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         """A product ranks by the time of the first visit to it."""
+        # Row i's cumulative probabilities, shifted by i, so that one search serves every state.
+        ends = np.c_[np.minimum(self.table.cumsum(axis=1), 1), np.ones(len(self.table))]
+        thresholds = (ends + np.arange(len(self.table))[:, None]).ravel()
         utility = np.zeros((count, self.count))
         walkers, state, step = np.arange(count), np.full(count, self.count), 0
         while len(walkers):
-            found = np.searchsorted(self.thresholds, state + rng.random(len(state)), side="right")
+            found = np.searchsorted(thresholds, state + rng.random(len(state)), side="right")
             state, step = found - state * (self.count + 1), step + 1
             walkers, state = walkers[state < self.count], state[state < self.count]
             utility[walkers, state] = np.maximum(utility[walkers, state], 1 / step)
