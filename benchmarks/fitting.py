@@ -46,7 +46,7 @@ def _measure(tool: str, path: str) -> None:
     else:
         import assortium.estimation.classes
         import assortium.io.choices.reading  # noqa: F401
-        from assortium.estimation.fit import fit
+        from assortium.api.fit import fit
 
         began = time.perf_counter()
         value = fit(table, attributes=list(TASTES), market_share=0.5).log_likelihood

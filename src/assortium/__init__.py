@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from assortium.api.evaluate import evaluate
+    from assortium.api.fit import fit, fit_mnl
     from assortium.api.optimize import optimize
     from assortium.api.solve import solve
     from assortium.api.sweep import save_sweep, sweep
     from assortium.errors import InputError, InputWarning, SolverError
-    from assortium.estimation.fit import Fit, fit, fit_mnl
-    from assortium.estimation.result import ClassCount, Coefficient, HeldOut
+    from assortium.estimation.result import ClassCount, Coefficient, Fit, HeldOut
     from assortium.examples import copy_examples
     from assortium.experiments.scaffold import copy_pipeline
     from assortium.io.candidates import apply_design
@@ -49,10 +49,10 @@ _HOMES = {
     "api.sweep": "save_sweep sweep",
     "models.additive": "Exponomial Probit",
     "models.attributes": "ConditionalLogit",
-    "estimation.fit": "Fit fit fit_mnl",
+    "api.fit": "fit fit_mnl",
     "problem.choices": "Choices",
     "io.choices.reading": "read_transactions",
-    "estimation.result": "ClassCount Coefficient HeldOut",
+    "estimation.result": "ClassCount Coefficient Fit HeldOut",
     "models.logit": "MNL MixedMNL NestedLogit RandomCoefficients",
     "models.model": "ChoiceModel RankCutoff UtilityFunction",
     "models.orders": "Mallows MarkovChain",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import assortium as a
-from assortium.estimation.fit import fit
+from assortium.api.fit import fit
 from assortium.models.attributes import ConditionalLogit
 from assortium.problem.products import Products
 

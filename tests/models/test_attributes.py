@@ -12,8 +12,8 @@ from statsmodels.tools.numdiff import approx_fprime
 from support import DATA, needs_data
 
 from assortium import InputError, read_model
+from assortium.api.fit import fit
 from assortium.estimation.contrasts import Contrasts
-from assortium.estimation.fit import fit
 from assortium.estimation.likelihood import Likelihood
 from assortium.estimation.terms import Terms
 from assortium.io.choices.reading import read_transactions

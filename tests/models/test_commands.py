@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from assortium.cli.main import main
-from assortium.io.transactions import FitOptions, fit_to_file
+from assortium.experiments.steps.sales import fit_sales
+from assortium.io.transactions import FitOptions
 
 OPTIMIZE = "optimize --products products.csv --model model.yaml"
 
@@ -57,7 +58,7 @@ def test_a_survey_prices_a_products_file(assortium, survey):
     assert Path("worths.csv").read_text().startswith("respondent,price,a,b,c,no_purchase\n0,-0.")
 
     options = FitOptions(transactions="survey.csv", attributes=["price", "brand"])
-    fit_to_file(options, "same.yaml")
+    fit_sales(options.model_dump_json(), "same.yaml", "estimates.json")
     assert Path("same.yaml").read_text() == Path("model.yaml").read_text()
 
     rows = "".join(f"new,b,{price},{price}\n" for price in (1.5, 3, 4.5))

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from assortium import InputError
-from assortium.estimation.fit import fit
+from assortium.api.fit import fit
 from assortium.formats.text import Spelling
 from assortium.io.choices import bulk
 from assortium.io.choices.options import ChoiceOptions

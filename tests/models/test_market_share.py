@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from assortium import InputError, optimize, read_model
-from assortium.estimation.fit import fit
+from assortium.api.fit import fit
 from assortium.io.writing import write_document
 from assortium.problem.products import Products
 from assortium.saa.market_shares import sweep_market_share

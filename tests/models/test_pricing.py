@@ -8,7 +8,7 @@ import pytest
 
 import assortium
 from assortium import InputError, optimize
-from assortium.estimation.fit import fit
+from assortium.api.fit import fit
 from assortium.io.candidates import apply_design
 from assortium.io.transactions import write_fit
 from assortium.models.attributes import ConditionalLogit

@@ -1,16 +1,18 @@
 """`assortium fit`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import assortium
 from assortium.cli import show
+from assortium.cli.groups import Group
 from assortium.cli.options import Json, Reading
 
 if TYPE_CHECKING:
-    from assortium.estimation.fit import Fit
+    from assortium.estimation.result import Fit
 
 _ERRORS = {
     "classical": "",
@@ -19,33 +21,36 @@ _ERRORS = {
 }
 
 
+@dataclass(frozen=True)
+class Estimation(Group):
+    attributes: Annotated[
+        str | None,
+        typer.Option(help="Columns that utility is linear in, such as price,brand,product."),
+    ] = None
+    categorical: Annotated[
+        str | None, typer.Option(help="Attributes whose numbers are names of levels.")
+    ] = None
+    classes: Annotated[
+        str, typer.Option(help="Latent classes; of a range such as 1-4, the best by BIC.")
+    ] = "1"
+    market_share: Annotated[
+        float | None,
+        typer.Option(help="For sales records: the share who would buy with everything on offer."),
+    ] = None
+    no_purchase: Annotated[str | None, typer.Option(help="The name that means no purchase.")] = None
+    holdout: Annotated[
+        float, typer.Option(help="The share to predict from a fit to the rest; 0 skips that.")
+    ] = 0.2
+    starts: Annotated[int, typer.Option(help="Random starts for each number of classes.")] = 30
+    seed: Annotated[int, typer.Option(help="Seed of the starts and the held-out share.")] = 0
+
+
 def fit(
     *,
     transactions: Annotated[
         Path, typer.Option(help="Table of transaction, product and chosen; or a row a choice.")
     ],
-    attributes: Annotated[
-        str | None,
-        typer.Option(help="Columns that utility is linear in, such as price,brand,product."),
-    ] = None,
-    categorical: Annotated[
-        str | None, typer.Option(help="Attributes whose numbers are names of levels.")
-    ] = None,
-    classes: Annotated[
-        str, typer.Option(help="Latent classes; of a range such as 1-4, the best by BIC.")
-    ] = "1",
-    market_share: Annotated[
-        float | None,
-        typer.Option(help="For sales records: the share who would buy with everything on offer."),
-    ] = None,
-    no_purchase: Annotated[
-        str | None, typer.Option(help="The name that means no purchase.")
-    ] = None,
-    holdout: Annotated[
-        float, typer.Option(help="The share to predict from a fit to the rest; 0 skips that.")
-    ] = 0.2,
-    starts: Annotated[int, typer.Option(help="Random starts for each number of classes.")] = 30,
-    seed: Annotated[int, typer.Option(help="Seed of the starts and the held-out share.")] = 0,
+    estimation: Estimation,
     output: Annotated[Path | None, typer.Option(help="Write a model file, YAML or JSON.")] = None,
     partworths: Annotated[
         Path | None, typer.Option("--output-partworths", help="Write each respondent's, as CSV.")
@@ -54,24 +59,12 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit a logit model to what customers were offered and chose."""
-    from assortium.estimation import fit as estimation
     from assortium.io.transactions import write_fit
     from assortium.io.writing import refuse_overwrite
 
     refuse_overwrite(output, [transactions])
     refuse_overwrite(partworths, [transactions, output])
-    fitted = estimation.fit(
-        transactions,
-        attributes=attributes,
-        categorical=categorical,
-        classes=classes,
-        market_share=market_share,
-        no_purchase=no_purchase,
-        holdout=holdout,
-        starts=starts,
-        seed=seed,
-        **asdict(reading),
-    )
+    fitted = assortium.fit(transactions, **asdict(estimation), **asdict(reading))
     show.understood(fitted.summary)
     if json:
         show.print_json(fitted.to_dict())

@@ -1,13 +1,15 @@
-"""The parts of a `Fit` that are the same for every kind of model."""
+"""The parts of a `Fit` that are the same for every type of model."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.estimation import diagnosis, inference
-from assortium.estimation.result import ClassCount, Coefficient, Fit, HeldOut, Panel, Parameters
-from assortium.models.attributes import flat_terms
+from assortium.estimation.result import Coefficient, Fit, Fitted, Panel
+from assortium.models.attributes import PRODUCT, Coefficients, ConditionalLogit
+from assortium.models.logit import MNL, MixedMNL
 from assortium.models.model import UNPLACED
 from assortium.problem.choices import Choices
 
@@ -15,56 +17,63 @@ from assortium.problem.choices import Choices
 def assemble(
     choices: Choices,
     table: list[Coefficient],
-    parameters: Parameters,
+    fitted: Fitted,
     market_share: float | None,
     *,
     log_likelihood: float,
     converged: bool,
-    bic: float,
-    held_out: HeldOut | None,
-    log_odds: list[float] | None,
     warnings: list[str],
     doubts: list[str],
-    never_chosen: Sequence[str] = (),
-    always_chosen: Sequence[str] = (),
-    class_counts: Sequence[ClassCount] = (),
-    posterior: Floats | None = None,
 ) -> Fit:
+    """An estimator adds the fields that are its own with `dataclasses.replace`."""
     unplaced = not choices.no_purchases and market_share is None
-    utilities = {}
-    if parameters.ranges is None and len(parameters.classes) == 1:
-        utilities = {name: value for (name, _), value in flat_terms(parameters.classes[0]).items()}
     return Fit(
-        utilities=utilities,
+        utilities=fitted.document["utilities"] if isinstance(fitted.model, MNL) else {},
         standard_errors={row.label: row.standard_error for row in table},
         log_likelihood=log_likelihood,
         converged=converged,
         transactions=round(choices.outcomes.count.sum()),
-        never_chosen=list(never_chosen),
-        always_chosen=list(always_chosen),
+        never_chosen=[],
+        always_chosen=[],
         coefficients={row.label: row.estimate for row in table},
         table=table,
         errors=inference.kind_of_errors(choices),
-        shares=parameters.shares,
-        bic=bic,
-        class_counts=list(class_counts),
-        held_out=held_out,
+        shares=fitted.document.get("shares", [1.0]),
         no_purchases=choices.no_purchases,
         market_share=market_share,
-        log_odds=log_odds,
         summary=choices.summary,
         warnings=[UNPLACED] * unplaced + doubts + warnings + diagnosis.data_warnings(choices),
         doubts=doubts,
-        _parameters=parameters,
-        _panel=_panel(choices, posterior),
+        _fitted=fitted,
     )
 
 
-def _panel(choices: Choices, posterior: Floats | None) -> Panel | None:
+def fitted_logit(
+    choices: Choices,
+    shares: list[float],
+    classes: Sequence[Coefficients],
+    ranges: dict[str, list[float]] | None = None,
+    posterior: Floats | None = None,
+) -> Fitted:
+    """Each class holds coefficients by attribute if there are `ranges`, else utilities."""
+    basis: Any = classes if ranges is not None else [{PRODUCT: each} for each in classes]
+    panel = panel_of(choices, basis, posterior)
+    several = len(classes) > 1
+    values = classes if several else classes[0]
+    sizes = {"shares": shares} if several else {}
+    if ranges is not None:
+        document: dict[str, Any] = {"type": "conditional_logit", **sizes, "coefficients": values}
+        document |= {"ranges": ranges} if ranges else {}
+        return Fitted(ConditionalLogit(classes, shares, ranges=ranges), document, panel)
+    document = {"type": "mixed_mnl" if several else "mnl", **sizes, "utilities": values}
+    return Fitted(MixedMNL(shares, classes) if several else MNL(values), document, panel)
+
+
+def panel_of(choices: Choices, basis: list[Coefficients], loadings: Floats | None) -> Panel | None:
     if choices.respondent is None:
         return None
     codes, names = choices.respondent
     weights = None
     if choices.weight is not None:
         weights = np.bincount(codes, choices.weight) / np.bincount(codes)
-    return Panel(names, np.ones((len(names), 1)) if posterior is None else posterior, weights)
+    return Panel(names, weights, basis, np.ones((len(names), 1)) if loadings is None else loadings)

@@ -1,53 +1,48 @@
 """The fit in attributes, with one latent class or several."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit, logit
 
 from assortium.arrays import Floats
-from assortium.errors import InputError
+from assortium.errors import InputError, listed
 from assortium.estimation import diagnosis, inference
-from assortium.estimation.assembly import assemble
+from assortium.estimation.assembly import assemble, fitted_logit
 from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.likelihood import Likelihood, Maximum, maximize, maximize_classes
 from assortium.estimation.market import full_range_log_odds
-from assortium.estimation.result import ClassCount, Coefficient, Fit, Parameters
+from assortium.estimation.request import FitRequest
+from assortium.estimation.result import ClassCount, Coefficient, Fit
 from assortium.estimation.terms import Terms
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.models.model import log_odds_of
-from assortium.problem.choices import Choices, Levels
+from assortium.problem.choices import Choices
 
 SHARE = "class share"
 
 
-def fit_classes(
-    choices: Choices,
-    counts: Sequence[int],
-    market_share: float | None,
-    holdout: float,
-    starts: int,
-    seed: int,
-) -> Fit:
+def fit_classes(choices: Choices, request: FitRequest) -> Fit:
     """Without attributes, each class has a constant for each product."""
     columns = choices.attributes or ({PRODUCT: choices.product} if choices.product else {})
     terms = Terms(columns, levelled=bool(choices.no_purchases))
     data = Contrasts(choices, terms)
     diagnosis.refuse_collinearity(choices, terms, data)
-    found, chosen, tried = _best_by_bic(choices, data, counts, starts, seed)
+    found, chosen, tried = _best_by_bic(choices, data, request)
     table = _table(choices, terms, data, found)
     warnings, doubts = _diagnose(choices, terms, found, table)
     if chosen.best_starts == 1:
         warnings.append(
-            f"only one of {starts} starts reached the best fit with {chosen.classes} classes, so a "
-            "better one may exist; raise --starts"
+            f"only one of {request.starts} starts reached the best fit with {chosen.classes} "
+            "classes, so a better one may exist; raise --starts"
         )
 
     coefficients = found.point.coefficients / data.scale
     classes, log_odds = [terms.nested(row) for row in coefficients], None
     if not choices.no_purchases:
         log_odds = [full_range_log_odds(choices, terms.utilities(row)) for row in coefficients]
-    if log_odds is not None and market_share is not None:
+    if log_odds is not None and (market_share := request.market_share) is not None:
         for k, each in enumerate(classes):
             each[CONSTANT] = log_odds_of(market_share) - log_odds[k]
             table.append(Coefficient(CONSTANT, k + 1 if len(classes) > 1 else None, each[CONSTANT]))
@@ -57,38 +52,29 @@ def fit_classes(
         point = Likelihood(data, weights, chosen.classes).climb(found.point.parameters)
         return point.coefficients, point.shares
 
-    shares, by_product = found.point.shares.tolist(), []
+    ranges: dict[str, list[float]] | None = terms.ranges()
     if list(columns) == [PRODUCT]:
-        by_product = [
-            {name: worth + each.get(CONSTANT, 0.0) for name, worth in each[PRODUCT].items()}
-            for each in classes
-        ]
-    ranges = {
-        name: [float(column.min()), float(column.max())]
-        for name, column in columns.items()
-        if not isinstance(column, Levels) and name != CONSTANT
-    }
-    return assemble(
+        shifts, ranges = [(each[PRODUCT], each.get(CONSTANT, 0.0)) for each in classes], None
+        classes = [{name: worths[name] + shift for name in worths} for worths, shift in shifts]
+    common = assemble(
         choices,
         sorted(table, key=lambda row: (row.latent_class or 0, row.name != SHARE)),
-        Parameters(shares, by_product or classes, None if by_product else ranges),
-        market_share,
+        fitted_logit(choices, found.point.shares.tolist(), classes, ranges, found.point.posterior),
+        request.market_share,
         log_likelihood=chosen.log_likelihood,
         converged=chosen.converged,
-        bic=chosen.bic,
-        class_counts=tried if max(counts) > 1 else [],
-        held_out=inference.held_out_fit(data, holdout, seed, refit),
-        log_odds=log_odds,
         warnings=warnings,
         doubts=doubts,
-        posterior=found.point.posterior,
     )
+    held_out = inference.held_out_fit(data, request, refit)
+    tried = tried if max(request.classes) > 1 else []
+    return replace(common, bic=chosen.bic, class_counts=tried, held_out=held_out, log_odds=log_odds)
 
 
 def _best_by_bic(
-    choices: Choices, data: Contrasts, counts: Sequence[int], starts: int, seed: int
+    choices: Choices, data: Contrasts, request: FitRequest
 ) -> tuple[Maximum, ClassCount, list[ClassCount]]:
-    weights = data.frequency * data.weight
+    weights, counts = data.frequency * data.weight, request.classes
     if max(counts) > (customers := data.frequency[weights > 0].sum()):
         raise InputError(
             f"{choices.source}: {max(counts):,} classes are too many for {customers:,.0f} customers"
@@ -97,7 +83,7 @@ def _best_by_bic(
     for count in counts:
         found, reached = pooled, None
         if count > 1:
-            around = pooled.point.parameters
+            around, starts, seed = pooled.point.parameters, request.starts, request.seed
             found, reached = maximize_classes(data, weights, around, count, starts, seed)
         value, size = found.point.log_likelihood, len(found.point.parameters)
         bic = inference.bic(value, size, choices)
@@ -161,10 +147,10 @@ def _diagnose(
         # A level that nobody takes, or that one class always does, is still a sound prediction.
         harmless = all(term.level and (sign < 0 or classes > 1) for _, term, sign in runaways)
         labels = [row.label for row, _, _ in runaways]
-        (warnings if harmless else doubts).append(diagnosis.separation(labels))
+        (warnings if harmless else doubts).append(diagnosis.SEPARATION.format(listed(labels)))
     if flat := [row.label for row, _, _, is_flat in rows if is_flat]:
-        doubts.append(diagnosis.not_identified(flat))
+        doubts.append(diagnosis.NOT_IDENTIFIED.format(listed(flat)))
     prices = [row for row, term, _, _ in rows if not term.level and diagnosis.is_price(row.name)]
     if rising := [row.label for row in prices if row.estimate > 0]:
-        doubts.append(diagnosis.positive_price(rising))
+        doubts.append(diagnosis.POSITIVE_PRICE.format(listed(rising)))
     return warnings, doubts

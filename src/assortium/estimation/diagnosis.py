@@ -1,7 +1,6 @@
 """What goes wrong in a fit, in plain words."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,7 +9,7 @@ from assortium.errors import InputError, listed
 from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.terms import Terms
 from assortium.models.attributes import CONSTANT, PRODUCT
-from assortium.problem.choices import Choices
+from assortium.problem.choices import Choices, Levels
 
 DEPENDENT = 1e-10  # the share of a term's variance that the terms before it leave unexplained
 FEW_CLUSTERS, FEW_LEAVERS = 20, 0.01
@@ -19,6 +18,33 @@ _PRICE_WORDS = {"price", "prices", "cost", "costs", "fare", "fee", "preis", "pri
 NO_CONVERGENCE = (
     "the fit did not converge, so its numbers are not the best ones; "
     "try fewer attributes or classes, and look for extreme values in the data"
+)
+# In these, {} stands for a list of names.
+POSITIVE_PRICE = (
+    "the price coefficient is positive ({}): customers seem to like paying "
+    "more, so the highest price will always look best; add the attributes that make dear "
+    "products better, or 'product', and check whether prices were raised when demand was high"
+)
+SEPARATION = (
+    "separation: {} predict some choices perfectly, so there is no finite "
+    "estimate, and the numbers shown only mark where the search stopped; merge or drop the "
+    "levels that are always or never chosen, or add data"
+)
+NOT_IDENTIFIED = (
+    "the data does not settle {}: other values fit as well; use fewer classes, "
+    "or name the column that ties a person's choices together with --column respondent=HEADING"
+)
+NEVER_CHOSEN = (
+    "never chosen, so held at a very low utility with no standard error: {}; "
+    "only more data can say how low it is"
+)
+ALWAYS_CHOSEN = (
+    "never passed over for no purchase, so held at a very high utility: {}; the "
+    "model has everybody buy these, so add records of customers who saw them and left"
+)
+NOT_COMPARED = (
+    "{} never both won and lost against the other products, so their utilities "
+    "are arbitrary; add transactions that offer them together, or leave them out"
 )
 
 
@@ -63,50 +89,6 @@ def is_price(attribute: str) -> bool:
     return "price" in attribute.casefold() or any(each.lower() in _PRICE_WORDS for each in words)
 
 
-def positive_price(labels: Sequence[str]) -> str:
-    return (
-        f"the price coefficient is positive ({listed(labels)}): customers seem to like paying "
-        "more, so the highest price will always look best; add the attributes that make dear "
-        "products better, or 'product', and check whether prices were raised when demand was high"
-    )
-
-
-def separation(labels: Sequence[str]) -> str:
-    return (
-        f"separation: {listed(labels)} predict some choices perfectly, so there is no finite "
-        "estimate, and the numbers shown only mark where the search stopped; merge or drop the "
-        "levels that are always or never chosen, or add data"
-    )
-
-
-def not_identified(labels: Sequence[str]) -> str:
-    return (
-        f"the data does not settle {listed(labels)}: other values fit as well; use fewer classes, "
-        "or name the column that ties a person's choices together with --column respondent=HEADING"
-    )
-
-
-def never_chosen(names: Sequence[str]) -> str:
-    return (
-        f"never chosen, so held at a very low utility with no standard error: {listed(names)}; "
-        "only more data can say how low it is"
-    )
-
-
-def always_chosen(names: Sequence[str]) -> str:
-    return (
-        f"never passed over for no purchase, so held at a very high utility: {listed(names)}; the "
-        "model has everybody buy these, so add records of customers who saw them and left"
-    )
-
-
-def not_compared(names: Sequence[str]) -> str:
-    return (
-        f"{listed(names)} never both won and lost against the other products, so their utilities "
-        "are arbitrary; add transactions that offer them together, or leave them out"
-    )
-
-
 def data_warnings(choices: Choices) -> list[str]:
     found = []
     if 0 < choices.no_purchases < FEW_LEAVERS * (total := choices.outcomes.count.sum()):
@@ -124,14 +106,10 @@ def data_warnings(choices: Choices) -> list[str]:
 
 
 def missing_constant(choices: Choices, terms: Terms) -> list[str]:
-    has_levels = any(level is not None for _, level in terms.list)
-    if not choices.no_purchases or has_levels or any(map(_is_constant, terms.columns.values())):
+    columns = terms.columns.values()
+    if not choices.no_purchases or any(isinstance(c, Levels) or not np.ptp(c) for c in columns):
         return []
     return [
         "no term says how appealing buying is in itself, so the other coefficients must make up "
         f"for it; add {CONSTANT!r} or {PRODUCT!r} to --attributes"
     ]
-
-
-def _is_constant(column: object) -> bool:
-    return isinstance(column, np.ndarray) and column.min() == column.max()

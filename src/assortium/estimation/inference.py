@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from assortium.arrays import Floats
 from assortium.estimation.contrasts import Contrasts, gram
+from assortium.estimation.request import FitRequest
 from assortium.estimation.result import Coefficient, HeldOut
 from assortium.estimation.terms import Matrix
 from assortium.problem.choices import Choices
@@ -50,15 +51,15 @@ def bic(log_likelihood: float, parameters: int, choices: Choices) -> float:
 
 
 def held_out_fit(
-    data: Contrasts, share: float, seed: int, refit: Callable[[Floats], tuple[Floats, Floats]]
+    data: Contrasts, request: FitRequest, refit: Callable[[Floats], tuple[Floats, Floats]]
 ) -> HeldOut | None:
     """`refit` takes the units' weights, and gives the classes' coefficients and shares."""
     weights = data.frequency * data.weight
     groups = np.flatnonzero(np.bincount(data.group, weights))
-    if not share or len(groups) < LEAST_TO_HOLD_OUT:
+    if not request.holdout or len(groups) < LEAST_TO_HOLD_OUT:
         return None
-    count = min(max(1, round(share * len(groups))), len(groups) - 1)
-    held = np.isin(data.group, np.random.default_rng(seed).permutation(groups)[:count])
+    count = min(max(1, round(request.holdout * len(groups))), len(groups) - 1)
+    held = np.isin(data.group, np.random.default_rng(request.seed).permutation(groups)[:count])
     coefficients, shares = refit(weights * ~held)
     chances, base = np.zeros(data.starts[-1]), np.zeros(len(data.sizes))
     joint = np.full(len(weights), -np.inf)

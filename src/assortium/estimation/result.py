@@ -2,21 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from copy import copy, deepcopy
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError
-from assortium.models.attributes import (
-    CONSTANT,
-    Coefficients,
-    ConditionalLogit,
-    flat_terms,
-    term_name,
-)
-from assortium.models.logit import MNL, MixedMNL
+from assortium.models.attributes import CONSTANT, Coefficients, flat_terms, term_name
+from assortium.models.logit import MNL
 from assortium.models.model import ChoiceModel, SalesOnly
 from assortium.problem.products import column_key
 from assortium.results.result import FORMAT_VERSION
@@ -98,17 +93,18 @@ class ClassCount:
 
 
 class Panel(NamedTuple):
+    """A respondent's part-worths are the sum of `basis`, weighted by their row of `loadings`."""
+
     respondents: Sequence[str]
-    posterior: Floats  # respondents by classes
     weights: Floats | None
+    basis: Sequence[Coefficients]
+    loadings: Floats
 
 
-class Parameters(NamedTuple):
-    """Of the fitted model: for each class, utilities by product or coefficients by attribute."""
-
-    shares: list[float]
-    classes: Sequence[Coefficients]
-    ranges: dict[str, list[float]] | None = None  # given exactly if these are coefficients
+class Fitted(NamedTuple):
+    model: ChoiceModel
+    document: dict[str, Any]  # the model, as its file holds it
+    panel: Panel | None = None
 
 
 @dataclass(frozen=True)
@@ -175,22 +171,17 @@ class Fit:
     summary: str = ""
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    _parameters: Parameters | None = field(default=None, repr=False, compare=False)
-    _panel: Panel | None = field(default=None, repr=False, compare=False)
+    _fitted: Fitted | None = field(default=None, repr=False, compare=False)
 
     @property
-    def _fitted(self) -> Parameters:
-        return self._parameters or Parameters([1.0], [self.utilities])
+    def _parts(self) -> Fitted:
+        document = {"type": "mnl", "utilities": self.utilities}
+        return self._fitted or Fitted(MNL(self.utilities), document)
 
     @property
     def model(self) -> ChoiceModel:
         """The model, for `optimize`: an `MNL`, a `MixedMNL` or a `ConditionalLogit`."""
-        shares, classes, ranges = self._fitted
-        model: ChoiceModel
-        if ranges is not None:
-            model = ConditionalLogit(classes, shares, ranges=ranges)
-        else:
-            model = MixedMNL(shares, classes) if len(classes) > 1 else MNL(classes[0])
+        model = copy(self._parts.model)
         model.doubts = tuple(self.doubts)
         if self.log_odds is not None:
             model.sales_only = SalesOnly(self.market_share, self.log_odds)
@@ -203,10 +194,9 @@ class Fit:
         -------
         dict
         """
-        public = (each.name for each in fields(self) if not each.name.startswith("_"))
-        return {"format_version": FORMAT_VERSION} | {
-            name: _plain(getattr(self, name)) for name in public
-        }
+        record = asdict(replace(self, _fitted=None))
+        del record["_fitted"]
+        return {"format_version": FORMAT_VERSION} | record
 
     def to_model_file(self) -> dict[str, Any]:
         """What `assortium fit --output` writes: the model, and under `fit` the rest.
@@ -215,16 +205,8 @@ class Fit:
         -------
         dict
         """
-        shares, classes, ranges = self._fitted
-        several, record = len(classes) > 1, self.to_dict()
-        kind = "conditional_logit" if ranges is not None else "mixed_mnl" if several else "mnl"
-        model = {"format_version": record.pop("format_version"), "type": kind}
-        if several:
-            model["shares"] = list(shares)
-        values = _plain(list(classes) if several else classes[0])
-        model |= {"utilities": values} if ranges is None else {"coefficients": values}
-        if ranges:
-            model["ranges"] = ranges
+        record = self.to_dict()
+        model = {"format_version": record.pop("format_version")} | deepcopy(self._parts.document)
         for repeated in ("utilities", "coefficients", "shares"):
             del record[repeated]
         return model | {"fit": record}
@@ -246,31 +228,21 @@ class Fit:
         """
         import pandas as pd
 
-        if self._panel is None:
+        if (panel := self._parts.panel) is None:
             raise InputError(
                 "part-worths need to know who chose; name that column with "
                 "--column respondent=HEADING"
             )
-        _, classes, ranges = self._fitted
-        terms = [flat_terms(each if ranges is not None else {"product": each}) for each in classes]
+        terms = list(map(flat_terms, panel.basis))
         outside = [-each.pop((CONSTANT, None), 0.0) for each in terms]
-        worths = self._panel.posterior @ np.array([list(each.values()) for each in terms])
-        table: dict[str, Any] = {"respondent": self._panel.respondents}
+        worths = panel.loadings @ np.array([list(each.values()) for each in terms])
+        table: dict[str, Any] = {"respondent": panel.respondents}
         table |= zip(_headings(list(terms[0])), worths.T, strict=True)
         if self.no_purchases or self.market_share is not None:
-            table[NO_PURCHASE] = self._panel.posterior @ outside + 0.0
-        if self._panel.weights is not None:
-            table["respondent_weight" if "weight" in table else "weight"] = self._panel.weights
+            table[NO_PURCHASE] = panel.loadings @ outside + 0.0
+        if panel.weights is not None:
+            table["respondent_weight" if "weight" in table else "weight"] = panel.weights
         return pd.DataFrame(table)
-
-
-def _plain(value: Any) -> Any:
-    """A copy made of lists and dicts."""
-    if isinstance(value, list):
-        return list(map(_plain, value))
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
 
 
 def _headings(terms: Sequence[tuple[str, str | None]]) -> list[str]:

@@ -58,6 +58,13 @@ class Terms:
     def __len__(self) -> int:
         return len(self.list)
 
+    def ranges(self) -> dict[str, list[float]]:
+        return {
+            name: [float(column.min()), float(column.max())]
+            for name, column in self.columns.items()
+            if not isinstance(column, Levels) and name != CONSTANT
+        }
+
     def _cells(self, offers: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
         """For each attribute, the rows, columns and values that it puts in the matrix."""
         place = {term: position for position, term in enumerate(self.list)}
@@ -68,11 +75,8 @@ class Terms:
                 rows = np.flatnonzero(terms >= 0)
                 yield rows, terms[rows], np.ones(len(rows))
             else:
-                yield (
-                    np.arange(len(offers)),
-                    np.full(len(offers), place[Term(name)]),
-                    column[offers],
-                )
+                rows = np.arange(len(offers))
+                yield rows, np.full(len(rows), place[Term(name)]), column[offers]
 
     def matrix(self, offers: Ints, less: Ints | None = None) -> Matrix:
         """A row of term values for each of the offers, less those of the offers `less`."""

@@ -1,4 +1,4 @@
-"""A fit as a job: from a file of transactions to a model file."""
+"""The options of a fit in a config file, and the files that a fit writes."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,14 +7,14 @@ from pydantic import Field
 
 from assortium.formats.documents import OneOrMore, Schema
 from assortium.formats.text import FilePath
-from assortium.io.writing import refuse_overwrite, write_csv, write_document
+from assortium.io.writing import write_csv, write_document
 
 if TYPE_CHECKING:
-    from assortium.estimation.fit import Fit
+    from assortium.estimation.result import Fit
 
 
 class FitOptions(Schema):
-    """The arguments of `assortium.fit`, as a config file or the command line gives them."""
+    """The arguments of `assortium.fit`, as a config file gives them."""
 
     transactions: Path
     attributes: list[str] | str | None = None
@@ -28,16 +28,6 @@ class FitOptions(Schema):
     seed: int = Field(0, ge=0)
     encoding: str | None = None
     decimal: str | None = None
-
-
-def fit_to_file(options: FitOptions, output: FilePath) -> "Fit":
-    """Fit, and write the model file: YAML, or JSON if its name says so."""
-    from assortium.estimation.fit import fit
-
-    refuse_overwrite(output, [options.transactions])
-    fitted = fit(**options.model_dump(exclude_none=True))
-    write_fit(fitted, output)
-    return fitted
 
 
 def write_fit(fitted: "Fit", model: FilePath | None, partworths: FilePath | None = None) -> None:

@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
+from assortium.api.fit import fit_mnl
 from assortium.errors import InputWarning
-from assortium.estimation.fit import fit_mnl
 from assortium.experiments.generator import assign_revenues, simulate_transactions
 from assortium.experiments.records import FittedModel
 from assortium.saa.sampling import stream

@@ -2,16 +2,21 @@
 
 import warnings
 
+from assortium.api.fit import fit
 from assortium.experiments.attempt import Attempt
 from assortium.experiments.records import Estimate, Estimates, Recommendation
 from assortium.experiments.sources import ModelSource
-from assortium.io.transactions import FitOptions, fit_to_file
+from assortium.io.transactions import FitOptions, write_fit
+from assortium.io.writing import refuse_overwrite
 from assortium.models.model import RankCutoff
 
 
 def fit_sales(options: str, model: str, estimates: str) -> None:
     """`options` is the JSON of a `FitOptions`."""
-    fitted = fit_to_file(FitOptions.model_validate_json(options), model)
+    given = FitOptions.model_validate_json(options)
+    refuse_overwrite(model, [given.transactions])
+    fitted = fit(**given.model_dump(exclude_none=True))
+    write_fit(fitted, model)
     rows = [Estimate(each.label, each.estimate, each.standard_error) for each in fitted.table]
     notes = [fitted.summary, f"the log-likelihood is {fitted.log_likelihood:,.2f}"]
     if held := fitted.held_out:

@@ -1,0 +1,109 @@
+"""`fit`: a choice model from records of choices."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from assortium.estimation.estimators import estimate
+from assortium.estimation.request import FitRequest, class_counts
+from assortium.estimation.result import Fit
+from assortium.formats.text import Roles
+from assortium.formats.values import real_number, whole_number
+from assortium.io.choices.options import ChoiceOptions
+from assortium.io.choices.reading import read_choices
+from assortium.problem.transactions import Transactions
+
+
+def fit(
+    transactions: Any,
+    *,
+    attributes: str | Iterable[str] | None = None,
+    categorical: str | Iterable[str] | None = None,
+    classes: int | str | Iterable[int] = 1,
+    market_share: float | None = None,
+    column: Roles | None = None,
+    no_purchase: str | None = None,
+    holdout: float | None = None,
+    starts: int = 30,
+    seed: int = 0,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Fit:
+    """Fit a logit model to what customers were offered and what they chose.
+
+    Parameters
+    ----------
+    transactions : path, DataFrame, dict of columns or Choices
+        A table as `read_transactions` takes it, or what that returned.
+    attributes : list of str or str, optional
+        Utility is linear in these columns. Text becomes dummies, `product` gives each product a
+        constant, and `constant` gives all products one. By default there is only `product`.
+    categorical : list of str or str, optional
+        Attributes whose numbers are the names of levels.
+    classes : int, list of int or str, default 1
+        How many latent classes. Of several numbers, such as "1-4", the one with the lowest BIC is
+        kept. A `respondent` column keeps a person's choices in one class.
+    market_share : float, optional
+        For records that hold nobody who left without buying: the share of customers who would buy
+        with every product on offer.
+    column : dict or list of str, optional
+        Other headings for the roles, as `{"chosen": "pick"}` or `["chosen=pick"]`.
+    no_purchase : str, optional
+        The product name that means buying nothing.
+    holdout : float, optional
+        The share of the data to predict from a second fit to the rest: 0.2 by default, and 0 for
+        none. The model itself is fitted to all of the data.
+    starts : int, default 30
+        Random starts for each number of latent classes.
+    seed : int, default 0
+        Of the starts and of the held-out share.
+    encoding, decimal : str, optional
+        The code page and the decimal mark, where the file leaves them open.
+
+    Returns
+    -------
+    Fit
+        Its `model` goes to `optimize`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, attributes are collinear, or a market share is given for
+        records that hold no-purchases.
+
+    Warns
+    -----
+    InputWarning
+        Of sales records without a market share, separation, a positive price coefficient, and a
+        fit that did not converge.
+    """
+    if holdout is None:  # a simulation knows its truth, and has no use for a held-out fit
+        holdout = 0.0 if isinstance(transactions, Transactions) else 0.2
+    request = FitRequest(
+        class_counts(classes),
+        None if market_share is None else real_number(market_share, "the market share"),
+        holdout,
+        whole_number(starts, "starts", 1),
+        whole_number(seed, "seed", 0),
+    )
+    reading = ChoiceOptions(attributes, categorical, column, no_purchase, encoding, decimal)
+    return estimate(read_choices(transactions, reading), request)
+
+
+def fit_mnl(transactions: Any, *, no_purchase: str | None = None, **options: Any) -> Fit:
+    """Fit a multinomial logit. It is `fit` under an older name.
+
+    Parameters
+    ----------
+    transactions, no_purchase, **options
+        As for `fit`.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        As `fit` does.
+    """
+    return fit(transactions, no_purchase=no_purchase, **options)

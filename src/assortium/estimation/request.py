@@ -1,0 +1,50 @@
+"""What a fit is asked for, checked once."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from assortium.errors import InputError, described
+from assortium.formats.values import real_number, whole_number
+from assortium.models.model import log_odds_of
+
+MOST_CLASSES, MOST_STARTS = 50, 10_000
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    """`assortium.fit` describes the fields."""
+
+    classes: list[int]
+    market_share: float | None
+    holdout: float
+    starts: int
+    seed: int
+    type: str = "logit"
+
+    def __post_init__(self) -> None:
+        if (starts := self.starts) > MOST_STARTS:
+            raise InputError(f"starts must be at most {MOST_STARTS:,}, not {described(starts)}")
+        if self.market_share is not None:
+            log_odds_of(self.market_share)
+        if not 0 <= real_number(share := self.holdout, "holdout") < 1:
+            raise InputError(f"holdout must be at least 0 and below 1 (0.2 is 20%), not {share:g}")
+
+
+def class_counts(classes: Any) -> list[int]:
+    """From a number, a collection of them, or text such as `1-4` or `2,3,5`."""
+    if isinstance(classes, str):
+        spans = [
+            re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", p) for p in classes.split(",")
+        ]
+        if not all(span and int(span[1]) <= int(span[2] or span[1]) for span in spans):
+            raise InputError(f"classes must be a number or a range such as 1-4, not {classes!r}")
+        classes = [k for s in spans if s for k in range(int(s[1]), int(s[2] or s[1]) + 1)]
+    several = isinstance(classes, Iterable)
+    given = list(islice(classes, MOST_CLASSES + 1)) if several else [classes]
+    counts = sorted({whole_number(count, "classes", 1) for count in given})
+    if not counts or counts[-1] > MOST_CLASSES:
+        raise InputError(f"classes must be from 1 to {MOST_CLASSES}")
+    return counts
