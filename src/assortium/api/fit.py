@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from assortium.estimation.estimators import estimate
+from assortium.estimation.auto import estimate
+from assortium.estimation.estimators import fit_type
 from assortium.estimation.request import FitRequest, class_counts
 from assortium.estimation.result import Fit
 from assortium.formats.text import Roles
@@ -16,6 +17,7 @@ from assortium.problem.transactions import Transactions
 def fit(
     transactions: Any,
     *,
+    type: str = "logit",
     attributes: str | Iterable[str] | None = None,
     categorical: str | Iterable[str] | None = None,
     classes: int | str | Iterable[int] = 1,
@@ -34,6 +36,8 @@ def fit(
     ----------
     transactions : path, DataFrame, dict of columns or Choices
         A table as `read_transactions` takes it, or what that returned.
+    type : str, default "logit"
+        The type of model.
     attributes : list of str or str, optional
         Utility is linear in these columns. Text becomes dummies, `product` gives each product a
         constant, and `constant` gives all products one. By default there is only `product`.
@@ -84,6 +88,7 @@ def fit(
         holdout,
         whole_number(starts, "starts", 1),
         whole_number(seed, "seed", 0),
+        fit_type(type),
     )
     reading = ChoiceOptions(attributes, categorical, column, no_purchase, encoding, decimal)
     return estimate(read_choices(transactions, reading), request)

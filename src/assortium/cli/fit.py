@@ -10,6 +10,7 @@ import assortium
 from assortium.cli import show
 from assortium.cli.groups import Group
 from assortium.cli.options import Json, Reading
+from assortium.estimation.estimators import TYPES
 
 if TYPE_CHECKING:
     from assortium.estimation.result import Fit
@@ -23,6 +24,7 @@ _ERRORS = {
 
 @dataclass(frozen=True)
 class Estimation(Group):
+    type: Annotated[str, typer.Option(help=f"The model: {', '.join(TYPES)}.")] = "logit"
     attributes: Annotated[
         str | None,
         typer.Option(help="Columns that utility is linear in, such as price,brand,product."),

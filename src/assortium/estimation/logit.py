@@ -7,6 +7,10 @@ from assortium.estimation.result import Fit
 from assortium.problem.choices import Choices
 
 
+def unsuited(choices: Choices, request: FitRequest) -> None:
+    return None
+
+
 def fit(choices: Choices, request: FitRequest) -> Fit:
     plain = not choices.attributes and request.classes == [1]
     if request.market_share is not None or not plain:

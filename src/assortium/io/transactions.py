@@ -17,6 +17,7 @@ class FitOptions(Schema):
     """The arguments of `assortium.fit`, as a config file gives them."""
 
     transactions: Path
+    type: str | None = None
     attributes: list[str] | str | None = None
     categorical: list[str] | str | None = None
     classes: int | list[int] | str = 1
