@@ -66,12 +66,18 @@ def test_the_examples_overwrite_nothing(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
-def test_the_reference_page_is_current():
-    assert REFERENCE["PAGE"].read_text(encoding="utf-8") == REFERENCE["page"](), "make reference"
+def test_the_reference_and_the_page_of_commands_are_current():
+    for path, text in REFERENCE["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "make reference"
+
+
+def test_each_public_name_is_in_one_group():
+    grouped = [name for names in REFERENCE["groups"]().values() for name in names]
+    assert sorted(grouped) == sorted(assortium.__all__), "put it under a heading of __init__.pyi"
 
 
 def test_public_docstrings_name_each_parameter_and_the_result():
-    for name, thing in REFERENCE["public"]():
+    for name, thing in REFERENCE["public"](assortium.__all__):
         lead, parts = REFERENCE["sections"](thing)
         assert lead, name
         if inspect.isroutine(thing):
@@ -81,7 +87,28 @@ def test_public_docstrings_name_each_parameter_and_the_result():
             assert "Returns" in parts or not returns, name
 
 
-def test_links_lead_somewhere():
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them from the headings. A repeated one gets a number."""
+    headings = re.findall(r"(?m)^#+ (.+)", prose(page))
+    plain = [re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings]
+    repeats = [plain[:place].count(each) for place, each in enumerate(plain)]
+    return {f"{each}-{n}" if n else each for each, n in zip(plain, repeats, strict=True)}
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    broken = []
     for page in [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+        for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", prose(page)):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name} links to {name}#{anchor}")
+    assert not broken
+
+
+def test_the_readme_links_to_every_page():
+    linked = set(re.findall(r"\]\((docs/[^)#]+\.md)", prose(ROOT / "README.md")))
+    assert {page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")} == linked
