@@ -12,6 +12,7 @@ import pytest
 from support import ROOT
 
 import assortium
+from assortium.experiments.startup import load_study
 
 REFERENCE = runpy.run_path(str(ROOT / "docs/make_reference.py"))
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -57,6 +58,13 @@ def test_readme_commands(tmp_path, monkeypatch):
     subprocess.run(["sh", "-ec", page], cwd=tmp_path / "demo", check=True)
     shown = (tmp_path / "demo/page.html").read_text(encoding="utf-8")
     assert "to earn 22.04 per customer" in shown  # as in docs/page.png
+
+
+def test_readme_sweep(tmp_path):
+    blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
+    (sweep,) = (text for language, _, text in blocks if language == "yaml")
+    (tmp_path / "config.yaml").write_text(sweep)
+    assert set(load_study([tmp_path / "config.yaml"]).tables) == {"my_sweep-time", "my_sweep-gap"}
 
 
 def test_the_examples_overwrite_nothing(tmp_path):
