@@ -147,6 +147,7 @@ BACKEND_TABLE = {
     "highs": "assortium.solvers.mip.backends.highs:Highs",
     "scip": "assortium.solvers.mip.backends.scip:Scip",
 }
+BACKEND_SETTINGS = ("default", "fast")  # the paper tunes nothing, and neither does `default`
 METHODS, BACKENDS = tuple(METHOD_TABLE), tuple(BACKEND_TABLE)  # the names alone
 
 

@@ -78,6 +78,7 @@ class Settings:
     alternatives: int = 1  # how many of the best assortments are wanted
     margin: float = 0.0  # money within which a search for several must not trust its own sums
     pauses: _Pauses = field(default_factory=lambda: _this_thread.pauses, repr=False)
+    backend_settings: str = "default"
 
     def restarted(self, progress: Callable[[Progress], None] | None = None) -> "Settings":
         """The same settings, with the clock at zero."""

@@ -27,26 +27,29 @@ class Timing(NamedTuple):
 
 
 class _Clocked(Benders):
-    """Computes each round's cuts twice: as usual, and visiting the products at zero too."""
+    """With `twice`, it computes each round's cuts again, visiting the products at zero too."""
 
+    twice = False
     cut_seconds = unskipped_cut_seconds = 0.0
 
     def separate(self, values: Floats, integer: bool) -> Cuts:
         began = time.perf_counter()
         cuts = super().separate(values, integer)
         between = time.perf_counter()
-        super().separate(np.maximum(values, ALMOST_ZERO), integer)
+        if self.twice:
+            super().separate(np.maximum(values, ALMOST_ZERO), integer)
         self.cut_seconds += between - began
         self.unskipped_cut_seconds += time.perf_counter() - between
         return cuts
 
 
-def time_phase_one(variant: str, instance: Instance, rules: Rules, settings: Settings) -> Timing:
+def time_phase_one(variant: str, instance: Instance, rules: Rules, settings: Settings, twice: bool = True) -> Timing:
     """The second computation of the cuts counts toward the time limit, but not in `seconds`."""
     load_method(variant, settings.backend)
     settings = settings.restarted()
     backend = choose_backend("relaxation", settings)
     method = _Clocked(variant, Task(instance, rules, instance.products.mask([]), settings))
+    method.twice = twice
     if method.phase_one(backend)[0] == "interrupted":
         raise KeyboardInterrupt
     return Timing(
