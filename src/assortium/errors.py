@@ -50,3 +50,11 @@ def described(value: object) -> str:
         return "a huge number"
     plain = value is None or isinstance(value, str | bytes | int | float)
     return repr(value)[:60] if plain else f"this {type(value).__name__}"
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        hint = suggestion(value, choices) if isinstance(value, str) else ""
+        raise InputError(
+            f"{name} must be one of {', '.join(choices)}, not {described(value)}{hint}"
+        )

@@ -10,9 +10,9 @@ import yaml
 
 from assortium import InputError, optimize, read_model
 from assortium.api.fit import fit
+from assortium import InputError, optimize, read_model, sweep_market_share
 from assortium.io.writing import write_document
 from assortium.problem.products import Products
-from assortium.saa.market_shares import sweep_market_share
 
 SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 4))
 TOTALS = pd.DataFrame({"product": ["tea", "coffee", "juice"], "count": [500, 300, 200]})

@@ -15,6 +15,7 @@ from assortium import (
     RandomCoefficients,
     RankCutoff,
     SolverError,
+    compare_with_best,
     linear_relaxation,
     optimize,
     solve,
@@ -25,7 +26,6 @@ from assortium.problem.mixture import LogitMixture
 from assortium.saa import optimize as module
 from assortium.saa import rounds
 from assortium.solvers import solve as solve_module
-from assortium.solvers.compare import compare_with_best
 from assortium.solvers.task import Outcome
 
 REVENUE = np.array([9.0, 7.0, 6.0, 4.0, 2.5, 1.0])

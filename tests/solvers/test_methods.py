@@ -3,8 +3,7 @@ import sys
 
 import pytest
 
-from assortium import Instance
-from assortium.solvers.compare import compare_with_best
+from assortium import Instance, compare_with_best
 
 
 def imported_by(code):

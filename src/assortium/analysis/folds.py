@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from assortium.analysis.sensitivity import Question, Unsolved
+from assortium.analysis.sensitivity import Sensitivity, Unsolved
 from assortium.arrays import Bools, Floats
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
@@ -15,15 +15,15 @@ from assortium.saa.cross_validation import deal, estimate, headcounts
 from assortium.saa.sampling import stream
 
 
-def cross_validate(question: Question, folds: int, seed: int) -> CrossValidation:
+def cross_validate(sensitivity: Sensitivity, folds: int) -> CrossValidation:
     """Raises `Unsolved` if a fold has no assortment."""
-    problem, objective = question.problem, question.answer.objective
+    problem, objective = sensitivity.problem, sensitivity.answer.objective
     scored = problem.for_reach() if objective == "reach" else problem
     counts = headcounts(problem)
     each = problem.weights / np.maximum(counts, 1)  # the weight of one customer of each row
     found, assortments, held = [], [], []
-    for taken in deal(counts, folds, stream(seed, "folds")):
-        result = question.solve(_weighted(problem, each * (counts - taken)), question.limits)
+    for taken in deal(counts, folds, stream(sensitivity.request.seed, "folds")):
+        result = sensitivity.solve(_weighted(problem, each * (counts - taken)), sensitivity.request)
         if result.revenue is None or result.status == "interrupted":
             raise Unsolved(result.status, result.message or "interrupted")
         assortments.append(problem.products.mask(result.assortment))
@@ -38,10 +38,10 @@ def cross_validate(question: Question, folds: int, seed: int) -> CrossValidation
         each,
         _extremes(scored.products, assortments),
     )
-    chosen = Counter(dict.fromkeys(question.answer.assortment, 0))
+    chosen = Counter(dict.fromkeys(sensitivity.answer.assortment, 0))
     chosen.update(name for fold in found for name in fold.assortment)
     return CrossValidation(
-        in_sample=question.value,
+        in_sample=sensitivity.value,
         expected=mean,
         standard_error=error,
         interval=interval,

@@ -4,22 +4,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from assortium.analysis.options import Wishes
 from assortium.analysis.purchases import Purchases
-from assortium.analysis.rules import Easing, easings, priced
-from assortium.analysis.sensitivity import Question, Unsolved
+from assortium.analysis.rules import RelaxedRule, priced, relaxed_rules
+from assortium.analysis.sensitivity import Sensitivity, Unsolved
 from assortium.errors import InputError, described
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
+from assortium.problem.request import Request
 from assortium.problem.summary import headcount, summarize
 from assortium.results.analysis import Analysis, Market, Product
 from assortium.results.certificate import Certificate
-from assortium.results.result import Evaluation, Objective, Result
-from assortium.solvers.compare import Comparison, compared
+from assortium.results.result import Comparison, Evaluation, Objective, Result
 
 MOST_EXPLAINED = 200  # products
-# An eased rule can make a far harder problem, so with no time set aside for it, its solve gets this
+# A relaxed rule can make a far harder problem, so with no time set aside for it, its solve gets this
 # many seconds, or this many times the answer's.
 PATIENCE = 10.0
 
@@ -69,6 +68,16 @@ def market_of(products: Products, customers: Instance | LogitMixture | str) -> M
     )
 
 
+def compared(products: Products, current: Evaluation, best: Result, request: Request) -> Comparison:
+    now, then = products.mask(current.assortment), products.mask(best.assortment)
+    obeys = request.rules(products).hold_for(now)
+    if best.revenue is None:
+        return Comparison(current, best, obeys, None, [], [])
+    gain = getattr(best, best.objective) - getattr(current, best.objective)
+    add, drop = products.named(then & ~now), products.named(now & ~then)
+    return Comparison(current, best, obeys, gain, add, drop)
+
+
 def with_purchases(analysis: Analysis, problem: Instance | LogitMixture, why: bool) -> Analysis:
     """With the segments and, if `why`, what becomes of each product's buyers without it."""
     if not why and problem.segments is None:
@@ -87,65 +96,68 @@ def with_purchases(analysis: Analysis, problem: Instance | LogitMixture, why: bo
     )
 
 
-def with_wishes(analysis: Analysis, question: Question, wishes: Wishes) -> Analysis:
+def with_options(analysis: Analysis, sensitivity: Sensitivity) -> Analysis:
     """With all that was asked for. Ctrl-C keeps what is done by then."""
     try:
-        for further in _steps(analysis, question, wishes):
+        for further in _steps(analysis, sensitivity):
             analysis = further
     except KeyboardInterrupt:
-        question.interrupted = True
-    if question.interrupted and wishes.solves_again:
+        sensitivity.interrupted = True
+    if sensitivity.interrupted and sensitivity.request.analysis.solves_again:
         return _noted(analysis, "It was interrupted, so not all that was asked for is solved.")
     return analysis
 
 
-def _steps(analysis: Analysis, question: Question, wishes: Wishes) -> Iterator[Analysis]:
+def _steps(analysis: Analysis, sensitivity: Sensitivity) -> Iterator[Analysis]:
     """The analysis as it grows: first by all that needs no solving."""
-    problem, why = question.problem, wishes.explain or wishes.for_files
+    problem, options = sensitivity.problem, sensitivity.request.analysis
+    why = options.explain or options.for_files
     analysis = with_purchases(analysis, problem, why)
-    eased = easings(question.limits, problem.products, question.offered) if why else []
-    if wishes.current is not None:
-        current, rules = problem.evaluate(wishes.current), question.limits.rules(problem.products)
-        comparison = compared(problem.products, current, question.answer, rules)
-        analysis = replace(analysis, current=comparison)
-    yield (analysis := replace(analysis, rules=[each.rule for each in eased]))
-    yield from _solving_again(analysis, question, wishes, eased)
-
-
-def _solving_again(
-    analysis: Analysis, question: Question, wishes: Wishes, eased: list[Easing]
-) -> Iterator[Analysis]:
-    to_price = [each for each in eased if wishes.explain or not each.is_size]
-    explained = analysis.products[: MOST_EXPLAINED if wishes.explain else 0]
-    question.solves_to_come = (wishes.folds or 0) + sum(
-        map(len, (wishes.force, explained, to_price))
+    relaxed = (
+        relaxed_rules(sensitivity.request, problem.products, sensitivity.offered) if why else []
     )
-    has_time = wishes.explain and question.seconds < float("inf")
-    longest = float("inf") if has_time else PATIENCE * max(1.0, question.answer.seconds)
-    if wishes.folds:
-        yield (analysis := _with_folds(analysis, question, wishes.folds))
-    for name in wishes.force:
-        forced = analysis.forced | {name: question.forcing(name)}
+    if options.current is not None:
+        current = problem.evaluate(options.current)
+        comparison = compared(problem.products, current, sensitivity.answer, sensitivity.request)
+        analysis = replace(analysis, current=comparison)
+    yield (analysis := replace(analysis, rules=[each.rule for each in relaxed]))
+    yield from _resolves(analysis, sensitivity, relaxed)
+
+
+def _resolves(
+    analysis: Analysis, sensitivity: Sensitivity, relaxed: list[RelaxedRule]
+) -> Iterator[Analysis]:
+    options = sensitivity.request.analysis
+    force = list(map(str, options.force or ()))
+    to_price = [each for each in relaxed if options.explain or not each.is_size]
+    explained = analysis.products[: MOST_EXPLAINED if options.explain else 0]
+    sensitivity.solves_to_come = (options.folds or 0) + sum(map(len, (force, explained, to_price)))
+    has_time = options.explain and sensitivity.seconds < float("inf")
+    longest = float("inf") if has_time else PATIENCE * max(1.0, sensitivity.answer.seconds)
+    if options.folds:
+        yield (analysis := _with_folds(analysis, sensitivity.folds))
+    for name in force:
+        forced = analysis.forced | {name: sensitivity.forcing(name)}
         yield (analysis := replace(analysis, forced=forced))
     for place, product in enumerate(explained):
         products = list(analysis.products)
-        products[place] = replace(product, without=question.without(product.name))
+        products[place] = replace(product, without=sensitivity.without(product.name))
         yield (analysis := replace(analysis, products=products))
-    for place, easing in enumerate(to_price):
+    for place, rule in enumerate(to_price):
         rules = list(analysis.rules)
-        rules[place] = priced(question, easing, longest)
+        rules[place] = priced(sensitivity, rule, longest)
         yield (analysis := replace(analysis, rules=rules))
 
 
-def _with_folds(analysis: Analysis, question: Question, folds: int) -> Analysis:
+def _with_folds(analysis: Analysis, sensitivity: Sensitivity, folds: int) -> Analysis:
     from assortium.analysis.folds import cross_validate  # which loads scipy's root finders
 
     try:
-        found = cross_validate(question, folds, question.options["seed"])
+        found = cross_validate(sensitivity, folds)
     except Unsolved as reason:
         return _noted(analysis, f"There is no cross-validation, for want of a fold: {reason}.")
     analysis = replace(analysis, folds=found)
-    if question.problem.counts is None and analysis.market and analysis.market.weighted:
+    if sensitivity.problem.counts is None and analysis.market and analysis.market.weighted:
         return _noted(
             analysis,
             "The folds take each row as one customer, whatever its weight. If the weights count "

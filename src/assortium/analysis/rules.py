@@ -7,32 +7,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assortium.analysis.sensitivity import PROVED_GAP, Limits, Question
+from assortium.analysis.sensitivity import Sensitivity
 from assortium.arrays import Bools
 from assortium.problem.constraints import TOLERANCE, Constraints, Rules
 from assortium.problem.products import Products
+from assortium.problem.request import Request
 from assortium.results.analysis import Rule, WhatIf
+from assortium.results.result import PROVED_GAP
 
 REMOVED = "without it"
 MOST_APART = 8  # products to include or exclude that are priced one by one
 
 
-class Easing(NamedTuple):
-    """A rule as the answer meets it, and the limits once it is eased."""
+class RelaxedRule(NamedTuple):
+    """A rule as the answer meets it, and the request once it is relaxed."""
 
     rule: Rule
-    limits: Limits
+    request: Request
     is_size: bool = False
 
 
-def easings(limits: Limits, products: Products, offered: Bools) -> list[Easing]:
-    """The business rules, and last any limit on size, whose easing is the hardest to solve."""
-    return [*_business_rules(limits, products, offered), *_size_limit(limits, products, offered)]
+def relaxed_rules(request: Request, products: Products, offered: Bools) -> list[RelaxedRule]:
+    """The business rules, and last any limit on size, which is the hardest to solve once relaxed."""
+    return [*_business_rules(request, products, offered), *_size_limit(request, products, offered)]
 
 
-def priced(question: Question, easing: Easing, longest: float) -> Rule:
-    eased = question.what_if(easing.limits, question.offered, longest)
-    return replace(easing.rule, eased=eased, binds=_gains(eased, abs(question.value)))
+def priced(sensitivity: Sensitivity, relaxed: RelaxedRule, longest: float) -> Rule:
+    eased = sensitivity.what_if(relaxed.request, sensitivity.offered, longest)
+    return replace(relaxed.rule, eased=eased, binds=_gains(eased, abs(sensitivity.value)))
 
 
 def _gains(eased: WhatIf, size: float) -> bool | None:
@@ -42,25 +44,30 @@ def _gains(eased: WhatIf, size: float) -> bool | None:
     return True if low > 0 else False if high <= PROVED_GAP * size else None
 
 
-def _business_rules(limits: Limits, products: Products, offered: Bools) -> Iterator[Easing]:
-    constraints = limits.constraints
+def _business_rules(request: Request, products: Products, offered: Bools) -> Iterator[RelaxedRule]:
+    rules = request.business_rules
 
-    def alone(**rule: object) -> Rule:
-        only = Limits(None, None, None, Constraints.of(rule))
-        return _met(only.rules(products).only([1]), 1, offered, REMOVED)
+    def alone(only: Constraints) -> Rule:
+        return _met(Request(constraints=only).rules(products).only([1]), 1, offered, REMOVED)
+
+    def naming(base: Constraints, key: str, names: list[str]) -> Constraints:
+        return replace(base, include=names) if key == "include" else replace(base, exclude=names)
+
+    def relaxed(rule: Rule, rest: Constraints) -> RelaxedRule:
+        return RelaxedRule(rule, replace(request, constraints=rest))
 
     for key in ("include", "exclude"):
-        names = list(dict.fromkeys(map(str, getattr(constraints, key))))
+        names = list(dict.fromkeys(map(str, getattr(rules, key))))
         if len(names) > MOST_APART:
-            yield Easing(_all_of(key, len(names)), limits.with_rules(**{key: []}))
+            yield relaxed(_all_of(key, len(names)), naming(rules, key, []))
             continue
         for name in names:
             rest = [other for other in names if other != name]
-            yield Easing(alone(**{key: [name]}), limits.with_rules(**{key: rest}))
-    for place, limit in enumerate(constraints.limits):
-        others = [*constraints.limits[:place], *constraints.limits[place + 1 :]]
-        rule = replace(alone(limits=[limit]), label=f"limit {place + 1} ({limit})")
-        yield Easing(rule, limits.with_rules(limits=others))
+            yield relaxed(alone(naming(Constraints(), key, [name])), naming(rules, key, rest))
+    for place, limit in enumerate(rules.limits):
+        others = [*rules.limits[:place], *rules.limits[place + 1 :]]
+        rule = replace(alone(Constraints(limits=[limit])), label=f"limit {place + 1} ({limit})")
+        yield relaxed(rule, replace(rules, limits=others))
 
 
 def _all_of(key: str, count: int) -> Rule:
@@ -70,19 +77,16 @@ def _all_of(key: str, count: int) -> Rule:
     return Rule(label, 0, None, 0, True, REMOVED)
 
 
-def _size_limit(limits: Limits, products: Products, offered: Bools) -> Iterator[Easing]:
-    most = limits.max_size if limits.size is None else limits.size
-    least = limits.min_size if limits.size is None else limits.size
+def _size_limit(request: Request, products: Products, offered: Bools) -> Iterator[RelaxedRule]:
+    most = request.max_size if request.size is None else request.size
+    least = request.min_size if request.size is None else request.size
     if most is None and not least:
         return
-    wider = Limits(
-        None if most is None else most + 1,
-        least - 1 if least and least > 1 else None,
-        None,
-        limits.constraints,
-    )
-    easing = REMOVED if wider[:2] == (None, None) else wider.rules(products).labels[0]
-    yield Easing(_met(limits.rules(products).only([0]), 0, offered, easing), wider, is_size=True)
+    most, least = None if most is None else most + 1, least - 1 if least and least > 1 else None
+    wider = replace(request, max_size=most, min_size=least, size=None)
+    easing = REMOVED if (most, least) == (None, None) else wider.rules(products).labels[0]
+    rule = _met(request.rules(products).only([0]), 0, offered, easing)
+    yield RelaxedRule(rule, wider, is_size=True)
 
 
 def _met(rows: Rules, number: int, offered: Bools, easing: str) -> Rule:

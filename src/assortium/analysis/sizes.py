@@ -1,20 +1,17 @@
 """Which size of a sweep to suggest, and the rules that bind there."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from assortium.analysis.gathering import PATIENCE
-from assortium.analysis.rules import easings, priced
-from assortium.analysis.sensitivity import Limits, Question
-from assortium.problem.constraints import Constraints
+from assortium.analysis.rules import priced, relaxed_rules
+from assortium.analysis.sensitivity import Sensitivity
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.request import Request
 from assortium.results.analysis import Analysis
 
 NEAR = 0.95  # of the best size's objective
 TIE = 1e-9  # of the objective
-_SOLVER = ("objective", "method", "backend", "gap", "threads", "seed")
 
 
 def values_by_size(analysis: Analysis) -> dict[int, float]:
@@ -38,20 +35,15 @@ def where_judged(analysis: Analysis) -> str:
     return "" if size is None else f"The rules are judged at the suggested size, {size}."
 
 
-def with_rules(
-    analysis: Analysis, problem: Instance | LogitMixture, options: Mapping[str, Any]
-) -> Analysis:
-    """With what each business rule costs at the suggested size. `options` are the sweep's."""
+def with_rules(analysis: Analysis, problem: Instance | LogitMixture, request: Request) -> Analysis:
+    """With what each business rule costs at the suggested size."""
     if (size := suggested_size(analysis)) is None:
         return analysis
-    most, exact = (None, size) if analysis.exact_sizes else (size, None)
-    rules = Constraints.of(options.get("constraints"))
-    limits, answer = Limits(most, options.get("min_size"), exact, rules), analysis.sweep[size]
-    solver = {key: options[key] for key in _SOLVER if key in options}
-    question = Question(problem, limits, answer, solver)
-    question.interrupted = any(each.status == "interrupted" for each in analysis.sweep.values())
+    request, answer = request.at_size(size, analysis.exact_sizes), analysis.sweep[size]
+    sensitivity = Sensitivity(problem, request, answer)
+    sensitivity.interrupted = any(each.status == "interrupted" for each in analysis.sweep.values())
     longest = PATIENCE * max(1.0, answer.seconds)
-    longest = min(longest, options.get("time_limit") or longest)
-    eased = easings(limits, problem.products, question.offered)
-    found = [priced(question, each, longest) for each in eased if not each.is_size]
+    longest = min(longest, request.seconds or longest)
+    relaxed = relaxed_rules(request, problem.products, sensitivity.offered)
+    found = [priced(sensitivity, each, longest) for each in relaxed if not each.is_size]
     return replace(analysis, rules=found)

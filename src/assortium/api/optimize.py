@@ -5,22 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from assortium.analysis import gathering
-from assortium.analysis.options import Wishes
-from assortium.analysis.rules import easings
-from assortium.analysis.sensitivity import Limits, Question
-from assortium.api.outputs import Outputs, call_text, repeatable, without_files
-from assortium.api.solve import seconds_of
+from assortium.analysis.rules import relaxed_rules
+from assortium.analysis.sensitivity import Sensitivity
+from assortium.api.outputs import Outputs, call_text
 from assortium.errors import InputError
 from assortium.formats.text import FilePath
 from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
+from assortium.problem.request import AnalysisOptions, ModelRequest
 from assortium.problem.summary import counted
+from assortium.results.analysis import Analysis
 from assortium.results.certificate import Certificate
 from assortium.results.result import Objective, Result
 from assortium.saa import optimize as optimizer
-from assortium.saa.market_shares import shares_to_compare, sweep_market_share
+from assortium.saa.market_shares import at_shares, shares_to_compare
 from assortium.saa.sampling import Model, Sampler
 
 
@@ -50,7 +50,7 @@ def optimize(
     current: Iterable[object] | None = None,
     market_shares: Iterable[float] | None = None,
     report: FilePath | None = None,
-    output: FilePath | None = None,
+    output: FilePath | Outputs | None = None,
 ) -> Certificate:
     """Find the best assortment for a choice model, and bound what any other could earn.
 
@@ -112,47 +112,48 @@ def optimize(
     InputWarning
         If the model was fitted to data that cannot tell how many customers buy nothing.
     """
-    given = {name: value for name, value in locals().items() if name not in ("products", "model")}
-    outputs, options = Outputs(report, output, [products, constraints]), without_files(given)
-    if market_shares is None and not outputs.wanted:
-        options["market_shares"] = []
-    found = optimized(products, model, outputs.wanted, **options)
-    assert found.analysis is not None
-    analysis = repeatable(found.analysis, "python", call_text(optimize, "products, model", given))
-    outputs.write(analysis)
-    return replace(found, analysis=analysis)
-
-
-def optimized(products: Any, model: Model, for_files: bool, **options: Any) -> Certificate:
-    """`options` are those of `optimize`, but for the files."""
+    outputs = Outputs.of(report, output, [products, constraints])
+    request = ModelRequest(
+        max_size=max_size, min_size=min_size, size=size, constraints=constraints,
+        objective=objective, samples=samples, replications=replications, test_samples=test_samples,
+        target_gap=target_gap, confidence=confidence, time_limit=time_limit, gap=gap, seed=seed,
+        method=method, backend=backend, threads=threads, alternatives=alternatives,
+        analysis=AnalysisOptions(explain, force, current, None, outputs.wanted),
+        market_shares=market_shares,
+    )  # fmt: skip
     sampler = Sampler(products, model)
-    products, model = sampler.products, model if isinstance(model, ChoiceModel) else sampler.model
-    wishes, limits = Wishes.taken_from(options, products, for_files), Limits.taken_from(options)
-    shares = shares_to_compare(model, options.pop("market_shares"))
-    seconds, mixture = seconds_of(options.pop("time_limit")), _mixture(sampler, wishes, options)
-    first = {"time_limit": wishes.first_limit(seconds), "alternatives": options.pop("alternatives")}
-    settings = options | limits._asdict()
-    found = optimizer.certify(sampler, **first, **settings)
+    model = model if isinstance(model, ChoiceModel) else sampler.model
+    checked = request.checked(sampler.products)
+    shares = shares_to_compare(
+        model, [] if market_shares is None and not outputs.wanted else market_shares
+    )
+    found, analysis = _analysed(sampler, model, checked, shares)
+    call = call_text(optimize, "products, model", request, outputs)
+    return replace(found, analysis=outputs.deliver(analysis, call))
+
+
+def _analysed(
+    sampler: Sampler, model: ChoiceModel, request: ModelRequest, shares: list[float]
+) -> tuple[Certificate, Analysis]:
+    products, options, mixture = sampler.products, request.analysis, _mixture(sampler, request)
+    first = replace(request, time_limit=options.first_limit(request.seconds))
+    found = optimizer.certify(sampler, first)
     market = gathering.market_of(products, summarize_model(products, model))
     analysis = replace(gathering.analysis_of(found), market=market)
-    seconds, stopped = max(0.0, seconds - found.seconds), found.status == "interrupted"
+    seconds, stopped = max(0.0, request.seconds - found.seconds), found.status == "interrupted"
     if mixture is not None and found.revenue is not None:
-        solver = {
-            key: options[key] for key in ("objective", "method", "backend", "threads", "seed")
-        }
-        solver["gap"] = options.get("gap") or options["target_gap"] or optimizer.DEFAULT_GAP
-        time = wishes.first_limit(seconds) if shares else seconds
-        question = Question(mixture, limits, _as_result(found), solver, time)
-        analysis = gathering.with_wishes(analysis, question, wishes)
-        seconds, stopped = max(0.0, seconds - question.spent), question.interrupted
-    elif for_files and found.revenue is not None:  # a sampled answer's rules are not priced
-        eased = easings(limits, products, products.mask(found.assortment))
-        analysis = replace(analysis, rules=[each.rule for each in eased])
+        time = options.first_limit(seconds) if shares else seconds
+        sensitivity = Sensitivity(mixture, optimizer.exactly(request), _as_result(found), time)
+        analysis = gathering.with_options(analysis, sensitivity)
+        seconds, stopped = max(0.0, seconds - sensitivity.spent), sensitivity.interrupted
+    elif options.for_files and found.revenue is not None:  # a sampled answer's rules are not priced
+        relaxed = relaxed_rules(request, products, products.mask(found.assortment))
+        analysis = replace(analysis, rules=[each.rule for each in relaxed])
     if shares and found.revenue is not None and not stopped:
-        settings |= {"assortment": found.assortment, "time_limit": seconds / len(shares)}
-        others = sweep_market_share(products, model, shares, **settings)
+        each = replace(request, time_limit=seconds / len(shares), alternatives=None)
+        others = at_shares(products, model, shares, found.assortment, each)
         analysis = replace(analysis, market_shares=others)
-    return replace(found, analysis=gathering.with_levels(analysis, products))
+    return found, gathering.with_levels(analysis, products)
 
 
 def summarize_model(products: Products, model: ChoiceModel) -> str:
@@ -168,13 +169,12 @@ def summarize_model(products: Products, model: ChoiceModel) -> str:
     return ", ".join(parts)
 
 
-def _mixture(sampler: Sampler, wishes: Wishes, options: dict[str, Any]) -> LogitMixture | None:
+def _mixture(sampler: Sampler, request: ModelRequest) -> LogitMixture | None:
     """The model as it will be solved, if that is exactly and anything is asked about it."""
-    if wishes == Wishes():
+    if request.analysis == AnalysisOptions():
         return None
-    is_logit = optimizer.keeps_logit(options["method"], options["samples"], options["replications"])
-    mixture = sampler.model.mixture(sampler.products) if is_logit else None
-    if mixture is None and wishes != Wishes(for_files=True):
+    mixture = sampler.model.mixture(sampler.products) if optimizer.keeps_logit(request) else None
+    if mixture is None and request.analysis != AnalysisOptions(for_files=True):
         raise InputError(f"explain, force and current {optimizer.NEEDS_EXACT}")
     return mixture
 

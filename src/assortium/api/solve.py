@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
-from assortium.analysis.options import Wishes
-from assortium.api.outputs import Outputs, call_text, repeatable, without_files
+from assortium.api.outputs import Outputs, call_text
 from assortium.formats.text import FilePath
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.results.result import Objective, Result
+from assortium.problem.request import AnalysisOptions, Request
+from assortium.results.result import Objective, Progress, Result
 from assortium.solvers import solve as solver
-from assortium.solvers.task import Progress
 
 
 def solve(
@@ -36,7 +34,7 @@ def solve(
     current: Iterable[object] | None = None,
     folds: int | None = None,
     report: FilePath | None = None,
-    output: FilePath | None = None,
+    output: FilePath | Outputs | None = None,
 ) -> Result:
     """The assortment of highest revenue (or reach), proved to within the relative `gap`.
 
@@ -97,43 +95,36 @@ def solve(
     SolverError
         If a back end cannot run, or the answer cannot be proved at the method's precision.
     """
-    given = {name: value for name, value in locals().items() if name != "instance"}
-    outputs = Outputs(report, output, [constraints])
-    result = solved(instance, outputs.wanted, **without_files(given))
+    outputs = Outputs.of(report, output, [constraints])
+    request = Request(
+        max_size=max_size, min_size=min_size, size=size, constraints=constraints,
+        objective=objective, method=method, backend=backend, time_limit=time_limit, gap=gap,
+        threads=threads, seed=seed, progress=progress, alternatives=alternatives,
+        analysis=AnalysisOptions(explain, force, current, folds, outputs.wanted),
+    )  # fmt: skip
+    solver.check_problem(instance)
+    result = _analysed(instance, request.checked(instance.products))
     if result.analysis is None:
         return result
-    analysis = repeatable(result.analysis, "python", call_text(solve, "instance", given))
-    outputs.write(analysis)
-    return replace(result, analysis=analysis)
+    call = call_text(solve, "instance", request, outputs)
+    return replace(result, analysis=outputs.deliver(result.analysis, call))
 
 
-def solved(instance: Instance | LogitMixture, for_files: bool, **options: Any) -> Result:
-    """`options` are those of `solve`, but for the files."""
-    solver.check_problem(instance)
-    wishes = Wishes.taken_from(options, instance.products, for_files)
-    alternatives = options.pop("alternatives")
-    if wishes == Wishes() and alternatives is None and instance.segments is None:
-        return solver.solve(instance, **options)
+def _analysed(instance: Instance | LogitMixture, request: Request) -> Result:
+    options = request.analysis
+    if options == AnalysisOptions() and request.alternatives is None and instance.segments is None:
+        return solver.solve(instance, request)
     from assortium.analysis import gathering
-    from assortium.analysis.sensitivity import Limits, Question
+    from assortium.analysis.sensitivity import Sensitivity
     from assortium.saa.cross_validation import check_folds
 
-    if wishes.folds:
-        check_folds(instance, wishes.folds)
-    limits, seconds = Limits.taken_from(options), seconds_of(options.pop("time_limit"))
-    first: dict[str, Any] = {
-        "time_limit": wishes.first_limit(seconds),
-        "alternatives": alternatives,
-    }
-    result = solver.solve(instance, **first, **limits._asdict(), **options)
+    if options.folds:
+        check_folds(instance, options.folds)
+    first = replace(request, time_limit=options.first_limit(request.seconds))
+    result = solver.solve(instance, first)
     market = gathering.market_of(instance.products, instance)
     analysis = replace(gathering.analysis_of(result), market=market)
     if result.revenue is not None:
-        question = Question(instance, limits, result, options, seconds - result.seconds)
-        analysis = gathering.with_wishes(analysis, question, wishes)
+        sensitivity = Sensitivity(instance, request, result, request.seconds - result.seconds)
+        analysis = gathering.with_options(analysis, sensitivity)
     return replace(result, analysis=gathering.with_levels(analysis, instance.products))
-
-
-def seconds_of(time_limit: float | None) -> float:
-    """The limit once checked, and infinite if there is none."""
-    return solver.make_settings("auto", time_limit, 0.0, 1, 0).time_limit

@@ -1,19 +1,21 @@
 """`assortium.sweep`: the best assortment at each size, and its files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from numbers import Integral
+from typing import Unpack
 
-from assortium.api.outputs import Outputs, call_text, repeatable
+import numpy as np
+
+from assortium.api.outputs import Outputs, call_text
 from assortium.errors import InputError, described
 from assortium.formats.text import FilePath
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.products import is_collection
+from assortium.problem.request import Request, SolveKeywords
 from assortium.results.result import Result
-from assortium.solvers import sweep as sweeper
-
-if TYPE_CHECKING:
-    from assortium.results.analysis import Analysis
+from assortium.solvers.solve import solve
 
 
 def sweep(
@@ -21,10 +23,10 @@ def sweep(
     sizes: Iterable[int],
     *,
     exact: bool = False,
-    output: FilePath | None = None,
+    output: FilePath | Outputs | None = None,
     plot: FilePath | None = None,
     report: FilePath | None = None,
-    **options: Any,
+    **options: Unpack[SolveKeywords],
 ) -> dict[int, Result]:
     """Find the best assortment at each size. Ctrl-C ends the sweep early.
 
@@ -55,30 +57,34 @@ def sweep(
     InputError, SolverError
         As `solve` does.
     """
-    outputs = Outputs(report, output, [options.get("constraints")], plot=plot, is_sweep=True)
-    results = sweeper.sweep(instance, sizes, exact=exact, **options)
+    request = Request(**options)
+    outputs = Outputs.of(report, output, [request.constraints], plot, is_sweep=True)
+    if not is_collection(sizes):
+        raise InputError(
+            f"sizes must be a list or a range, such as range(1, 6), not {described(sizes)}"
+        )
+    if request.size is not None or request.max_size is not None:
+        clash = "size" if request.max_size is None else "max_size"
+        raise InputError(f"a sweep sets the size itself, so it takes no {clash}")
+    if not isinstance(exact, Integral | np.bool_):
+        raise InputError(f"exact must be True or False, not {described(exact)}")
+    read, results = replace(request, constraints=request.business_rules), {}
+    for size in sizes:
+        results[size] = solve(instance, read.at_size(size, exact))
+        if results[size].status == "interrupted":
+            break
     if outputs.wanted:
-        given = {"exact": exact, **options, "output": output, "plot": plot, "report": report}
-        call = call_text(sweep, f"instance, {list(map(int, results))}", given)
-        analysis = swept(instance, results, exact, options, outputs)
-        outputs.write(repeatable(analysis, "python", call))
+        from assortium.analysis import gathering
+        from assortium.analysis.sizes import with_rules
+
+        market = gathering.market_of(instance.products, instance)
+        analysis = replace(gathering.analysis_of(results), market=market, exact_sizes=bool(exact))
+        if outputs.report is not None or outputs.has_workbook:
+            analysis = with_rules(analysis, instance, read)
+        data = f"instance, {list(map(int, results))}"
+        call = call_text(sweep, data, request, outputs, exact=exact)
+        outputs.deliver(gathering.with_levels(analysis, instance.products), call)
     return results
-
-
-def swept(
-    instance: Instance | LogitMixture,
-    results: dict[int, Result],
-    exact: bool,
-    options: Mapping[str, Any],
-    outputs: Outputs,
-) -> "Analysis":
-    from assortium.analysis import gathering, sizes
-
-    market = gathering.market_of(instance.products, instance)
-    analysis = replace(gathering.analysis_of(results), market=market, exact_sizes=bool(exact))
-    if outputs.report is not None or outputs.has_workbook:
-        analysis = sizes.with_rules(analysis, instance, options)
-    return gathering.with_levels(analysis, instance.products)
 
 
 def save_sweep(

@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from assortium.api.outputs import Outputs
+import assortium
 from assortium.cli import show
 from assortium.cli.options import InstanceFiles, Json, Sizes, Solver, Workbook
+from assortium.cli.outputs import HeldOutputs
 from assortium.cli.parsing import parse_names
 
 _BRIEFLY = Solver(time_limit=10.0)
@@ -25,20 +26,22 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Show what an assortment earns, and how far that is from the best."""
-    from assortium.api.evaluate import evaluated
-    from assortium.cli.findings import show_findings, write_findings
+    from assortium.cli.findings import show_findings
 
-    outputs = Outputs(None, output, [*files.paths(), solver.constraints])
+    outputs = HeldOutputs(None, output, [*files.paths(), solver.constraints])
     with show.noting_warnings() as warned:
-        settings = sizes.keywords() | solver.keywords(files.spelling().encoding)
+        settings = solver.keywords(sizes, files.spelling().encoding)
         problem = files.read()
     current = problem.evaluate(parse_names(assortment, problem.products.index))
     show.problem_read(problem)
     with show.live_progress() as progress:
-        found = evaluated(problem, current, outputs.wanted, compare, progress=progress, **settings)
+        found = assortium.evaluate(
+            problem, current.assortment, compare=compare, **settings, gap=solver.gap,
+            seed=solver.seed, progress=progress, output=outputs,
+        )  # fmt: skip
     if json:
         show.print_json((found.current or current).to_dict() | found.to_dict())
     else:
         show.evaluation(current, found.current)
         show_findings(found)
-    write_findings(found, outputs, warned)
+    outputs.release(warned)

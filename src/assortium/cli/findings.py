@@ -1,13 +1,9 @@
-"""An analysis on the terminal, and in the files that a command was asked for."""
+"""An analysis on the terminal."""
 
-import shlex
-import sys
-from collections.abc import Iterable
 from dataclasses import replace
 
-from assortium.api.outputs import Outputs, repeatable
 from assortium.cli import show
-from assortium.report.tables import Table, Value, tables_of
+from assortium.report.findings import DataTable, Value, tables_of
 from assortium.results.analysis import Analysis
 
 MOST_SHOWN = 40  # rows of a table
@@ -31,7 +27,7 @@ def show_findings(analysis: Analysis, explain: bool = False) -> None:
         show.say(note)
 
 
-def _brief(table: Table) -> Table:
+def _brief(table: DataTable) -> DataTable:
     """Without whole assortments, as what to add and drop says it in fewer words."""
     if table.key != "alternatives":
         return table
@@ -40,7 +36,7 @@ def _brief(table: Table) -> Table:
     return replace(table, columns=[table.columns[place] for place in kept], rows=rows)
 
 
-def _with_numbers(tables: list[Table], names: list[str]) -> list[Table]:
+def _with_numbers(tables: list[DataTable], names: list[str]) -> list[DataTable]:
     """A design's long names give way to numbers, which are explained first."""
     numbers, known = dict[str, str](), set(names)
 
@@ -52,7 +48,7 @@ def _with_numbers(tables: list[Table], names: list[str]) -> list[Table]:
             return list(map(short, value))
         return short(value) if isinstance(value, str) else value
 
-    def shortened(table: Table) -> Table:
+    def shortened(table: DataTable) -> DataTable:
         shown = [list(map(cell, row)) for row in table.rows[:MOST_SHOWN]]
         return replace(table, rows=[*shown, *table.rows[MOST_SHOWN:]])
 
@@ -63,15 +59,8 @@ def _with_numbers(tables: list[Table], names: list[str]) -> list[Table]:
     return tables
 
 
-def _show(table: Table) -> None:
+def _show(table: DataTable) -> None:
     show.say("")
     show.say(f"{table.title}. {table.note_for(MOST_SHOWN)}".strip())
     left = [place for place, each in enumerate(table.columns) if each.form in ("text", "names")]
     show.table([column.heading for column in table.columns], table.texts(MOST_SHOWN), left)
-
-
-def write_findings(analysis: Analysis, outputs: Outputs, warned: Iterable[str]) -> None:
-    """Call it once the answer is shown, so that a failure to write loses nothing."""
-    notes = [*dict.fromkeys(f"Warning: {warning}" for warning in warned), *analysis.notes]
-    command = shlex.join(["assortium", *sys.argv[1:]])
-    outputs.write(repeatable(replace(analysis, notes=notes), "sh", command))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import assortium
-from assortium.api.outputs import Outputs
 from assortium.cli import show
 from assortium.cli.options import (
     Alternatives,
@@ -19,13 +18,13 @@ from assortium.cli.options import (
     Solver,
     Workbook,
 )
+from assortium.cli.outputs import HeldOutputs
 from assortium.errors import InputError
 
 if TYPE_CHECKING:
     from assortium.models.model import ChoiceModel
     from assortium.problem.products import Products
-    from assortium.results.certificate import Certificate
-    from assortium.saa.market_shares import ShareResult
+    from assortium.results.certificate import Certificate, ShareResult
 
 _FOR_A_MINUTE = Solver(time_limit=60.0)
 
@@ -68,22 +67,25 @@ def optimize(
     json: Json = False,
 ) -> None:
     """Find the best assortment for a choice model: exactly for logits, or else by sampling."""
-    from assortium.api.optimize import optimized, summarize_model
-    from assortium.cli.findings import show_findings, write_findings
+    from assortium.api.optimize import summarize_model
+    from assortium.cli.findings import show_findings
+    from assortium.saa.market_shares import shares_to_compare
 
-    outputs = Outputs(report, output, [products, design, model, solver.constraints])
+    outputs = HeldOutputs(report, output, [products, design, model, solver.constraints])
     with show.noting_warnings() as warned:
         catalogue, customers = _read(products, design, model, reading)
-        settings = {**sizes.keywords(), **solver.keywords(reading.encoding)}
-        if solver.gap == _FOR_A_MINUTE.gap:  # left alone, it gives way to --target-gap
-            del settings["gap"]
-        settings |= {"samples": samples, "replications": replications, "test_samples": test_samples}
-        settings |= {"target_gap": target_gap, "confidence": confidence}
-        settings |= {"alternatives": alternatives, **questions.keywords(catalogue.index)}
-        settings["market_shares"] = _parse_shares(market_shares)
+        settings, known = solver.keywords(sizes, reading.encoding), catalogue.index
+        gap = None if solver.gap == _FOR_A_MINUTE.gap else solver.gap  # --target-gap may set it
+        shares = shares_to_compare(customers, _parse_shares(market_shares))
         show.understood(summarize_model(catalogue, customers))
         with show.live_progress():
-            found = optimized(catalogue, customers, outputs.wanted, **settings)
+            found = assortium.optimize(
+                catalogue, customers, **settings, samples=samples, replications=replications,
+                test_samples=test_samples, target_gap=target_gap, confidence=confidence, gap=gap,
+                seed=solver.seed, alternatives=alternatives, explain=questions.explain,
+                force=questions.forced(known), current=questions.compared(known),
+                market_shares=shares, output=outputs,
+            )  # fmt: skip
     assert found.analysis is not None
     if json:
         show.print_json(found.to_dict())
@@ -91,7 +93,7 @@ def optimize(
         _show(found)
         _show_shares(found, found.analysis.market_shares)
         show_findings(found.analysis, questions.explain)
-    write_findings(found.analysis, outputs, warned)
+    outputs.release(warned)
     show.exit_if_empty_handed(found)
 
 

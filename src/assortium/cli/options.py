@@ -4,10 +4,11 @@ from collections.abc import Container, Iterable
 from dataclasses import asdict, dataclass
 from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+import assortium
 from assortium.cli.groups import Group
 from assortium.cli.parsing import parse_names
 from assortium.formats.text import Spelling
@@ -16,6 +17,10 @@ from assortium.io.inputs import Inputs
 from assortium.io.kinds import OPTIONS
 from assortium.io.kinds.base import SPELLING, Option
 from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE
+
+if TYPE_CHECKING:
+    from assortium.problem.request import ProblemKeywords
+    from assortium.results.result import Objective
 
 _TYPES = {"count": int, "number": float, "text": str, "roles": list[str]}
 
@@ -83,9 +88,6 @@ class Sizes(Group):
             if value is not None:
                 whole_number(value, name, 0)  # before a large file is read for nothing
 
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self)
-
 
 _EXPLAIN = "Say why these products, and what each rule costs. It solves again for each."
 
@@ -100,13 +102,12 @@ class Questions(Group):
         str | None, _option("Decisions", "An assortment to compare with: names, commas between.")
     ] = None
 
-    def keywords(self, known: Container[str]) -> dict[str, Any]:
+    def forced(self, known: Container[str]) -> list[str]:
         """`known` are the products' names, which may hold commas."""
-        return {
-            "explain": self.explain,
-            "force": [name for text in self.force or () for name in parse_names(text, known)],
-            "current": None if self.current is None else parse_names(self.current, known),
-        }
+        return [name for text in self.force or () for name in parse_names(text, known)]
+
+    def compared(self, known: Container[str]) -> list[str] | None:
+        return None if self.current is None else parse_names(self.current, known)
 
 
 _METHODS = f"{_either([f'auto ({DEFAULT_METHOD})', *METHOD_TABLE])}."
@@ -128,10 +129,17 @@ class Solver(Group):
     threads: Annotated[int | None, _option("Solver", "Cores to use; by default all.")] = None
     seed: Annotated[int, _option("Solver", "Seed of every random choice.")] = 0
 
-    def keywords(self, encoding: str | None) -> dict[str, Any]:
-        """The arguments of `assortium.solve`, with the constraints file read."""
-        if self.constraints is None:
-            return asdict(self)
-        from assortium.io.rules import read_constraints
-
-        return asdict(self) | {"constraints": read_constraints(self.constraints, encoding=encoding)}
+    def keywords(self, sizes: Sizes, encoding: str | None) -> "ProblemKeywords":
+        """With the constraints file read. `gap` and `seed` are not for every function."""
+        path = self.constraints
+        return {
+            "max_size": sizes.max_size,
+            "min_size": sizes.min_size,
+            "size": sizes.size,
+            "constraints": path and assortium.read_constraints(path, encoding=encoding),
+            "objective": cast("Objective", self.objective),
+            "method": self.method,
+            "backend": self.backend,
+            "time_limit": self.time_limit,
+            "threads": self.threads,
+        }

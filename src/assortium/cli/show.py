@@ -17,13 +17,18 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from assortium.errors import InputWarning
-from assortium.results.result import FORMAT_VERSION, Evaluation, Result, relative_gap
+from assortium.results.result import (
+    FORMAT_VERSION,
+    Comparison,
+    Evaluation,
+    Progress,
+    Result,
+    relative_gap,
+)
 
 if TYPE_CHECKING:
     from assortium.problem.instance import Instance
     from assortium.problem.mixture import LogitMixture
-    from assortium.solvers.compare import Comparison
-    from assortium.solvers.task import Progress
 
 BAR_WIDTH = 20
 FLATTERY = "An optimum flatters the sample that it was chosen on. --folds 5 shows by how much."
@@ -120,7 +125,7 @@ def exit_if_empty_handed(result: Any) -> None:
 
 
 @contextmanager
-def live_progress() -> Iterator["Callable[[Progress], None] | None"]:
+def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     """A status line on a terminal. Meanwhile, what solvers or users' code print goes to stderr."""
     sys.stdout.flush()
     original = os.dup(1)
@@ -139,7 +144,7 @@ def live_progress() -> Iterator["Callable[[Progress], None] | None"]:
         os.close(original)
 
 
-def _progress_line(progress: "Progress") -> str:
+def _progress_line(progress: Progress) -> str:
     line = f"{progress.seconds:.1f} s  {progress.nodes:,} nodes  best {number(progress.value)}"
     if progress.bound == float("inf"):
         return line
@@ -184,7 +189,7 @@ def solution(result: Result, evaluation: Evaluation, as_json: bool) -> None:
             say(", ".join(f"{key} {value:,.7g}" for key, value in facts if value is not None))
 
 
-def evaluation(current: Evaluation, comparison: "Comparison | None") -> None:
+def evaluation(current: Evaluation, comparison: Comparison | None) -> None:
     breakdown(current)
     if comparison is None:
         return

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import assortium
-from assortium.api.outputs import Outputs
 from assortium.cli import show
-from assortium.cli.options import InstanceFiles, Json, Report, Solver
+from assortium.cli.options import InstanceFiles, Json, Report, Sizes, Solver
+from assortium.cli.outputs import HeldOutputs
 from assortium.cli.parsing import parse_sizes
 
 
@@ -27,17 +27,16 @@ def sweep(
 ) -> None:
     """Show revenue against assortment size. The time limit is for each size."""
     wanted, inputs = parse_sizes(sizes), [*files.paths(), solver.constraints]
-    outputs = Outputs(report, output, inputs, plot=plot, is_sweep=True)
+    outputs = HeldOutputs(report, output, inputs, plot=plot, is_sweep=True)
     with show.noting_warnings() as warned:
-        settings, problem = solver.keywords(files.spelling().encoding), files.read()
+        settings, problem = solver.keywords(Sizes(), files.spelling().encoding), files.read()
     show.problem_read(problem)
     with show.live_progress() as progress:
-        results = assortium.sweep(problem, wanted, exact=exact, progress=progress, **settings)
+        results = assortium.sweep(
+            problem, wanted, exact=exact, **settings, gap=solver.gap, seed=solver.seed,
+            progress=progress, output=outputs,
+        )  # fmt: skip
     show.sweep(results, json)
-    if outputs.wanted:
-        from assortium.api.sweep import swept
-        from assortium.cli.findings import write_findings
-
-        write_findings(swept(problem, results, exact, settings, outputs), outputs, warned)
+    outputs.release(warned)
     if all(result.revenue is None for result in results.values()):
         show.exit_if_empty_handed(next(iter(results.values())))

@@ -4,7 +4,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from assortium.analysis.gathering import analysis_of
-from assortium.report.tables import Table, tables_of
+from assortium.report.findings import DataTable, tables_of
 
 if TYPE_CHECKING:
     import pandas
@@ -37,7 +37,7 @@ def tables(answer: Any) -> "dict[str, pandas.DataFrame]":
     return {key: _frame(table) for key, table in tables_of(analysis_of(answer)).items()}
 
 
-def _frame(table: Table) -> "pandas.DataFrame":
+def _frame(table: DataTable) -> "pandas.DataFrame":
     import pandas
 
     frame = pandas.DataFrame(table.rows, columns=[column.key for column in table.columns])
@@ -66,7 +66,7 @@ def to_html(answer: Any) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_html, found.values()))}</div>'
 
 
-def _html(table: Table) -> str:
+def _html(table: DataTable) -> str:
     def row(tag: str, texts: list[str]) -> str:
         sides = ("left" if each.form in ("text", "names") else "right" for each in table.columns)
         cells = (

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from assortium.formats.text import FilePath
 from assortium.io.writing import joined, write_atomically
 from assortium.limits import MAX_SHEET_ROWS
-from assortium.report.tables import Form, Table, Value, shown, tables_of
+from assortium.report.findings import DataTable, Form, Value, shown, tables_of
 from assortium.results.analysis import Analysis
 
 WIDEST = 70  # characters; longer text wraps
@@ -43,7 +43,7 @@ def write_workbook(analysis: Analysis, path: FilePath) -> None:
     write_atomically(path, buffer.getvalue())
 
 
-def _fill(sheet: Any, table: Table) -> None:
+def _fill(sheet: Any, table: DataTable) -> None:
     rows, bold = table.rows[: MAX_SHEET_ROWS - 1], Font(bold=True)
     for place, column in enumerate(table.columns):
         values = [row[place] for row in rows]

@@ -4,14 +4,18 @@ A `value`, `loss` or `change` is in the objective: revenue per customer, or reac
 """
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from assortium.results.result import Alternative, Evaluation, Objective, Result, Shown, Status
-
-if TYPE_CHECKING:
-    from assortium.results.certificate import Certificate
-    from assortium.saa.market_shares import ShareResult
-    from assortium.solvers.compare import Comparison
+from assortium.results.certificate import Certificate, ShareResult
+from assortium.results.result import (
+    Alternative,
+    Comparison,
+    Evaluation,
+    Objective,
+    Result,
+    Shown,
+    Status,
+)
 
 Ending = Status | Literal["not_solved"]
 
@@ -277,17 +281,17 @@ class Analysis(Shown):
     command: Literal["solve", "sweep", "optimize", "evaluate"]
     objective: Objective
     market: Market | None = None
-    answer: "Result | Certificate | None" = None
+    answer: Result | Certificate | None = None
     products: list[Product] = field(default_factory=list)
     forced: dict[str, WhatIf] = field(default_factory=dict)
     segment_column: str = ""
     segments: list[Segment] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     folds: CrossValidation | None = None
-    current: "Comparison | None" = None
+    current: Comparison | None = None
     sweep: dict[int, Result] = field(default_factory=dict)
     exact_sizes: bool = False
-    market_shares: "list[ShareResult]" = field(default_factory=list)
+    market_shares: list[ShareResult] = field(default_factory=list)
     attributes: dict[str, list[str]] = field(default_factory=dict)
     levels: dict[str, dict[str, str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

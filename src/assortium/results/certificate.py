@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from assortium.results.result import Alternative, Objective, Shown, plain_answer
+from assortium.results.result import PROVED_GAP, Alternative, Objective, Result, Shown, plain_answer
 
 if TYPE_CHECKING:
     from assortium.results.analysis import Analysis
@@ -89,3 +89,37 @@ class Certificate(Shown):
             The attributes by name, with the keys of the analysis, and `format_version`.
         """
         return plain_answer(self)
+
+
+@dataclass(frozen=True)
+class ShareResult:
+    """The answer if the market share were this one.
+
+    Attributes
+    ----------
+    market_share : float
+    best : Certificate
+        The best assortment at that share.
+    kept : float or None
+        The objective of the assortment that was given, at that share. None if none was given, or
+        the model has no closed form.
+    """
+
+    market_share: float
+    best: Certificate
+    kept: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """An entry of `market_shares` in `assortium optimize --json`.
+
+        Returns
+        -------
+        dict
+        """
+        return {"market_share": self.market_share, **self.best.to_dict(), "kept": self.kept}
+
+
+def is_proved(answer: Result | Certificate) -> bool:
+    """Whether it may be shown as the best: a search that was allowed a wider gap may not."""
+    is_exact = isinstance(answer, Result) or answer.approach == "exact"
+    return is_exact and answer.status in ("optimal", "complete") and (answer.gap or 0) <= PROVED_GAP

@@ -1,9 +1,9 @@
 """What a solve or an evaluation returns."""
 
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-import assortium
+from assortium import doors
 from assortium.formats import FORMAT_VERSION as FORMAT_VERSION
 
 if TYPE_CHECKING:
@@ -15,6 +15,18 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "time_limit", "interrupted", "infeasible"]
 Objective = Literal["revenue", "reach"]
 
+DEFAULT_GAP = 1e-6
+PROVED_GAP = 2.1 * DEFAULT_GAP  # room for two solves; a looser gap proves no difference
+
+
+class Progress(NamedTuple):
+    """How a search stands: its time, the best value found, its bound and the nodes visited."""
+
+    seconds: float
+    value: float
+    bound: float
+    nodes: int
+
 
 def relative_gap(value: float, bound: float) -> float:
     """The distance from `value` up to `bound`, as a share of the larger of the two in size."""
@@ -22,7 +34,7 @@ def relative_gap(value: float, bound: float) -> float:
 
 
 class Shown:
-    """An answer that has tables. The layers that define them are reached through the package."""
+    """An answer that has tables."""
 
     def tables(self) -> "dict[str, pandas.DataFrame]":
         """The tables of this answer, as from `assortium.tables`.
@@ -31,10 +43,10 @@ class Shown:
         -------
         dict of str to DataFrame
         """
-        return assortium.tables(self)
+        return doors.tables(self)
 
     def _repr_html_(self) -> str:
-        return assortium.to_html(self)
+        return doors.to_html(self)
 
 
 def plain_answer(answer: "Result | Certificate") -> dict[str, Any]:
@@ -181,3 +193,40 @@ class Result(Shown):
             The attributes by name, with the keys of the analysis, and `format_version`.
         """
         return plain_answer(self)
+
+
+@dataclass(frozen=True)
+class Comparison(Shown):
+    """What `compare_with_best` found.
+
+    Attributes
+    ----------
+    current : Evaluation
+        How the given assortment performs.
+    best : Result
+        The best assortment within the limits.
+    obeys_limits : bool
+        Whether the given assortment is within them.
+    gain : float or None
+        The best objective less the current one. None if no assortment was found.
+    add, drop : list of str
+        The products that turn the current assortment into the best.
+    """
+
+    current: Evaluation
+    best: Result
+    obeys_limits: bool
+    gain: float | None
+    add: list[str]
+    drop: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The current assortment's figures and the comparison, as `evaluate --json` prints them.
+
+        Returns
+        -------
+        dict
+        """
+        fields = vars(self) | {"best": self.best.to_dict()}
+        del fields["current"], fields["best"]["format_version"]
+        return self.current.to_dict() | fields

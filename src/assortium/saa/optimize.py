@@ -1,24 +1,20 @@
 """`optimize`: the best assortment for a choice model, proved or with a statistical certificate."""
 
 from dataclasses import replace
-from typing import Any, get_args
 
 from assortium.errors import InputError, warn
 from assortium.formats.values import real_number, whole_number
 from assortium.limits import check_limit
-from assortium.problem.constraints import Constraints, ConstraintsLike, compile_rules
-from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
+from assortium.problem.request import ModelRequest
 from assortium.results.certificate import Certificate
-from assortium.results.result import Objective, Result
-from assortium.saa.sampling import Model, Sampler, stream
+from assortium.results.result import DEFAULT_GAP, Result
+from assortium.saa.sampling import Sampler, stream
 from assortium.saa.sources import CoefficientSource, RankingSource, Source
-from assortium.solvers.solve import check_choice, choose_method, make_settings, solve
+from assortium.solvers.solve import choose_method, make_settings, solve
 
-__all__ = ["Certificate", "optimize"]
-
-DEFAULT_GAP, DEFAULT_TARGET = 1e-6, 0.01
+DEFAULT_TARGET = 0.01
 MAX_TEST_SAMPLES = 10_000_000_000  # hours of drawing, even with a handful of products
 NEEDS_EXACT = (
     "need a logit model that is solved exactly; for any other, draw customers with "
@@ -26,79 +22,52 @@ NEEDS_EXACT = (
 )
 
 
-def optimize(products: Any, model: Model, **options: Any) -> Certificate:
-    return certify(Sampler(products, model), **options)
-
-
-def certify(
-    sampler: Sampler,
-    *,
-    max_size: int | None = None,
-    min_size: int | None = None,
-    size: int | None = None,
-    constraints: ConstraintsLike | None = None,
-    objective: Objective = "revenue",
-    samples: int | None = None,
-    replications: int | None = None,
-    test_samples: int | None = None,
-    target_gap: float | None = None,
-    confidence: float = 0.95,
-    time_limit: float | None = 60.0,
-    gap: float | None = None,
-    seed: int = 0,
-    method: str = "auto",
-    backend: str = "auto",
-    threads: int | None = None,
-    alternatives: int | None = None,
-) -> Certificate:
-    """The work of `assortium.optimize`, which describes the arguments."""
-    samples, replications = _count(samples, "samples", 1), _count(replications, "replications", 2)
-    test_samples = _count(test_samples, "test_samples", 2)
-    check_limit("test samples", test_samples or 0, MAX_TEST_SAMPLES)
-    confidence = _share(confidence, "confidence")
-    target_gap = None if target_gap is None else _share(target_gap, "the target gap")
-    check_choice("objective", objective, get_args(Objective))
-    clock = make_settings(backend, time_limit, DEFAULT_GAP if gap is None else gap, threads, seed)
-    logit = keeps_logit(method, samples, replications)
-    limits: dict[str, Any] = {
-        "max_size": max_size,
-        "min_size": min_size,
-        "size": size,
-        "constraints": Constraints.of(constraints),
-    }
-    options: dict[str, Any] = {"method": method, "backend": backend, "threads": threads, **limits}
-
-    def solver(problem: Instance | LogitMixture, seconds: float, gap: float = clock.gap) -> Result:
-        return solve(
-            problem, objective=objective, time_limit=seconds, gap=gap, seed=seed, **options
-        )
-
+def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
+    request = _checked(request)
+    sampled = replace(request, gap=DEFAULT_GAP if request.gap is None else request.gap)
+    clock, logit = make_settings(sampled), keeps_logit(request)
     if caveat := sampler.model.caveat:
         warn(caveat)
     if logit and (mixture := sampler.model.mixture(sampler.products)) is not None:
-        options["alternatives"] = alternatives
-        result = solver(
-            mixture, clock.time_limit, (target_gap or clock.gap) if gap is None else gap
-        )
-        found = _exact_certificate(mixture, result, confidence)
-    elif alternatives is not None:
+        found = _exact_certificate(mixture, solve(mixture, exactly(request)), request.confidence)
+    elif request.alternatives is not None:
         raise InputError(f"alternatives {NEEDS_EXACT}")
     else:
-        from assortium.saa.rounds import Plan, Rounds  # an exact solve needs no statistics
+        from assortium.saa.rounds import Rounds  # an exact solve needs no statistics
 
-        target_gap = DEFAULT_TARGET if samples is None and target_gap is None else target_gap
-        plan = Plan(objective, samples, replications, test_samples, target_gap, confidence, seed)
-        rules = compile_rules(sampler.products, **limits)
+        if request.samples is None and request.target_gap is None:
+            sampled = replace(sampled, target_gap=DEFAULT_TARGET)
         coefficients = _coefficients(sampler) if logit else None
-        found = Rounds(RankingSource(sampler), coefficients, plan, rules, solver, clock).certify()
+        found = Rounds(RankingSource(sampler), coefficients, sampled, clock).certify()
     revenues = _revenues(sampler.products, found.shares)
     return replace(found, message=found.message or caveat or "", revenues=revenues)
 
 
-def keeps_logit(method: str, samples: int | None, replications: int | None) -> bool:
+def _checked(request: ModelRequest) -> ModelRequest:
+    target = request.target_gap
+    request = replace(
+        request,
+        samples=_count(request.samples, "samples", 1),
+        replications=_count(request.replications, "replications", 2),
+        test_samples=_count(request.test_samples, "test_samples", 2),
+        confidence=_share(request.confidence, "confidence"),
+        target_gap=None if target is None else _share(target, "the target gap"),
+        constraints=request.business_rules,
+    )
+    check_limit("test samples", request.test_samples or 0, MAX_TEST_SAMPLES)
+    return request
+
+
+def keeps_logit(request: ModelRequest) -> bool:
     """Whether a logit model is solved as one, and not through sampled rankings."""
-    takes_mixtures = choose_method(method).mixture_code is not None
-    return takes_mixtures and samples is None and replications is None
+    takes_mixtures = choose_method(request.method).mixture_code is not None
+    return takes_mixtures and request.samples is None and request.replications is None
+
+
+def exactly(request: ModelRequest) -> ModelRequest:
+    """For an exact solve, which takes the target as its gap if it was given none."""
+    gap = (request.target_gap or DEFAULT_GAP) if request.gap is None else request.gap
+    return replace(request, gap=gap)
 
 
 def _revenues(products: Products, shares: dict[str, float]) -> dict[str, float]:

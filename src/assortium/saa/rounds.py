@@ -3,22 +3,22 @@
 import itertools
 import logging
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from assortium.arrays import Bools
-from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance, reach_products
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.request import ModelRequest
 from assortium.results.certificate import Certificate, Ending
-from assortium.results.result import Objective, Result, relative_gap
+from assortium.results.result import Result, relative_gap
 from assortium.saa.intervals import mean_interval, optimum_bound
 from assortium.saa.sampling import stream
-from assortium.saa.sources import Source, Tally
+from assortium.saa.sources import Counts, Source
 from assortium.solvers.feasibility import decided
 from assortium.solvers.methods import DEFAULT_METHOD, preload
+from assortium.solvers.solve import solve
 from assortium.solvers.task import Settings, Task
 
 FIRST_SAMPLES, GROWTH = 1000, 4
@@ -34,21 +34,6 @@ WIDE_GAP = 0.03  # beyond this, the noise of few coefficients is the lesser evil
 
 logger = logging.getLogger("assortium")
 
-Solver = Callable[[Instance | LogitMixture, float], Result]  # of a sample and a time limit
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What was asked for. None leaves a size to be chosen, or sets no target."""
-
-    objective: Objective
-    samples: int | None
-    replications: int | None
-    test_samples: int | None
-    target_gap: float | None
-    confidence: float
-    seed: int
-
 
 class Rounds:
     """Samples of `rankings` are solved. If the model has `coefficients` to draw, they score the
@@ -56,17 +41,11 @@ class Rounds:
     """
 
     def __init__(
-        self,
-        rankings: Source,
-        coefficients: Source | None,
-        plan: Plan,
-        rules: Rules,
-        solver: Solver,
-        clock: Settings,
+        self, rankings: Source, coefficients: Source | None, request: ModelRequest, clock: Settings
     ) -> None:
-        self.plan, self.rules, self.solver = plan, rules, solver
+        self.request, self.rules = request, request.rules(rankings.products)
         self.source, self.scorer = rankings, coefficients or rankings
-        self.replications = plan.replications or REPLICATIONS
+        self.replications = request.replications or REPLICATIONS
         preload(DEFAULT_METHOD)
         self.clock = clock.restarted()
         self.interrupted = self.cut_short = False
@@ -75,16 +54,19 @@ class Rounds:
         self.seconds_each, self.most_samples = self._pilot()
 
         products = rankings.products
-        products = reach_products(products) if plan.objective == "reach" else products
-        possible = ~decided(rules)[1]
+        products = reach_products(products) if request.objective == "reach" else products
+        possible = ~decided(self.rules)[1]
         paid = np.append(products.revenue[possible], 0.0)
         self.payment_range = float(np.ptp(paid))
         self.ceiling = float(paid.max() - np.minimum(products.fixed_cost[possible], 0.0).sum())
 
+    def _solve(self, sample: Instance | LogitMixture, seconds: float) -> Result:
+        return solve(sample, replace(self.request, time_limit=seconds))
+
     def _pilot(self) -> tuple[float, int]:
         """The seconds that a draw takes, and how many draws can be held."""
         count, began = max(50, PILOT_CELLS // self.source.width), self.clock.elapsed
-        pilot = self.source.draw(stream(self.plan.seed, "pilot"), count)
+        pilot = self.source.draw(stream(self.request.seed, "pilot"), count)
         seconds = max((self.clock.elapsed - began) / count, 1e-9)
         entries = (
             pilot.rankings.lengths.mean() if isinstance(pilot, Instance) else self.source.width
@@ -100,8 +82,8 @@ class Rounds:
             return False
         affordable = min(self.most_samples, TRIAL_SHARE * self.clock.remaining / self.seconds_each)
         count = int(np.clip(affordable, FIRST_SAMPLES, GROWTH * FIRST_SAMPLES))
-        trial = self.source.draw(stream(self.plan.seed, "trial"), count)
-        result = self.solver(trial, max(SHORTEST_SOLVE, TRIAL_SHARE * self.clock.remaining))
+        trial = self.source.draw(stream(self.request.seed, "trial"), count)
+        result = self._solve(trial, max(SHORTEST_SOLVE, TRIAL_SHARE * self.clock.remaining))
         self.interrupted |= result.status == "interrupted"
         return result.status == "time_limit" and (result.gap or 0.0) > WIDE_GAP
 
@@ -113,13 +95,15 @@ class Rounds:
     def certify(self) -> Certificate:
         if self.scorer is not self.source and self._rankings_are_too_hard():
             self._turn_to_coefficients()
-        samples = self.plan.samples or FIRST_SAMPLES // self.source.worth
-        target = self.plan.target_gap
+        samples = self.request.samples or FIRST_SAMPLES // self.source.worth
+        target = self.request.target_gap
         best: Certificate | None = None
         for stage in itertools.count(1):
             began = self.clock.elapsed
             # Stopping when the gap looks good would inflate the error, so the stages share it.
-            tail = (1 - self.plan.confidence) / 2 / (1 if target is None else stage * (stage + 1))
+            tail = (
+                (1 - self.request.confidence) / 2 / (1 if target is None else stage * (stage + 1))
+            )
             try:
                 latest = self._stage(stage, samples, tail)
             except KeyboardInterrupt:
@@ -145,7 +129,7 @@ class Rounds:
 
     def _stage(self, stage: int, samples: int, tail: float) -> Certificate:
         affordable = max(FEWEST_CHECKS, CHECK_SHARE * self.clock.remaining / self.seconds_each)
-        checks = self.plan.test_samples or int(min(max(CHECK_SAMPLES, 30 * samples), affordable))
+        checks = self.request.test_samples or int(min(max(CHECK_SAMPLES, 30 * samples), affordable))
         results = self._solve_samples(
             stage, samples, 3 * min(checks, affordable) * self.seconds_each
         )
@@ -153,7 +137,7 @@ class Rounds:
         blank = Certificate(
             "complete",
             [],
-            self.plan.confidence,
+            self.request.confidence,
             self.clock.elapsed,
             last.objective,
             approach=self.source.approach,
@@ -186,10 +170,10 @@ class Rounds:
             remaining = 0.0 if self.interrupted else self.clock.remaining
             if number >= (REPLICATIONS if remaining else 2) and remaining <= reserve:
                 break
-            sample = self.source.draw(stream(self.plan.seed, "training", stage, number), samples)
+            sample = self.source.draw(stream(self.request.seed, "training", stage, number), samples)
             waiting = self.replications - number
             share = (self.clock.remaining - reserve) / waiting - samples * self.seconds_each
-            result = self.solver(sample, 0.0 if self.interrupted else max(SHORTEST_SOLVE, share))
+            result = self._solve(sample, 0.0 if self.interrupted else max(SHORTEST_SOLVE, share))
             results.append(result)
             if result.bound is None:
                 break
@@ -200,8 +184,8 @@ class Rounds:
 
     def _choose(self, stage: int, count: int) -> Bools:
         """The best candidate on a validation sample, after local search on that larger sample."""
-        validation = self.source.draw(stream(self.plan.seed, "validation", stage), count)
-        if self.plan.objective == "reach":
+        validation = self.source.draw(stream(self.request.seed, "validation", stage), count)
+        if self.request.objective == "reach":
             validation = validation.for_reach()
         scoring = count * self.seconds_each
         in_time = itertools.takewhile(
@@ -214,17 +198,17 @@ class Rounds:
         self.candidates = {best.tobytes(): best}
         return best
 
-    def _tally(self, stage: int, offered: Bools, count: int) -> tuple[Tally, int]:
+    def _count(self, stage: int, offered: Bools, count: int) -> tuple[Counts, int]:
         """The test sample's purchases, and its size, which is less than `count` if time ends."""
-        rng, source = stream(self.plan.seed, "test", stage), self.scorer
+        rng, source = stream(self.request.seed, "test", stage), self.scorer
         drawn = min(source.chunk, count)
-        total = source.tally(rng, drawn, offered)
+        total = source.counts(rng, drawn, offered)
         while drawn < count:
             if drawn >= FEWEST_CHECKS and (self.interrupted or self.clock.remaining == 0):
                 self.cut_short = True
                 break
             size = min(source.chunk, count - drawn)
-            total = Tally(*map(np.add, total, source.tally(rng, size, offered)))
+            total = Counts(*map(np.add, total, source.counts(rng, size, offered)))
             drawn += size
         return total, drawn
 
@@ -232,11 +216,11 @@ class Rounds:
         self, blank: Certificate, stage: int, offered: Bools, count: int, tail: float
     ) -> Certificate:
         products = self.source.products
-        tally, drawn = self._tally(stage, offered, count)
+        counts, drawn = self._count(stage, offered, count)
         amounts, chances = self.scorer.outcomes(offered)
         earned = amounts - products.fixed_cost[offered].sum()
-        revenue, revenue_interval = mean_interval(earned, tally.paid, tail)
-        reach, reach_interval = mean_interval(chances, tally.reached, tail)
+        revenue, revenue_interval = mean_interval(earned, counts.paid, tail)
+        reach, reach_interval = mean_interval(chances, counts.reached, tail)
         names = products.named(offered)
         return replace(
             blank,
@@ -245,7 +229,7 @@ class Rounds:
             revenue_interval=revenue_interval,
             reach=reach,
             reach_interval=reach_interval,
-            shares=dict(zip(names, (tally.sales / drawn).tolist(), strict=True)),
+            shares=dict(zip(names, (counts.sales / drawn).tolist(), strict=True)),
             test_samples=drawn,
         )
 

@@ -16,8 +16,8 @@ from assortium.solvers.task import Task
 GRID_POINTS = 2049  # on which amounts that vary continuously are counted
 
 
-class Tally(NamedTuple):
-    """Counts of draws, which add up over chunks."""
+class Counts(NamedTuple):
+    """Numbers of draws, which add up over chunks."""
 
     paid: Floats  # for each amount of `Source.outcomes`
     reached: Floats  # for each of its chances of a purchase
@@ -45,7 +45,7 @@ class Source(ABC):
         """The amounts that a draw can pay, and the chances with which it can buy."""
 
     @abstractmethod
-    def tally(self, rng: np.random.Generator, count: int, offered: Bools) -> Tally: ...
+    def counts(self, rng: np.random.Generator, count: int, offered: Bools) -> Counts: ...
 
 
 class RankingSource(Source):
@@ -64,9 +64,9 @@ class RankingSource(Source):
     def outcomes(self, offered: Bools) -> tuple[Floats, Floats]:
         return np.append(self.products.revenue[offered], 0.0), np.array([offered.any(), 0.0])
 
-    def tally(self, rng: np.random.Generator, count: int, offered: Bools) -> Tally:
+    def counts(self, rng: np.random.Generator, count: int, offered: Bools) -> Counts:
         sales = self.sampler.purchases(rng, count, offered)[np.append(offered, True)].astype(float)
-        return Tally(sales, np.array([count - sales[-1], sales[-1]]), sales[:-1])
+        return Counts(sales, np.array([count - sales[-1], sales[-1]]), sales[:-1])
 
 
 class CoefficientSource(Source):
@@ -89,9 +89,9 @@ class CoefficientSource(Source):
         steps = np.linspace(0.0, 1.0, GRID_POINTS)
         return paid.min() + np.ptp(paid) * steps, offered.any() * steps
 
-    def tally(self, rng: np.random.Generator, count: int, offered: Bools) -> Tally:
+    def counts(self, rng: np.random.Generator, count: int, offered: Bools) -> Counts:
         mixture, (amounts, chances) = self.draw(rng, count), self.outcomes(offered)
-        return Tally(
+        return Counts(
             _counted_on(amounts, mixture.payments(offered)),
             _counted_on(chances, mixture.for_reach().payments(offered)),
             count * np.array(list(mixture.evaluate_mask(offered).shares.values())),

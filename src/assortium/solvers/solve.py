@@ -1,19 +1,19 @@
 """`solve`: run a method, then check everything that it claims."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral
 from pkgutil import resolve_name
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
-from assortium.errors import InputError, SolverError, described, suggestion
+from assortium.errors import InputError, SolverError, check_choice, described
 from assortium.formats.values import real_number, whole_number
-from assortium.problem.constraints import ConstraintsLike, Rules, compile_rules
+from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.request import Request
 from assortium.results.result import Alternative, Objective, Result, relative_gap
 from assortium.solvers.checked_list import checked_alternatives
 from assortium.solvers.feasibility import blame, find_feasible
@@ -33,43 +33,25 @@ from assortium.solvers.precision import (
     on_its_own_scale,
     run_precisely,
 )
-from assortium.solvers.task import Outcome, Progress, Settings, Task, available_cores
+from assortium.solvers.task import Outcome, Settings, Task, available_cores
 
 
-def solve(
-    instance: Instance | LogitMixture,
-    *,
-    max_size: int | None = None,
-    min_size: int | None = None,
-    size: int | None = None,
-    constraints: ConstraintsLike | None = None,
-    objective: Objective = "revenue",
-    method: str = "auto",
-    backend: str = "auto",
-    time_limit: float | None = None,
-    gap: float = 1e-6,
-    threads: int | None = None,
-    seed: int = 0,
-    progress: Callable[[Progress], None] | None = None,
-    alternatives: int | None = None,
-) -> Result:
-    """The best assortment, proved and checked. `assortium.solve` describes the arguments."""
-    entry = choose_method(method)
+def solve(instance: Instance | LogitMixture, request: Request) -> Result:
+    """The best assortment, proved and checked."""
+    entry = choose_method(request.method)
     check_problem(instance)
     method, is_mixture = entry.name, isinstance(instance, LogitMixture)
     if is_mixture and entry.mixture_code is None:
         raise InputError(f"{method} needs rankings; logit choice is solved by {DEFAULT_METHOD}")
-    check_choice("objective", objective, get_args(Objective))
+    objective, progress, alternatives = request.objective, request.progress, request.alternatives
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {described(progress)}")
-    settings = make_settings(backend, time_limit, gap, threads, seed)
+    settings = make_settings(request)
     if alternatives is not None:
         settings = replace(settings, alternatives=_checked_count(alternatives, entry))
-    run = load_method(method, backend, is_mixture)
+    run = load_method(method, request.backend, is_mixture)
     settings = settings.restarted(progress)
-    rules = compile_rules(
-        instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
-    )
+    rules = request.rules(instance.products)
     status, feasible = find_feasible(rules, settings)
     if feasible is None:
         message = "stopped before any assortment that obeys the rules was found"
@@ -90,53 +72,17 @@ def solve(
     return _verified(outcome, task, instance, method, objective, alternatives is not None)
 
 
-def linear_relaxation(
-    instance: Instance | LogitMixture,
-    *,
-    method: str = "xset",
-    max_size: int | None = None,
-    min_size: int | None = None,
-    size: int | None = None,
-    constraints: ConstraintsLike | None = None,
-    objective: Objective = "revenue",
-    backend: str = "auto",
-    time_limit: float | None = None,
-    threads: int | None = None,
-) -> float | None:
-    """The optimal value of a formulation when products may be offered in part.
-
-    Parameters
-    ----------
-    instance : Instance
-        The products and their customers' rankings.
-    method : {"xset", "mip"}
-        The formulation.
-    max_size, min_size, size, constraints, objective, backend, time_limit, threads
-        As for `solve`.
-
-    Returns
-    -------
-    float or None
-        None if it is not reached in time.
-
-    Raises
-    ------
-    InputError
-        If a setting is wrong, or no assortment obeys the rules.
-    SolverError
-        If the back end cannot run, or cannot find the value to six digits.
-    """
+def relaxation_bound(instance: Instance | LogitMixture, request: Request) -> float | None:
+    """The value of the linear relaxation of `request.method`, if it is reached in time."""
+    method = request.method
     check_problem(instance)
     if isinstance(instance, LogitMixture):
         raise InputError("only rankings have a linear relaxation, and logit choice has none")
     relaxations = {name: each.relaxation for name, each in METHOD_TABLE.items() if each.relaxation}
     check_choice("method for a relaxation", method, tuple(relaxations))
-    rules = compile_rules(
-        instance.products, max_size=max_size, min_size=min_size, size=size, constraints=constraints
-    )
-    settings = make_settings(backend, time_limit, 0.0, threads, 0)
-    check_choice("objective", objective, get_args(Objective))
-    target = instance.for_reach() if objective == "reach" else instance
+    rules = request.rules(instance.products)
+    settings = make_settings(replace(request, gap=0.0, seed=0))
+    target = instance.for_reach() if request.objective == "reach" else instance
     status, feasible = find_feasible(rules, settings)
     if status == "infeasible":
         raise InputError(blame(rules, settings))
@@ -176,23 +122,10 @@ def _checked_count(alternatives: object, method: Method) -> int:
     return count
 
 
-def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        hint = suggestion(value, choices) if isinstance(value, str) else ""
-        raise InputError(
-            f"{name} must be one of {', '.join(choices)}, not {described(value)}{hint}"
-        )
-
-
-def make_settings(
-    backend: str, time_limit: float | None, gap: float, threads: int | None, seed: int
-) -> Settings:
+def make_settings(request: Request) -> Settings:
+    backend, limit, threads, seed = request.backend, request.seconds, request.threads, request.seed
     check_choice("backend", backend, ("auto", *BACKENDS))
-    unlimited = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
-    limit = math.inf if unlimited else real_number(time_limit, "the time limit")
-    if limit < 0:
-        raise InputError(f"the time limit must be at least 0 seconds, not {limit:g}")
-    if not 0 <= (gap := real_number(gap, "gap")) < 1:
+    if not 0 <= (gap := real_number(request.gap, "gap")) < 1:
         raise InputError(f"gap must be at least 0 and below 1, not {gap:g}")
     if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= 1024):
         raise InputError(f"threads must be a whole number from 1 to 1024, not {described(threads)}")

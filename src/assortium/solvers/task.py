@@ -12,7 +12,7 @@ from assortium.arrays import Bools
 from assortium.problem.constraints import Rules, compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.results.result import Status
+from assortium.results.result import DEFAULT_GAP, Progress, Status
 
 if TYPE_CHECKING:  # a plain `Task` is one on rankings; `typing` has defaults only from Python 3.13
     import typing_extensions
@@ -57,18 +57,9 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-class Progress(NamedTuple):
-    """How a search stands: its time, the best value found, its bound and the nodes visited."""
-
-    seconds: float
-    value: float
-    bound: float
-    nodes: int
-
-
 @dataclass(frozen=True)
 class Settings:
-    gap: float = 1e-6
+    gap: float = DEFAULT_GAP
     threads: int = 1
     seed: int = 0
     time_limit: float = float("inf")

@@ -9,6 +9,7 @@ from assortium.experiments.sources import ModelSource
 from assortium.io.transactions import FitOptions, write_fit
 from assortium.io.writing import refuse_overwrite
 from assortium.models.model import RankCutoff
+from assortium.problem.request import ModelRequest
 
 
 def fit_sales(options: str, model: str, estimates: str) -> None:
@@ -29,13 +30,14 @@ def fit_sales(options: str, model: str, estimates: str) -> None:
 
 def recommend(source: str, cutoff: int | None, attempt: Attempt, recommendation: str) -> None:
     """`source` is the JSON of a `ModelSource`."""
-    from assortium.experiments.steps.solving import solver_arguments
-    from assortium.saa.optimize import optimize
+    from assortium.experiments.steps.solving import request_of
+    from assortium.saa.optimize import certify
+    from assortium.saa.sampling import Sampler
 
     products, model = ModelSource.model_validate_json(source).read()
     limited = RankCutoff(model, cutoff) if cutoff else model
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the table says it
-        best = optimize(products, limited, seed=attempt.options.seed, **solver_arguments(attempt))
+        best = certify(Sampler(products, limited), ModelRequest(**vars(request_of(attempt))))
     if best.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     proved = best.approach == "exact" and best.status == "complete"

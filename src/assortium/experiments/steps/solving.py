@@ -1,19 +1,18 @@
 """The steps that run a method on a stored instance."""
 
-from dataclasses import fields
-from typing import Any
+from dataclasses import fields, replace
 
 from assortium.experiments.attempt import Attempt
 from assortium.experiments.provenance import processor
 from assortium.experiments.records import Folds, PhaseOne, Relaxation, Solution
 from assortium.io.store import load_instance, load_rankings, save_record
-from assortium.problem.constraints import compile_rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.request import Request
 from assortium.saa.cross_validation import split
 from assortium.saa.sampling import stream
 from assortium.solvers.methods import METHOD_TABLE, preload
-from assortium.solvers.solve import linear_relaxation, make_settings
+from assortium.solvers.solve import make_settings, relaxation_bound
 from assortium.solvers.solve import solve as run_solver
 
 
@@ -28,27 +27,22 @@ def compile_kernels(method: str, receipt: str) -> None:
     save_record(receipt, {"method": method})
 
 
-def _limits(attempt: Attempt) -> dict[str, Any]:
-    limits: dict[str, Any] = {"size" if attempt.budget.exact else "max_size": attempt.budget.size}
-    if attempt.rules:
-        from assortium.io.rules import read_constraints
-
-        limits["constraints"] = read_constraints(attempt.rules)
-    return limits
-
-
-def solver_arguments(attempt: Attempt) -> dict[str, Any]:
+def request_of(attempt: Attempt) -> Request:
     options = attempt.options
-    return _limits(attempt) | {
-        "method": attempt.method,
-        "backend": options.backend,
-        "time_limit": options.time_limit,
-        "threads": options.threads,
-    }
+    request = Request(
+        constraints=attempt.rules or None,
+        method=attempt.method,
+        backend=options.backend,
+        time_limit=options.time_limit,
+        threads=options.threads,
+        seed=options.seed,
+    )
+    size, exact = attempt.budget.size, attempt.budget.exact
+    return replace(request.at_size(size, exact), constraints=request.business_rules)
 
 
 def _solved(instance: Instance | LogitMixture, attempt: Attempt) -> Solution:
-    result = run_solver(instance, seed=attempt.options.seed, **solver_arguments(attempt))
+    result = run_solver(instance, request_of(attempt))
     if result.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     sizes = len(instance.products), len(instance.weights)
@@ -62,18 +56,15 @@ def solve(attempt: Attempt, solution: str) -> None:
 
 
 def relax(attempt: Attempt, relaxation: str) -> None:
-    bound = linear_relaxation(load_rankings(attempt.instance), **solver_arguments(attempt))
+    bound = relaxation_bound(load_rankings(attempt.instance), request_of(attempt))
     Relaxation(bound).save(relaxation)
 
 
 def time_phase_one(attempt: Attempt, record: str) -> None:
     from assortium.solvers.mip.benders.phase_one import time_phase_one
 
-    instance, options = load_rankings(attempt.instance), attempt.options
-    rules = compile_rules(instance.products, **_limits(attempt))
-    settings = make_settings(
-        options.backend, options.time_limit, 1e-6, options.threads, options.seed
-    )
+    instance, request = load_rankings(attempt.instance), request_of(attempt)
+    rules, settings = request.rules(instance.products), make_settings(request)
     PhaseOne(*time_phase_one(attempt.method, instance, rules, settings)).save(record)
 
 

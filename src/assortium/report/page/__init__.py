@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from assortium.errors import InputError
-from assortium.experiments.scaffold import pipeline_folder
 from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 from assortium.report.page import evidence, reasons, rivals

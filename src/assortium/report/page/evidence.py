@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from assortium.report.findings import difference
 from assortium.report.page.blocks import Bar, Bars, Block, Entry, Text, Tone, grid
 from assortium.report.page.opening import expectation, steady_products
 from assortium.report.page.wording import Wording, inert, percent
-from assortium.report.tables import difference
 from assortium.results.analysis import CrossValidation
 from assortium.results.certificate import Certificate
 from assortium.results.result import Result

@@ -7,10 +7,9 @@ from assortium.report.page.blocks import Block, KeyFigure, Names, Text, Top
 from assortium.report.page.wording import Wording, percent, sentence
 from assortium.report.table import text_width
 from assortium.results.analysis import CrossValidation
-from assortium.results.certificate import Certificate
+from assortium.results.certificate import Certificate, is_proved
 from assortium.results.result import Result
 
-PROVED = 1e-5  # a gap that no figure on the page is fine enough to show
 LONGEST_LIST = 80  # letters of names in the headline
 MOST_FIGURES = 4
 STOPS = {
@@ -18,11 +17,6 @@ STOPS = {
     "sample_limit": "The samples reached the largest size that fits",
     "interrupted": "The search was interrupted",
 }
-
-
-def is_proved(result: Result | Certificate) -> bool:
-    is_exact = isinstance(result, Result) or result.approach == "exact"
-    return is_exact and result.status in ("optimal", "complete") and (result.gap or 0) <= PROVED
 
 
 def opening(words: Wording, answer: Result | Certificate) -> Top:
@@ -106,7 +100,7 @@ def _standing(words: Wording, answer: Result | Certificate) -> Iterator[Text]:
         yield Text(f"{stop}{confidence}, {ceiling}, {short}.", lead, "warning")
     elif stop:
         yield Text(stop + sentence(f"{ceiling}, {short}"), "Not proved best.", "warning")
-    elif (answer.gap or 0) > PROVED:
+    elif not is_proved(answer):
         allowed = "The search ended within the gap that it was allowed"
         yield Text(f"{allowed}: {ceiling}, {short}.", "Proved close to the best.", "warning")
     else:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from assortium.analysis.rules import REMOVED
 from assortium.analysis.sizes import where_judged
 from assortium.problem.summary import counted
+from assortium.report.findings import difference
 from assortium.report.page.blocks import Bar, Bars, Block, Entry, Text, grid
-from assortium.report.page.opening import is_proved
 from assortium.report.page.wording import RANGE_NOTE, Wording, joined, percent, sentence
-from assortium.report.tables import difference
 from assortium.results.analysis import Rule
+from assortium.results.certificate import is_proved
 
 _COMPLETE = "No other assortment beats one of these, unless it is padded with an unsold product."
 

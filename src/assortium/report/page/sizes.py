@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from assortium.analysis.sizes import NEAR, suggested_size, values_by_size
+from assortium.report.findings import difference
 from assortium.report.page.blocks import Block, Entry, Plot, Text, Top, grid
 from assortium.report.page.opening import (
     STOPS,
     cautions,
     empty_handed,
-    is_proved,
     key_figures,
     listing,
     offer,
 )
 from assortium.report.page.wording import Wording, joined, percent, sentence
-from assortium.report.tables import difference
+from assortium.results.certificate import is_proved
 from assortium.results.result import Result
 
 WIDTHS = {"wide": 7.2, "narrow": 3.5}  # inches, at which the text is as large as the page's

@@ -21,11 +21,11 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 
 from assortium.arrays import Bools, Ints
-from assortium.results.result import Status
+from assortium.results.result import Progress, Status
 from assortium.solvers.search.pool import TIE as TIE
 from assortium.solvers.search.pool import Incumbent as Incumbent
 from assortium.solvers.search.pool import Shortlist
-from assortium.solvers.task import Outcome, Progress, Settings
+from assortium.solvers.task import Outcome, Settings
 
 FIRST_DIVES, MOST_DIVES = 4, 32  # under way at once; long searches widen to feed more cores
 LEAST_BUDGET, MOST_BUDGET = 1_000_000, 20_000_000  # work between merges; a unit is about 1 ns

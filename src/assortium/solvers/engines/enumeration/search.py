@@ -10,12 +10,12 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.mixture import LogitMixture
-from assortium.results.result import Status
+from assortium.results.result import Progress, Status
 from assortium.solvers.engines.enumeration.halves import Split, broken, splits
 from assortium.solvers.engines.enumeration.limits import open_choices
 from assortium.solvers.engines.enumeration.objectives import FirstChoiceSales, LogitSales, Sales
 from assortium.solvers.search.pool import TIE, Shortlist
-from assortium.solvers.task import Outcome, Progress, Task
+from assortium.solvers.task import Outcome, Task
 
 # A unit of work is about a nanosecond. Loading kernels that are already compiled takes several
 # times the most that is allowed here, and compiling them a hundred times.

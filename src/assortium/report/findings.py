@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from assortium.analysis.sensitivity import PROVED_GAP
 from assortium.analysis.sizes import where_judged
 from assortium.results.analysis import Analysis, WhatIf
+from assortium.results.certificate import is_proved
 from assortium.results.result import Result
 
 # An amount is revenue per customer, a share is a fraction shown in percent, and a number is as the
@@ -16,17 +16,17 @@ Value = str | float | bool | list[str] | None
 NO_PURCHASE = "(no purchase)"
 
 
-class Column(NamedTuple):
+class Field(NamedTuple):
     key: str  # a DataFrame's label
     heading: str
     form: Form = "text"
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     key: str
     title: str  # short enough to name a worksheet
-    columns: list[Column]
+    columns: list[Field]
     rows: list[list[Value]]
     note: str = ""
 
@@ -54,7 +54,7 @@ def shown(value: Value, form: Form) -> str:
     return format(value + 0.0, {"share": ".2%", "count": ",.0f"}.get(form, ",.10g"))
 
 
-def tables_of(analysis: Analysis) -> dict[str, Table]:
+def tables_of(analysis: Analysis) -> dict[str, DataTable]:
     """The tables that have any rows, by key, in the order in which to read them."""
     makers = (
         _evaluation, _summary, _products, _sweep, _current, _alternatives, _why, _switches, _forced,
@@ -63,20 +63,20 @@ def tables_of(analysis: Analysis) -> dict[str, Table]:
     return {table.key: table for make in makers for table in make(analysis) if table.rows}
 
 
-_PRODUCT, _PRODUCTS = Column("product", "Product"), Column("assortment", "Products", "names")
-_REVENUE, _REACH = Column("revenue", "Revenue", "amount"), Column("reach", "Reach", "share")
-_STATUS, _CUSTOMERS = Column("status", "Status"), Column("customers", "Customers", "count")
-_CHANGES = [Column("add", "Add", "names"), Column("drop", "Drop", "names")]
-_SIZE = Column("size", "Size", "count")
-_CHOSEN = Column("chosen", "Folds that choose it", "share")
+_PRODUCT, _PRODUCTS = Field("product", "Product"), Field("assortment", "Products", "names")
+_REVENUE, _REACH = Field("revenue", "Revenue", "amount"), Field("reach", "Reach", "share")
+_STATUS, _CUSTOMERS = Field("status", "Status"), Field("customers", "Customers", "count")
+_CHANGES = [Field("add", "Add", "names"), Field("drop", "Drop", "names")]
+_SIZE = Field("size", "Size", "count")
+_CHOSEN = Field("chosen", "Folds that choose it", "share")
 
 
-def _measure(analysis: Analysis, key: str, heading: str) -> Column:
+def _measure(analysis: Analysis, key: str, heading: str) -> Field:
     """A column in the objective's unit."""
-    return Column(key, heading, "share" if analysis.objective == "reach" else "amount")
+    return Field(key, heading, "share" if analysis.objective == "reach" else "amount")
 
 
-def _named(first: Sequence[Column], names: Iterable[str], form: Form) -> list[Column]:
+def _named(first: Sequence[Field], names: Iterable[str], form: Form) -> list[Field]:
     """`first`, then a column for each of the user's names, with no key there twice."""
     columns, taken = list(first), {column.key for column in first}
     for name in names:
@@ -84,7 +84,7 @@ def _named(first: Sequence[Column], names: Iterable[str], form: Form) -> list[Co
         while key in taken:
             key += "_"
         taken.add(key)
-        columns.append(Column(key, name, form))
+        columns.append(Field(key, name, form))
     return columns
 
 
@@ -103,18 +103,18 @@ def _cost(found: WhatIf) -> float | None:
     return None if found.change is None else 0.0 - found.change
 
 
-def _evaluation(analysis: Analysis) -> Iterator[Table]:
+def _evaluation(analysis: Analysis) -> Iterator[DataTable]:
     if given := analysis.evaluation:
         row: list[Value] = [len(given.assortment), given.revenue, given.reach]
-        yield Table("evaluation", "This assortment", [_SIZE, _REVENUE, _REACH], [row])
+        yield DataTable("evaluation", "This assortment", [_SIZE, _REVENUE, _REACH], [row])
 
 
-def _summary(analysis: Analysis) -> Iterator[Table]:
+def _summary(analysis: Analysis) -> Iterator[DataTable]:
     if (answer := analysis.answer) is None:
         return
-    cells: list[tuple[Column, Value]] = [
+    cells: list[tuple[Field, Value]] = [
         (_STATUS, answer.status),
-        (Column("objective", "Objective"), answer.objective),
+        (Field("objective", "Objective"), answer.objective),
         (_SIZE, len(answer.assortment)),
         (_REVENUE, answer.revenue),
         (_REACH, answer.reach),
@@ -125,49 +125,49 @@ def _summary(analysis: Analysis) -> Iterator[Table]:
         cells += [
             (_measure(analysis, "low", "At least"), low),
             (_measure(analysis, "high", "At most"), high),
-            (Column("confidence", "Confidence", "share"), answer.confidence),
+            (Field("confidence", "Confidence", "share"), answer.confidence),
         ]
     cells += [
         (_measure(analysis, "bound", "Bound"), bound),
-        (Column("gap", "Gap", "share"), answer.gap),
-        (Column("seconds", "Seconds", "number"), round(answer.seconds, 3)),
+        (Field("gap", "Gap", "share"), answer.gap),
+        (Field("seconds", "Seconds", "number"), round(answer.seconds, 3)),
     ]
     title = "The best" if analysis.command == "evaluate" else "Summary"
     columns, row = [column for column, _ in cells], [value for _, value in cells]
-    yield Table("summary", title, columns, [row], answer.message)
+    yield DataTable("summary", title, columns, [row], answer.message)
 
 
-def _products(analysis: Analysis) -> Iterator[Table]:
-    figures = [Column("share", "Share", "share"), _REVENUE]
+def _products(analysis: Analysis) -> Iterator[DataTable]:
+    figures = [Field("share", "Share", "share"), _REVENUE]
     attributes = _named([_PRODUCT, *figures], analysis.attributes, "text")[3:]
     rows: list[list[Value]] = [
         [each.name, *analysis.levels.get(each.name, {}).values(), each.share, each.revenue]
         for each in analysis.products
     ]
     note = "Revenue is per customer of the whole market, net of any fixed cost."
-    yield Table("products", "Products", [_PRODUCT, *attributes, *figures], rows, note)
+    yield DataTable("products", "Products", [_PRODUCT, *attributes, *figures], rows, note)
 
 
-def _sweep(analysis: Analysis) -> Iterator[Table]:
-    size = Column("size", "Size" if analysis.exact_sizes else "Size, at most", "count")
-    proof = [_STATUS, _measure(analysis, "bound", "Bound"), Column("gap", "Gap", "share")]
+def _sweep(analysis: Analysis) -> Iterator[DataTable]:
+    size = Field("size", "Size" if analysis.exact_sizes else "Size, at most", "count")
+    proof = [_STATUS, _measure(analysis, "bound", "Bound"), Field("gap", "Gap", "share")]
     rows: list[list[Value]] = [
         [limit, each.revenue, each.reach, each.status, each.bound, each.gap, each.assortment]
         for limit, each in analysis.sweep.items()
     ]
-    yield Table("sweep", "Sizes", [size, _REVENUE, _REACH, *proof, _PRODUCTS], rows)
+    yield DataTable("sweep", "Sizes", [size, _REVENUE, _REACH, *proof, _PRODUCTS], rows)
 
 
-def _current(analysis: Analysis) -> Iterator[Table]:
+def _current(analysis: Analysis) -> Iterator[DataTable]:
     if (compared := analysis.current) is None or compared.gain is None:
         return
     now, best = compared.current, compared.best
     found = "best" if best.status == "optimal" else "best found"
     gain = _measure(analysis, "gain", "Gain")
-    yield Table(
+    yield DataTable(
         "current",
         "Against the current one",
-        [Column("which", "Assortment"), _REVENUE, _REACH, gain, *_CHANGES],
+        [Field("which", "Assortment"), _REVENUE, _REACH, gain, *_CHANGES],
         [
             ["current", now.revenue, now.reach, None, [], []],
             [found, best.revenue, best.reach, compared.gain, compared.add, compared.drop],
@@ -176,12 +176,11 @@ def _current(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def _alternatives(analysis: Analysis) -> Iterator[Table]:
+def _alternatives(analysis: Analysis) -> Iterator[DataTable]:
     if not (ranked := analysis.alternatives) or analysis.answer is None:
         return
     best, top = ranked[0].assortment, getattr(ranked[0], analysis.objective)
-    ended = analysis.answer.status in ("optimal", "complete")
-    proved = ended and (analysis.answer.gap or 0) <= PROVED_GAP
+    proved = is_proved(analysis.answer)
     rows: list[list[Value]] = [
         [
             rank,
@@ -195,9 +194,9 @@ def _alternatives(analysis: Analysis) -> Iterator[Table]:
         for rank, each in enumerate(ranked, start=1)
     ]
     figures = [_REVENUE, _REACH, _measure(analysis, "behind", "Behind the best")]
-    columns = [Column("rank", "Rank", "count"), *figures, *_CHANGES, _PRODUCTS]
+    columns = [Field("rank", "Rank", "count"), *figures, *_CHANGES, _PRODUCTS]
     note = "No other assortment does better than these." if proved else "These are not proved best."
-    yield Table("alternatives", "Alternatives", columns, rows, note)
+    yield DataTable("alternatives", "Alternatives", columns, rows, note)
 
 
 def difference(names: Iterable[str], others: Iterable[str]) -> list[str]:
@@ -206,9 +205,9 @@ def difference(names: Iterable[str], others: Iterable[str]) -> list[str]:
     return [name for name in names if name not in known]
 
 
-def _why(analysis: Analysis) -> Iterator[Table]:
+def _why(analysis: Analysis) -> Iterator[DataTable]:
     explained = [each for each in analysis.products if each.loss is not None]
-    alone = Column("alone", "Alone", "share")
+    alone = Field("alone", "Alone", "share")
     columns = [_PRODUCT, alone, _measure(analysis, "loss_if_dropped", "Loss if dropped")]
     rows: list[list[Value]] = [[each.name, each.alone, each.loss] for each in explained]
     note = "Alone: who would buy it if it were the only product. Dropped: nothing takes its place."
@@ -218,43 +217,43 @@ def _why(analysis: Analysis) -> Iterator[Table]:
         for row, each in zip(rows, explained, strict=True):
             found = each.without or WhatIf("not_solved", message="not solved")
             row += [_cost(found), _standing(found, analysis), found.add, found.drop]
-    yield Table("why", "Why these products", columns, rows, note)
+    yield DataTable("why", "Why these products", columns, rows, note)
 
 
-def _switches(analysis: Analysis) -> Iterator[Table]:
+def _switches(analysis: Analysis) -> Iterator[DataTable]:
     rows: list[list[Value]] = [
         [each.name, name, share]
         for each in analysis.products
         for name, share in [*each.switches.items(), (NO_PURCHASE, each.leaving)]
         if share
     ]
-    columns = [_PRODUCT, Column("to", "Its buyers take"), Column("share", "Share of them", "share")]
+    columns = [_PRODUCT, Field("to", "Its buyers take"), Field("share", "Share of them", "share")]
     note = "If the product is dropped, and nothing takes its place."
-    yield Table("switches", "Where buyers would go", columns, rows, note)
+    yield DataTable("switches", "Where buyers would go", columns, rows, note)
 
 
-def _forced(analysis: Analysis) -> Iterator[Table]:
+def _forced(analysis: Analysis) -> Iterator[DataTable]:
     rows: list[list[Value]] = [
         [name, _cost(found), _standing(found, analysis), found.add, found.drop]
         for name, found in analysis.forced.items()
     ]
     columns = [_PRODUCT, _measure(analysis, "cost", "Cost"), _STATUS, *_CHANGES]
     note = "The best assortment that has the product, under the same rules."
-    yield Table("forced", "Forcing a product in", columns, rows, note)
+    yield DataTable("forced", "Forcing a product in", columns, rows, note)
 
 
-def _segments(analysis: Analysis) -> Iterator[Table]:
+def _segments(analysis: Analysis) -> Iterator[DataTable]:
     if not (segments := analysis.segments):
         return
-    name, weight = Column("segment", analysis.segment_column), Column("weight", "Market", "share")
-    yield Table(
+    name, weight = Field("segment", analysis.segment_column), Field("weight", "Market", "share")
+    yield DataTable(
         "segments",
         "Segments",
         [name, _CUSTOMERS, weight, _REVENUE, _REACH],
         [[each.name, each.customers, each.weight, each.revenue, each.reach] for each in segments],
         "Revenue and reach are per customer of the segment.",
     )
-    yield Table(
+    yield DataTable(
         "segment_shares",
         "Shares by segment",
         _named([_PRODUCT], (each.name for each in segments), "share"),
@@ -265,17 +264,17 @@ def _segments(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def _rules(analysis: Analysis) -> Iterator[Table]:
+def _rules(analysis: Analysis) -> Iterator[DataTable]:
     columns = [
-        Column("rule", "Rule"),
-        Column("used", "Used", "number"),
-        Column("at_limit", "At its limit", "flag"),
+        Field("rule", "Rule"),
+        Field("used", "Used", "number"),
+        Field("at_limit", "At its limit", "flag"),
     ]
     rows: list[list[Value]] = [[rule.label, rule.used, rule.at_limit] for rule in analysis.rules]
     note = ""
     if any(rule.eased for rule in analysis.rules):
-        cost, binds = _measure(analysis, "cost", "Cost"), Column("binds", "Binds", "flag")
-        columns += [binds, cost, Column("easing", "Against"), _STATUS]
+        cost, binds = _measure(analysis, "cost", "Cost"), Field("binds", "Binds", "flag")
+        columns += [binds, cost, Field("easing", "Against"), _STATUS]
         note = "A rule's cost is what the best assortment gains when that rule alone is eased."
         for row, rule in zip(rows, analysis.rules, strict=True):
             found = rule.eased
@@ -284,10 +283,10 @@ def _rules(analysis: Analysis) -> Iterator[Table]:
                 if found
                 else [None] * 4
             )
-    yield Table("rules", "Rules", columns, rows, f"{where_judged(analysis)} {note}".strip())
+    yield DataTable("rules", "Rules", columns, rows, f"{where_judged(analysis)} {note}".strip())
 
 
-def _folds(analysis: Analysis) -> Iterator[Table]:
+def _folds(analysis: Analysis) -> Iterator[DataTable]:
     if (found := analysis.folds) is None:
         return
     figures = {
@@ -297,7 +296,7 @@ def _folds(analysis: Analysis) -> Iterator[Table]:
         "low": ("95% from", found.interval[0]),
         "high": ("95% to", found.interval[1]),
     }
-    yield Table(
+    yield DataTable(
         "validation",
         "On new customers",
         [_measure(analysis, key, heading) for key, (heading, _) in figures.items()],
@@ -309,26 +308,26 @@ def _folds(analysis: Analysis) -> Iterator[Table]:
         _measure(analysis, "training", "Training"),
         _measure(analysis, "held_out", "Held out"),
     ]
-    yield Table(
+    yield DataTable(
         "folds",
         "Folds",
-        [Column("fold", "Fold", "count"), _CUSTOMERS, *scores, _STATUS, _PRODUCTS],
+        [Field("fold", "Fold", "count"), _CUSTOMERS, *scores, _STATUS, _PRODUCTS],
         [
             [number, each.customers, each.training, each.held_out, each.status, each.assortment]
             for number, each in enumerate(found.folds, start=1)
         ],
     )
     offered = {each.name for each in analysis.products}
-    yield Table(
+    yield DataTable(
         "fold_products",
         "Products across folds",
-        [_PRODUCT, _CHOSEN, Column("in_answer", "In the answer", "flag")],
+        [_PRODUCT, _CHOSEN, Field("in_answer", "In the answer", "flag")],
         [[name, share, name in offered] for name, share in found.products.items()],
     )
-    yield Table(
+    yield DataTable(
         "fold_levels",
         "Levels across folds",
-        [Column("attribute", "Attribute"), Column("level", "Level"), _CHOSEN],
+        [Field("attribute", "Attribute"), Field("level", "Level"), _CHOSEN],
         [
             [key, level, share]
             for key, each in found.levels.items()
@@ -338,9 +337,9 @@ def _folds(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def _market_shares(analysis: Analysis) -> Iterator[Table]:
+def _market_shares(analysis: Analysis) -> Iterator[DataTable]:
     values = [_measure(analysis, "kept", "This assortment"), _measure(analysis, "best", "The best")]
-    columns = [Column("market_share", "Market share", "share"), *values, _STATUS, _PRODUCTS]
+    columns = [Field("market_share", "Market share", "share"), *values, _STATUS, _PRODUCTS]
     rows: list[list[Value]] = [
         [
             each.market_share,
@@ -351,18 +350,18 @@ def _market_shares(analysis: Analysis) -> Iterator[Table]:
         ]
         for each in analysis.market_shares
     ]
-    yield Table("market_shares", "Other market shares", columns, rows)
+    yield DataTable("market_shares", "Other market shares", columns, rows)
 
 
-def _levels(analysis: Analysis) -> Iterator[Table]:
+def _levels(analysis: Analysis) -> Iterator[DataTable]:
     rows: list[list[Value]] = [[name, *each.values()] for name, each in analysis.levels.items()]
     columns = _named([_PRODUCT], analysis.attributes, "text")
-    yield Table("levels", "Attributes", columns, rows, "Of every product that a table names.")
+    yield DataTable("levels", "Attributes", columns, rows, "Of every product that a table names.")
 
 
-def _notes(analysis: Analysis) -> Iterator[Table]:
+def _notes(analysis: Analysis) -> Iterator[DataTable]:
     rows: list[list[Value]] = [["Input", analysis.market.summary]] if analysis.market else []
     rows += [["Note", note] for note in analysis.notes]
     if repeat := analysis.repeat:
         rows += [["To repeat it", repeat.text], ["Assortium", repeat.version]]
-    yield Table("run", "The run", [Column("item", "Item"), Column("text", "Text")], rows)
+    yield DataTable("run", "The run", [Field("item", "Item"), Field("text", "Text")], rows)
