@@ -9,12 +9,12 @@ from .api.solve import solve as solve
 from .api.optimize import optimize as optimize
 from .api.sweep import sweep as sweep
 from .api.sweep import save_sweep as save_sweep
-from .saa.market_shares import sweep_market_share as sweep_market_share
-from .solvers.solve import linear_relaxation as linear_relaxation
+from .api.market_shares import sweep_market_share as sweep_market_share
+from .api.relaxation import linear_relaxation as linear_relaxation
 
 # Judging an assortment
 from .api.evaluate import evaluate as evaluate
-from .solvers.compare import compare_with_best as compare_with_best
+from .api.evaluate import compare_with_best as compare_with_best
 
 # Reading files
 from .io.instances import read as read
@@ -61,8 +61,8 @@ from .results.result import Alternative as Alternative
 from .results.result import Evaluation as Evaluation
 from .results.certificate import Certificate as Certificate
 from .results.analysis import Analysis as Analysis
-from .solvers.compare import Comparison as Comparison
-from .saa.market_shares import ShareResult as ShareResult
+from .results.result import Comparison as Comparison
+from .results.certificate import ShareResult as ShareResult
 from .report.frames import tables as tables
 from .report.frames import to_html as to_html
 

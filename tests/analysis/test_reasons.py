@@ -9,8 +9,9 @@ from support import allowed, random_constraints, random_instance, random_sizes, 
 
 import assortium
 from assortium import Constraints, InputError, Instance, LogitMixture, SolverError, solve
-from assortium.analysis import sensitivity as again
+from assortium.analysis import sensitivity
 from assortium.problem.instance import relabelled
+from assortium.solvers import solve as solver
 
 SHOP = {"products": "products.csv", "rankings": "rankings.csv"}
 
@@ -125,14 +126,15 @@ def solves(monkeypatch):
     """The time limit of each further solve. A test may put in how a solve ends."""
     limits, endings = [], {}
 
-    def recorded(problem, time_limit, **options):
-        limits.append(time_limit)
+    def recorded(problem, request):
+        limits.append(request.time_limit)
         ending = endings.get(len(limits), {})
         if isinstance(ending, BaseException):
             raise ending
-        return replace(solve(problem, **options), **{"seconds": 10.0, **ending})
+        result = solver.solve(problem, replace(request, time_limit=None))
+        return replace(result, **{"seconds": 10.0, **ending})
 
-    monkeypatch.setattr(again, "solve", recorded)
+    monkeypatch.setattr(sensitivity, "solve", recorded)
     return limits, endings
 
 

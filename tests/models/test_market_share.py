@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 import yaml
 
-from assortium import InputError, optimize, read_model
-from assortium.api.fit import fit
 from assortium import InputError, optimize, read_model, sweep_market_share
+from assortium.api.fit import fit
 from assortium.io.writing import write_document
 from assortium.problem.products import Products
 

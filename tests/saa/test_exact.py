@@ -81,9 +81,9 @@ def test_an_exact_solve_that_stops_early_or_finds_nothing(monkeypatch):
 
     asked = []
 
-    def noting_the_gap(problem, **options):
-        asked.append(options["gap"])
-        return replace(solve(problem, **options), seconds=0)
+    def noting_the_gap(problem, request):
+        asked.append(request.gap)
+        return replace(solve_module.solve(problem, request), seconds=0)
 
     monkeypatch.setattr(module, "solve", noting_the_gap)
     for options in ({}, {"target_gap": 0.02}, {"target_gap": 0.02, "gap": 0}):
@@ -160,14 +160,14 @@ def test_exact_shares_inside_each_draw_narrow_the_interval():
 
 @pytest.mark.parametrize(("gap", "approach"), [(0.01, "rankings"), (0.2, "coefficients")])
 def test_coefficients_are_solved_where_rankings_leave_a_wide_gap(gap, approach, monkeypatch):
-    def stopped_on_rankings(problem, **options):
-        result = solve(problem, **{**options, "time_limit": None})
+    def stopped_on_rankings(problem, request):
+        result = solve_module.solve(problem, replace(request, time_limit=None))
         if isinstance(problem, LogitMixture):
             return result
         return replace(result, status="time_limit", bound=result.bound / (1 - gap), gap=gap)
 
     counted_clock(monkeypatch, lambda reading: 0.0)
-    monkeypatch.setattr(module, "solve", stopped_on_rankings)
+    monkeypatch.setattr(rounds, "solve", stopped_on_rankings)
     model = RandomCoefficients(UTILITIES.T, [0, 0, 0], std=[1, 1, 1])
     found = optimize(REVENUE, model, target_gap=0.15, test_samples=5000, time_limit=1000)
     assert (found.approach, found.status) == (approach, "complete")

@@ -6,8 +6,8 @@ from scipy.stats import binom
 from support import counted_clock, seeds
 
 from assortium import MNL, Constraints, InputError, optimize, solve
-from assortium.saa import optimize as module
-from assortium.saa import sources
+from assortium.saa import rounds, sources
+from assortium.solvers import solve as solver
 
 UTILITIES = np.array([-1.5, -1.0, -0.8, -0.2, 0.0, 0.4, 0.9, 1.0])
 REVENUE = np.array([10.0, 9.0, 8.0, 6.5, 5.0, 4.6, 3.0, 2.0])
@@ -63,7 +63,7 @@ def test_the_certificate_covers_the_truth_however_few_buy(rate, objective):
 def test_more_than_there_is_time_for_is_cut_short(options, monkeypatch):
     counted_clock(monkeypatch, lambda reading: reading / 1000)
     monkeypatch.setattr(sources, "CHUNK_CELLS", 8000)
-    monkeypatch.setattr(module, "solve", lambda instance, **_: solve(instance, method="xset"))
+    monkeypatch.setattr(rounds, "solve", lambda instance, _: solve(instance, method="xset"))
     found = optimize(REVENUE, MNL(UTILITIES), samples=20, time_limit=0.3, **options)
     assert found.status == "time_limit" and found.seconds < 0.4
     assert 2 <= found.replications < 100 and found.test_samples < 10**6
@@ -84,11 +84,11 @@ def test_a_target_gap_grows_the_sample_until_it_is_certified():
 
 
 def test_solves_that_stop_early_give_their_bounds(monkeypatch):
-    def stopped(instance, **options):
-        result = solve(instance, **options)
+    def stopped(instance, request):
+        result = solver.solve(instance, request)
         return replace(result, status="time_limit", bound=1.2 * result.bound)
 
-    monkeypatch.setattr(module, "solve", stopped)
+    monkeypatch.setattr(rounds, "solve", stopped)
     found = optimize(REVENUE, MNL(UTILITIES), samples=300, test_samples=5000, time_limit=None)
     assert (found.status, found.solved_replications) == ("time_limit", 0)
     assert found.upper_bound > 1.2 * OPTIMUM

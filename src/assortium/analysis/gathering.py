@@ -18,8 +18,8 @@ from assortium.results.certificate import Certificate
 from assortium.results.result import Comparison, Evaluation, Objective, Result
 
 MOST_EXPLAINED = 200  # products
-# A relaxed rule can make a far harder problem, so with no time set aside for it, its solve gets this
-# many seconds, or this many times the answer's.
+# A relaxed rule can make a far harder problem, so with no time set aside for it, its solve gets
+# this many seconds, or this many times the answer's.
 PATIENCE = 10.0
 
 
@@ -131,11 +131,11 @@ def _resolves(
     force = list(map(str, options.force or ()))
     to_price = [each for each in relaxed if options.explain or not each.is_size]
     explained = analysis.products[: MOST_EXPLAINED if options.explain else 0]
-    sensitivity.solves_to_come = (options.folds or 0) + sum(map(len, (force, explained, to_price)))
+    sensitivity.solves_to_come = (options.folds or 0) + len([*force, *explained, *to_price])
     has_time = options.explain and sensitivity.seconds < float("inf")
     longest = float("inf") if has_time else PATIENCE * max(1.0, sensitivity.answer.seconds)
     if options.folds:
-        yield (analysis := _with_folds(analysis, sensitivity.folds))
+        yield (analysis := _with_folds(analysis, sensitivity, options.folds))
     for name in force:
         forced = analysis.forced | {name: sensitivity.forcing(name)}
         yield (analysis := replace(analysis, forced=forced))

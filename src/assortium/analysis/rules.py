@@ -28,7 +28,7 @@ class RelaxedRule(NamedTuple):
 
 
 def relaxed_rules(request: Request, products: Products, offered: Bools) -> list[RelaxedRule]:
-    """The business rules, and last any limit on size, which is the hardest to solve once relaxed."""
+    """The business rules, and last any limit on size, which is hardest to solve once relaxed."""
     return [*_business_rules(request, products, offered), *_size_limit(request, products, offered)]
 
 

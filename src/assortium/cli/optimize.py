@@ -101,7 +101,7 @@ def _read(
     products: Path | None, design: Path | None, model: Path, reading: Reading
 ) -> tuple["Products", "ChoiceModel"]:
     from assortium.io.candidates import apply_design
-    from assortium.io.layouts.products import VARY
+    from assortium.io.products import VARY
 
     if products is not None and design is None:
         customers = assortium.read_model(model, encoding=reading.encoding)

@@ -14,8 +14,7 @@ from assortium.cli.parsing import parse_names
 from assortium.formats.text import Spelling
 from assortium.formats.values import whole_number
 from assortium.io.inputs import Inputs
-from assortium.io.kinds import OPTIONS
-from assortium.io.kinds.base import SPELLING, Option
+from assortium.io.options import OPTIONS, SPELLING, Option
 from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE
 
 if TYPE_CHECKING:

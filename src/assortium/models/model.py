@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from assortium import doors
 from assortium.arrays import Floats, Ints
 from assortium.errors import InputError, suggestion
 from assortium.formats.values import is_frame, real_number
@@ -253,9 +254,7 @@ def products_for(source: Any, model: object) -> Products:
     attributes = model.attributes if isinstance(model, ChoiceModel) else ()
     if not attributes or not (is_frame(source) or isinstance(source, str | PathLike)):
         return Products.of(source)
-    from assortium.io.layouts.products import products_from
-
-    return products_from(source, vary=attributes)
+    return doors.products_from(source, vary=attributes)
 
 
 def indexed_by_product(frame: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from assortium import doors
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described, suggestion
 from assortium.formats.values import is_frame, is_missing, real_number, whole_number
@@ -118,9 +119,7 @@ class Constraints:
         if isinstance(source, Constraints):
             return source
         if isinstance(source, str | PathLike):
-            from assortium.io.rules import read_constraints
-
-            return read_constraints(source)
+            return doors.read_constraints(source)
         if isinstance(source, Mapping):
             return cls(**_known_keys(source, cls, "constraints"))
         if source is None or isinstance(source, Limit | list | tuple):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from assortium import doors
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame, is_missing, real_number, whole_number
@@ -118,9 +119,9 @@ class Instance:
             weights = rankings.get("weight") if weights is None else weights
             rankings = rankings.drop(columns="weight", errors="ignore").to_numpy(dtype=object)
         if _is_table(rankings):
-            from assortium.io.layouts.rankings import rankings_from
-
-            read = rankings_from(rankings, products, cutoff=cutoff, lenient=is_frame(rankings))
+            read = doors.rankings_from(
+                rankings, products, cutoff=cutoff, lenient=is_frame(rankings)
+            )
             return relabelled(read, weights, segment)
         if not is_ordered(rankings):
             raise InputError(f"rankings must be a list of lists, not {described(rankings)}")
@@ -175,9 +176,7 @@ class Instance:
         threshold = None if threshold is None else real_number(threshold, "threshold")
         weights, none = aligned(weights, utilities), aligned(none, utilities)
         if _is_table(utilities):
-            from assortium.io.layouts.utilities import utilities_from
-
-            found = utilities_from(
+            found = doors.utilities_from(
                 utilities, products, threshold=threshold, keep_empty_rows=is_frame(utilities)
             )
             if found.none is None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from assortium import doors
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described
 from assortium.formats.values import is_frame
@@ -81,9 +82,7 @@ class LogitMixture:
         """
         products = Products.of(products)
         if is_frame(utilities):
-            from assortium.io.layouts.utilities import utilities_from
-
-            mixture = utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
+            mixture = doors.utilities_from(utilities, products, keep_empty_rows=True).logit(1.0)
             return relabelled(mixture, aligned(weights, utilities), aligned(segment, utilities))
         if not (is_ordered(utilities) and hasattr(utilities, "__len__")):
             raise InputError(

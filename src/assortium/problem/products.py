@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from assortium import doors
 from assortium.arrays import Bools, Floats
 from assortium.errors import InputError, described, suggestion
 from assortium.formats.text import clean
@@ -128,9 +129,7 @@ class Products:
         if isinstance(source, Products):
             return source
         if is_frame(source) or isinstance(source, str | PathLike):
-            from assortium.io.layouts.products import products_from
-
-            return products_from(source)
+            return doors.products_from(source)
         if is_collection(source) and hasattr(source, "items"):
             names, revenue = [name for name, _ in source.items()], [r for _, r in source.items()]
         elif is_ordered(source):

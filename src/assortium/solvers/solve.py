@@ -156,8 +156,8 @@ def _verified(
         outcome.status != "optimal" and target.value(offered) < target.value(task.feasible)
     ):
         offered = task.feasible
-    stray = noise(METHOD_TABLE[method], target)
-    listed = checked_alternatives(outcome, task, offered, method, stray) if listing else []
+    rounding = noise(METHOD_TABLE[method], target)
+    listed = checked_alternatives(outcome, task, offered, method, rounding) if listing else []
     evaluations = [instance.evaluate_mask(mask) for mask in listed or [offered]]
     if objective == "reach":  # sums in another order, which may turn a tie round
         evaluations.sort(key=lambda each: -each.reach)
@@ -166,11 +166,11 @@ def _verified(
     bound = (
         outcome.bound if outcome.status == "optimal" else min(outcome.bound, target.simple_bound())
     )
-    if not bound >= value - stray:
+    if not bound >= value - rounding:
         raise SolverError(f"{method} claims a bound of {bound:.9g}, below the {value:.9g} attained")
     allowed = task.settings.gap * max(abs(value), abs(bound))
     if outcome.status == "optimal":
-        if not (math.isfinite(bound) and bound - value <= allowed + stray):
+        if not (math.isfinite(bound) and bound - value <= allowed + rounding):
             raise SolverError(
                 f"{method} claims {value:.9g} is optimal, but proved only {bound:.9g}"
             )
@@ -178,7 +178,7 @@ def _verified(
             bound = value  # the difference is noise, which must not read as a gap
         if (
             len(listed) > 1
-            and (excess := outcome.unlisted_bound - target.value(listed[-1])) > stray
+            and (excess := outcome.unlisted_bound - target.value(listed[-1])) > rounding
         ):
             bound = max(bound, value + min(excess, allowed))  # so that the gap is the whole list's
     bound = max(float(bound), value)

@@ -1,1 +1,0 @@
-from assortium.io.options import OPTIONS as OPTIONS

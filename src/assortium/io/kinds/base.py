@@ -1,2 +1,0 @@
-from assortium.io.options import SPELLING as SPELLING
-from assortium.io.options import Option as Option

@@ -1,1 +1,0 @@
-"""From a table to products or customers: a module for each way of laying them out."""

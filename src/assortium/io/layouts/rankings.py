@@ -1,1 +1,0 @@
-from assortium.io.rankings import rankings_from as rankings_from

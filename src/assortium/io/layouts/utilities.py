@@ -1,1 +1,0 @@
-from assortium.io.utilities import utilities_from as utilities_from
