@@ -8,11 +8,10 @@ import pandas as pd
 import pytest
 import yaml
 
-from assortium import InputError, optimize, read_model
+from assortium import InputError, optimize, read_model, sweep_market_share
 from assortium.api.fit import fit
 from assortium.io.writing import write_document
 from assortium.problem.products import Products
-from assortium.saa.market_shares import sweep_market_share
 
 SEEDS = int(os.environ.get("ASSORTIUM_SEEDS", 4))
 TOTALS = pd.DataFrame({"product": ["tea", "coffee", "juice"], "count": [500, 300, 200]})
