@@ -8,6 +8,7 @@ import numpy as np
 from assortium.arrays import Floats
 from assortium.estimation import diagnosis, inference
 from assortium.estimation.result import Coefficient, Fit, Fitted, Panel
+from assortium.estimation.terms import Settings
 from assortium.models.attributes import PRODUCT, Coefficients, ConditionalLogit
 from assortium.models.logit import MNL, MixedMNL
 from assortium.models.model import UNPLACED
@@ -52,19 +53,18 @@ def fitted_logit(
     choices: Choices,
     shares: list[float],
     classes: Sequence[Coefficients],
-    ranges: dict[str, list[float]] | None = None,
+    settings: Settings | None = None,
     posterior: Floats | None = None,
 ) -> Fitted:
-    """Each class holds coefficients by attribute if there are `ranges`, else utilities."""
-    basis: Any = classes if ranges is not None else [{PRODUCT: each} for each in classes]
+    """Each class holds coefficients by attribute if there are `settings`, else utilities."""
+    basis: Any = classes if settings is not None else [{PRODUCT: each} for each in classes]
     panel = panel_of(choices, basis, posterior)
     several = len(classes) > 1
     values = classes if several else classes[0]
     sizes = {"shares": shares} if several else {}
-    if ranges is not None:
+    if settings is not None:
         document: dict[str, Any] = {"type": "conditional_logit", **sizes, "coefficients": values}
-        document |= {"ranges": ranges} if ranges else {}
-        return Fitted(ConditionalLogit(classes, shares, ranges=ranges), document, panel)
+        return Fitted(ConditionalLogit(classes, shares, **settings), document | settings, panel)
     document = {"type": "mixed_mnl" if several else "mnl", **sizes, "utilities": values}
     return Fitted(MixedMNL(shares, classes) if several else MNL(values), document, panel)
 

@@ -15,10 +15,10 @@ from assortium.estimation.likelihood import Likelihood, Maximum, maximize, maxim
 from assortium.estimation.market import full_range_log_odds
 from assortium.estimation.request import FitRequest
 from assortium.estimation.result import ClassCount, Coefficient, Fit
-from assortium.estimation.terms import Terms
+from assortium.estimation.terms import Settings, Terms
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.models.model import log_odds_of
-from assortium.problem.choices import Choices
+from assortium.problem.choices import Choices, is_price
 
 SHARE = "class share"
 
@@ -52,14 +52,16 @@ def fit_classes(choices: Choices, request: FitRequest) -> Fit:
         point = Likelihood(data, weights, chosen.classes).climb(found.point.parameters)
         return point.coefficients, point.shares
 
-    ranges: dict[str, list[float]] | None = terms.ranges()
+    settings: Settings | None = terms.settings(choices)
     if list(columns) == [PRODUCT]:
-        shifts, ranges = [(each[PRODUCT], each.get(CONSTANT, 0.0)) for each in classes], None
+        shifts, settings = [(each[PRODUCT], each.get(CONSTANT, 0.0)) for each in classes], None
         classes = [{name: worths[name] + shift for name in worths} for worths, shift in shifts]
     common = assemble(
         choices,
         sorted(table, key=lambda row: (row.latent_class or 0, row.name != SHARE)),
-        fitted_logit(choices, found.point.shares.tolist(), classes, ranges, found.point.posterior),
+        fitted_logit(
+            choices, found.point.shares.tolist(), classes, settings, found.point.posterior
+        ),
         request.market_share,
         log_likelihood=chosen.log_likelihood,
         converged=chosen.converged,
@@ -97,10 +99,12 @@ def _table(choices: Choices, terms: Terms, data: Contrasts, found: Maximum) -> l
     """A row for each parameter, in their order, and with several classes each one's share."""
     covariance = found.inverse_information * choices.mean_weight
     if inference.kind_of_errors(choices) != "classical":
-        if (scores := found.point.unit_scores) is None:
-            chances = data.predict(found.point.parameters).chances
-            scores = data.unit_derivatives(chances, data.frequency)[0]
-        covariance = inference.sandwich(found.inverse_information, scores, data)
+        pooling = inference.pooling(choices, data)
+        if found.point.unit_scores is None:
+            scores = data.pooled_scores(data.predict(found.point.parameters).chances, pooling)
+        else:
+            scores = pooling @ found.point.unit_scores
+        covariance = inference.sandwich(found.inverse_information, scores, choices)
     shares, coefficients = found.point.shares, found.point.coefficients
     unsettled = (found.runaway != 0) | found.flat
     variances = np.where(unsettled, np.nan, np.diag(covariance))[: coefficients.size]
@@ -150,7 +154,7 @@ def _diagnose(
         (warnings if harmless else doubts).append(diagnosis.SEPARATION.format(listed(labels)))
     if flat := [row.label for row, _, _, is_flat in rows if is_flat]:
         doubts.append(diagnosis.NOT_IDENTIFIED.format(listed(flat)))
-    prices = [row for row, term, _, _ in rows if not term.level and diagnosis.is_price(row.name)]
+    prices = [row for row, term, _, _ in rows if not term.level and is_price(row.name)]
     if rising := [row.label for row in prices if row.estimate > 0]:
         doubts.append(diagnosis.POSITIVE_PRICE.format(listed(rising)))
     return warnings, doubts

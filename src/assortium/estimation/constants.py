@@ -13,8 +13,9 @@ from scipy.optimize import minimize
 from scipy.sparse.csgraph import connected_components
 
 from assortium.arrays import Bools, Floats, Ints
+from assortium.estimation.algebra import gram, invert
 from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
-from assortium.problem.choices import Choices
+from assortium.problem.choices import Choices, Outcomes
 from assortium.problem.transactions import UTILITY_LIMIT
 
 
@@ -31,13 +32,24 @@ class Constants(NamedTuple):
 
 
 class _Likelihood:
-    """The parameters are the utilities marked `free`; the others stay as `anchors` has them."""
+    """The parameters are the utilities marked `free`; the others stay as `anchors` has them.
 
-    def __init__(
-        self, offered: sparse.csr_array, visits: Floats, sales: Floats, anchors: Floats, free: Bools
-    ) -> None:
-        self.offered, self.visits, self.sales = offered, visits, sales
-        self.anchors, self.free = anchors, free
+    With worst picks, each product has a second column, whose utility `signs` negates.
+    """
+
+    def __init__(self, choices: Choices, outcomes: Outcomes, anchors: Floats, free: Bools) -> None:
+        assert choices.product is not None
+        columns, self.signs = choices.product.codes, sparse.eye_array(len(free), format="csr")
+        if choices.worst is not None:
+            columns = columns + len(free) * choices.worst[choices.owners]
+            self.signs = sparse.vstack([self.signs, -self.signs], "csr")
+        shape = len(choices), self.signs.shape[0]
+        offered = sparse.csr_array((np.ones(len(columns)), columns, choices.starts), shape)
+        self.offered, self.anchors, self.free = offered.sorted_indices(), anchors, free
+        self.outside = 1.0 if choices.forced is None else ~choices.forced | (choices.sizes == 0)
+        transaction, offer, amounts = outcomes
+        self.visits = np.bincount(transaction, amounts, len(choices))
+        self.picks = np.bincount(columns[offer[offer >= 0]], amounts[offer >= 0], shape[1])
 
     def utilities(self, params: Floats) -> Floats:
         utilities = self.anchors.copy()
@@ -45,39 +57,61 @@ class _Likelihood:
         return utilities
 
     def _attractions(self, params: Floats) -> tuple[Floats, Floats]:
-        attraction = np.exp(self.utilities(params))
-        return attraction, 1 + self.offered @ attraction
+        attraction = np.exp(self.signs @ self.utilities(params))
+        return attraction, self.outside + self.offered @ attraction
 
     def loglike(self, params: Floats) -> float:
-        totals = self._attractions(params)[1]
-        return float(self.sales @ self.utilities(params) - (self.visits * np.log(totals)).sum())
+        totals, utilities = self._attractions(params)[1], self.signs @ self.utilities(params)
+        return float(self.picks @ utilities - (self.visits * np.log(totals)).sum())
+
+    def _expected(self, attraction: Floats, totals: Floats) -> Floats:
+        return attraction * (self.offered.T @ (self.visits / totals))
 
     def score(self, params: Floats) -> Floats:
-        attraction, totals = self._attractions(params)
-        return (self.sales - attraction * (self.offered.T @ (self.visits / totals)))[self.free]
+        return ((self.picks - self._expected(*self._attractions(params))) @ self.signs)[self.free]
 
     def hessian(self, params: Floats) -> Floats:
         attraction, totals = self._attractions(params)
-        root = np.sqrt(self.visits)
-        shares = sparse.diags_array(root / totals) @ self.offered @ sparse.diags_array(attraction)
-        full = (shares.T @ shares).toarray() - np.diag(root @ shares)
+        means = self.offered @ (sparse.diags_array(attraction) @ self.signs)
+        full = gram(sparse.diags_array(1 / totals) @ means, self.visits)
+        full -= np.diag(self._expected(attraction, totals) @ abs(self.signs))
         return full[np.ix_(self.free, self.free)]
 
 
-def _tiers(offered: sparse.csr_array, wins: sparse.csr_array) -> tuple[Floats, Ints, Bools]:
+def _beats(choices: Choices, outcomes: Outcomes) -> sparse.csr_array:
+    """Which option was preferred to which, as far as paths go. The last is no purchase.
+
+    The winners of a transaction all beat each other, so one of them stands for the rest.
+    """
+    assert choices.product is not None
+    codes, nothing = choices.product.codes, len(choices.product.names)
+    winners = np.where(outcomes.offer < 0, nothing, codes[outcomes.offer])
+    leader = np.full(len(choices), -1)
+    leader[outcomes.transaction] = winners
+    upper, lower = np.repeat(leader, choices.sizes), codes
+    if choices.worst is not None:
+        upper, lower = np.where(choices.worst[choices.owners], [lower, upper], [upper, lower])
+    stayed = leader if choices.forced is None else leader[~choices.forced]
+    upper = np.r_[upper, winners, stayed]
+    lower = np.r_[lower, leader[outcomes.transaction], np.full(len(stayed), nothing)]
+    real = (upper >= 0) & (lower >= 0)
+    return sparse.csr_array((real[real], (upper[real], lower[real])), (nothing + 1,) * 2)
+
+
+def _tiers(beats: sparse.coo_array) -> tuple[Floats, Ints, Bools]:
     """Each product's tier, its group, and whether it is free to move within that.
 
     The likelihood has a maximum only within a group: options that beat each other both ways,
     directly or through others. Tier 0 is the group of no purchase and tier -1 the products never
     chosen. A group that never loses to those below it sits a tier above them, held there by one
-    member. The last column of `wins` is no purchase.
+    member.
     """
-    count = offered.shape[1]
-    beats = (wins.T @ sparse.hstack([offered, np.ones((offered.shape[0], 1))], "csr")).tocoo()
+    count = beats.shape[0] - 1
     groups, group = connected_components(beats, connection="strong")
     below: dict[int, set[int]] = {each: set() for each in range(groups)}
-    for upper, lower in np.unique(np.c_[group[beats.row], group[beats.col]], axis=0).tolist():
-        below[upper] |= {lower} - {upper}
+    pairs = np.c_[group[beats.row], group[beats.col]]
+    for upper, lower in np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0).tolist():
+        below[upper].add(lower)
     tier = np.zeros(groups)
     for each in TopologicalSorter(below).static_order():
         if each != group[count]:
@@ -90,16 +124,11 @@ def _tiers(offered: sparse.csr_array, wins: sparse.csr_array) -> tuple[Floats, I
 def fit_constants(choices: Choices, amounts: Floats) -> Constants:
     """The maximum-likelihood utilities, with each outcome counted by its entry in `amounts`."""
     assert choices.product is not None
-    codes, count = choices.product.codes, len(choices.product.names)
-    check_limit("products to fit", count, MAX_FITTED_PRODUCTS)
-    offered = sparse.csr_array((np.ones(len(codes)), codes, choices.starts), (len(choices), count))
-    offered = offered.sorted_indices()
-    transaction, offer, _ = choices.outcomes.where(amounts > 0)
-    bought, amounts = np.where(offer < 0, count, codes[offer]), amounts[amounts > 0]
-    wins = sparse.csr_array((amounts, (transaction, bought)), (len(choices), count + 1))
-    tier, group, free = _tiers(offered, wins)
+    check_limit("products to fit", count := len(choices.product.names), MAX_FITTED_PRODUCTS)
+    outcomes = choices.outcomes._replace(count=amounts).where(amounts > 0)
+    tier, group, free = _tiers(_beats(choices, outcomes).tocoo())
     anchors = tier * min(UTILITY_LIMIT, 500 / max(1, tier.max()))
-    likelihood = _Likelihood(offered, wins.sum(axis=1), wins.sum(axis=0)[:count], anchors, free)
+    likelihood = _Likelihood(choices, outcomes, anchors, free)
     params, inverse, total = anchors[free], np.zeros((count, count)), amounts.sum()
     if free.any():
         with warnings.catch_warnings(action="ignore"):  # convergence is judged by the score below
@@ -111,7 +140,7 @@ def fit_constants(choices: Choices, amounts: Floats) -> Constants:
                 hess=lambda params: -likelihood.hessian(params) / total,
                 options={"gtol": 1e-11, "maxiter": 200},
             ).x
-        inverse[np.ix_(free, free)] = np.linalg.pinv(-likelihood.hessian(params), hermitian=True)
+        inverse[np.ix_(free, free)] = invert(-likelihood.hessian(params))[0]
     converged = bool(np.abs(likelihood.score(params)).max(initial=0) < 1e-7 * total)
     utilities, value = likelihood.utilities(params), likelihood.loglike(params)
-    return Constants(utilities, inverse, value, converged, tier, group, likelihood.sales)
+    return Constants(utilities, inverse, value, converged, tier, group, likelihood.picks[:count])

@@ -1,32 +1,17 @@
 """The logit likelihood of one class of customers, and its derivatives."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from assortium.arrays import Floats, Ints
-from assortium.estimation.terms import Matrix, Terms
+from assortium.estimation.algebra import Matrix, dense, gram
+from assortium.estimation.terms import Terms
 from assortium.problem.choices import Choices
 
-BLOCK_CELLS = 100_000  # multiplied at a time, to stay in the processor's cache
 SAFE_EXPONENT = 600.0
-
-
-def dense(matrix: Matrix) -> Floats:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
-
-
-def gram(matrix: Matrix, weights: Floats) -> Floats:
-    """`matrix.T @ diag(weights) @ matrix`, with no dense copy of the matrix."""
-    if sparse.issparse(matrix):
-        return (matrix.T @ (sparse.diags_array(weights) @ matrix)).toarray()
-    total = np.zeros((matrix.shape[1],) * 2)
-    step = max(1000, BLOCK_CELLS // matrix.shape[1])
-    for start in range(0, len(matrix), step):
-        block = matrix[start : start + step]
-        total += block.T @ (block * weights[start : start + step, None])
-    return total
 
 
 class Prediction(NamedTuple):
@@ -38,21 +23,26 @@ class Prediction(NamedTuple):
 class Contrasts:
     """Each offer's terms, less those of its transaction's base option, which is then worth 0.
 
-    The base is no purchase if anybody chose that, and otherwise the first offer. A unit is what is
-    independent of the rest: a respondent, or without a panel one outcome, which stands for
-    `frequency` customers. Terms are divided by `scale`, so that their units do not matter.
+    The base is no purchase if it was on offer and anybody ever chose it, and otherwise the first
+    offer. Where the worst was picked, the terms are negated. A unit is what keeps one set of
+    tastes: a respondent, or without a panel one outcome, which stands for `frequency` customers.
+    Terms are divided by `scale`, so that their units do not matter.
     """
 
     def __init__(self, choices: Choices, terms: Terms) -> None:
         self.sizes, offers = choices.sizes, np.arange(choices.starts[-1], dtype=np.int32)
+        forced = choices.forced if choices.no_purchases else np.ones(len(choices), dtype=bool)
         bases = None
-        if not choices.no_purchases:
-            bases = np.repeat(choices.starts[:-1].astype(np.int32), self.sizes)
+        if forced is not None:
+            bases = self.on_rows(np.where(forced, choices.starts[:-1], -1).astype(np.int32))
             offers, bases = offers[offers != bases], bases[offers != bases]
-            self.sizes = np.maximum(self.sizes - 1, 0)
+            self.sizes = np.maximum(self.sizes - forced, 0)
         self.starts = np.r_[0, np.cumsum(self.sizes)].astype(np.int32)
         self._form_units(choices, offers)
-        self.matrix = terms.matrix(offers, bases)
+        outside = {name: np.repeat(own, choices.sizes) for name, own in choices.outside.items()}
+        self.matrix = terms.shifted(outside).matrix(offers, bases)
+        if choices.worst is not None:
+            self.matrix = sparse.diags_array(self.on_rows(1.0 - 2 * choices.worst)) @ self.matrix
         self._standardize()
 
     def _standardize(self) -> None:
@@ -84,7 +74,8 @@ class Contrasts:
             units: Ints = np.arange(len(count), dtype=np.int32)
             times = np.ones(len(count))
             self.frequency, self.weight = count, choices.amounts / count
-            self.group: Ints = transaction  # outcomes that are held out together
+            periods = choices.period  # a group's outcomes are held out together
+            self.group: Ints = transaction if periods is None else periods[transaction]
         else:
             units = choices.respondent.codes[transaction]
             self.group = np.arange(len(choices.respondent.names))
@@ -115,7 +106,7 @@ class Contrasts:
         reduced[filled] = operation.reduceat(values, self.starts[:-1][filled])
         return reduced
 
-    def on_rows(self, values: Floats) -> Floats:
+    def on_rows(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each transaction's value, on each of its rows."""
         return np.repeat(values, self.sizes)
 
@@ -154,3 +145,7 @@ class Contrasts:
         scores = self.picks @ self.matrix
         scores -= self.visits @ means
         return scores, self._information(means, chances, weights)
+
+    def pooled_scores(self, chances: Floats, pooling: Matrix) -> Matrix:
+        """`pooling` times the units' scores, which are never held one by one."""
+        return (pooling @ self.picks) @ self.matrix - (pooling @ self.visits) @ self._means(chances)

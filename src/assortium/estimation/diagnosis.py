@@ -1,7 +1,5 @@
 """What goes wrong in a fit, in plain words."""
 
-import re
-
 import numpy as np
 from scipy.linalg import lapack
 
@@ -13,7 +11,6 @@ from assortium.problem.choices import Choices, Levels
 
 DEPENDENT = 1e-10  # the share of a term's variance that the terms before it leave unexplained
 FEW_CLUSTERS, FEW_LEAVERS = 20, 0.01
-_PRICE_WORDS = {"price", "prices", "cost", "costs", "fare", "fee", "preis", "prix", "precio"}
 
 NO_CONVERGENCE = (
     "the fit did not converge, so its numbers are not the best ones; "
@@ -52,7 +49,8 @@ def refuse_single_offers(choices: Choices) -> None:
     if not choices.no_purchases and choices.sizes.max() < 2:
         raise InputError(
             f"{choices.source}: every transaction holds only the product that was bought, which "
-            "says nothing of preferences; add a row for each other product that was on offer"
+            "says nothing of preferences; add a row for each other product that was on offer, or "
+            "give --shelf all if every product always was"
         )
 
 
@@ -84,11 +82,6 @@ def refuse_collinearity(choices: Choices, terms: Terms, data: Contrasts) -> None
         )
 
 
-def is_price(attribute: str) -> bool:
-    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", attribute)
-    return "price" in attribute.casefold() or any(each.lower() in _PRICE_WORDS for each in words)
-
-
 def data_warnings(choices: Choices) -> list[str]:
     found = []
     if 0 < choices.no_purchases < FEW_LEAVERS * (total := choices.outcomes.count.sum()):
@@ -97,10 +90,11 @@ def data_warnings(choices: Choices) -> list[str]:
             "model has nearly everybody buy at any price; if those are skipped questions or gaps "
             "in sales records, drop them and give --market-share"
         )
-    if choices.respondent is not None and 1 < len(choices.respondent.names) < FEW_CLUSTERS:
+    if 1 < choices.cluster_count < FEW_CLUSTERS:
+        kind = "periods" if choices.respondent is None else "respondents"
         found.append(
-            f"standard errors clustered on only {len(choices.respondent.names)} respondents are "
-            "rough; read them as a guide"
+            f"standard errors clustered on only {choices.cluster_count} {kind} are rough; "
+            "read them as a guide"
         )
     return found
 

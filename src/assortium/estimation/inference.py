@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from assortium.arrays import Floats
-from assortium.estimation.contrasts import Contrasts, gram
+from assortium.estimation.algebra import Matrix, dense, gram
+from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.request import FitRequest
 from assortium.estimation.result import Coefficient, HeldOut
-from assortium.estimation.terms import Matrix
 from assortium.problem.choices import Choices
 
 LEAST_TO_HOLD_OUT = 30  # respondents, or transactions, in all
@@ -17,16 +18,40 @@ QUANTILE = 0.975
 
 
 def kind_of_errors(choices: Choices) -> str:
-    if choices.respondent is not None and len(choices.respondent.names) > 1:
+    if choices.cluster_count > 1:
         return "clustered"
-    return "classical" if choices.weight is None or choices.respondent is not None else "robust"
+    return "classical" if choices.weight is None or choices.clusters is not None else "robust"
 
 
-def sandwich(inverse_information: Floats, unit_scores: Matrix, data: Contrasts) -> Floats:
-    """The covariance that holds whatever the weights, and whatever links a respondent's choices."""
-    units = data.frequency[data.weight > 0].sum()
-    spread = gram(unit_scores, data.frequency * data.weight**2) * units / max(1, units - 1)
-    return inverse_information @ spread @ inverse_information
+def pooling(choices: Choices, data: Contrasts) -> Matrix:
+    """A row for each independent sum of the units' scores, with the allowance for few of them."""
+    units = np.arange(len(data.weight))
+    rows, times = units, np.sqrt(data.frequency) * data.weight
+    count = data.frequency[data.weight > 0].sum()
+    if choices.respondent is None and choices.period is not None:
+        rows, times, count = data.group, data.frequency * data.weight, choices.cluster_count
+    return sparse.csr_array((times * np.sqrt(count / max(1, count - 1)), (rows, units)))
+
+
+def sandwich(inverse_information: Floats, scores: Matrix, choices: Choices) -> Floats:
+    """The covariance that holds whatever the weights, and whatever links a cluster's choices.
+
+    `scores` are pooled. A period's shock cannot make counted sales say more than independent ones
+    would, though by chance few periods may; so in no direction is their variance taken lower.
+    """
+    if scores.shape[0] > scores.shape[1]:  # fewer rows with the same products
+        values, vectors = np.linalg.eigh(gram(scores, np.ones(scores.shape[0])))
+        scores = (vectors * np.sqrt(np.maximum(values, 0))).T
+    moves = dense(scores) @ inverse_information
+    if (
+        choices.respondent is not None
+        or choices.period is None
+        or (choices.outcomes.count % 1).any()
+    ):
+        return moves.T @ moves
+    ratios, directions = np.linalg.eigh(dense(scores) @ moves.T / choices.mean_weight)
+    excess = gram(directions.T @ moves, 1 - 1 / np.maximum(ratios, 1))
+    return inverse_information * choices.mean_weight + excess
 
 
 def coefficient(
@@ -37,7 +62,7 @@ def coefficient(
         return Coefficient(name, latent_class, float(estimate))
     error = np.sqrt(variance)
     quantile, tail = ndtri(QUANTILE), ndtr(-abs(estimate) / error)
-    if choices.respondent is not None and (freedom := len(choices.respondent.names) - 1):
+    if (freedom := choices.cluster_count - 1) > 0:
         quantile, tail = stdtrit(freedom, QUANTILE), stdtr(freedom, -abs(estimate) / error)
     figures = estimate, error, estimate - quantile * error, estimate + quantile * error, 2 * tail
     return Coefficient(name, latent_class, *map(float, figures))

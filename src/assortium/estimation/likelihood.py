@@ -8,14 +8,14 @@ from scipy.special import logsumexp, softmax
 from statsmodels.base.model import LikelihoodModel
 
 from assortium.arrays import Bools, Floats
-from assortium.estimation.contrasts import Contrasts, dense, gram
+from assortium.estimation.algebra import dense, gram, invert
+from assortium.estimation.contrasts import Contrasts
 from assortium.limits import check_limit
 
 MOST_ITERATIONS, NEWTON_STEPS = 300, 3
 MOST_SCORES = 200_000_000  # units times parameters, held densely for latent classes
 GRADIENT_TOLERANCE = 1e-7  # for each choice, in standardized terms
 SETTLED, RUNAWAY = 1e-7, 0.01  # what a further Newton step adds to some utility
-FLAT = 1e-10  # an eigenvalue of the information, as a correlation matrix
 START_SPREAD = 2.0  # of the utilities, between a class at its start and the pooled fit
 
 
@@ -132,7 +132,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
     def finish(self, point: Point) -> Maximum:
         """Polish by Newton steps. At a maximum they vanish; under separation they never shrink."""
         for remaining in range(NEWTON_STEPS, -1, -1):
-            inverse, flat = _invert(point.information)
+            inverse, flat = invert(point.information)
             step = inverse @ point.score
             if not remaining or np.abs(step * self.reach).max() < SETTLED:
                 break
@@ -144,16 +144,6 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
         converged = bool(slope < 100 * GRADIENT_TOLERANCE)
         runaway = np.sign(step) * (np.abs(step * self.reach) > RUNAWAY) * converged
         return Maximum(point, inverse, runaway, flat & (runaway == 0), converged)
-
-
-def _invert(information: Floats) -> tuple[Floats, Bools]:
-    """The inverse where the likelihood is curved, and the parameters along which it is not."""
-    least = max(1e-20 * np.abs(information).max(), 1e-60)  # a class may have lost all curvature
-    size = np.sqrt(np.maximum(np.abs(np.diag(information)), least))
-    values, vectors = np.linalg.eigh(information / size / size[:, None])
-    curved = values > FLAT
-    root = vectors[:, curved] / np.sqrt(values[curved]) / size[:, None]
-    return root @ root.T, (vectors[:, ~curved] ** 2).sum(axis=1) > 1e-6
 
 
 def maximize(data: Contrasts, weights: Floats) -> Maximum:

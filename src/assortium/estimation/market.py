@@ -18,6 +18,6 @@ def full_range_log_odds(choices: Choices, utilities: Floats) -> float:
     totals = np.add.reduceat(attraction, starts)
     if choices.product is not None:
         codes = choices.product.codes
-        usual = np.bincount(codes, attraction) / np.bincount(codes)
+        usual = np.bincount(codes, attraction) / np.maximum(np.bincount(codes), 1)
         totals += np.maximum(usual.sum() - np.add.reduceat(usual[codes], starts), 0)
     return float(highest + np.average(np.log(np.maximum(totals, 1e-300)), weights=load))

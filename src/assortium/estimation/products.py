@@ -36,6 +36,10 @@ def fit_products(choices: Choices, request: FitRequest) -> Fit:
             utilities = utilities - logsumexp(utilities) + log_odds_of(request.market_share)
             utilities[never] = min(-UTILITY_LIMIT, utilities[~never].min() - UTILITY_LIMIT / 2)
             variances = _variances_about_the_total(covariance, softmax(utilities))
+        elif choices.worst is not None:  # best-worst scores are given about their mean
+            utilities = utilities - utilities[main].mean()
+            variances = _variances_about_the_total(covariance, main / main.sum())
+        if request.market_share is not None or choices.worst is not None:
             always, settled = apart & (found.tier >= found.tier[main][0]), main
     table = [
         inference.coefficient(name, None, utility, variance, choices)
@@ -65,7 +69,7 @@ def fit_products(choices: Choices, request: FitRequest) -> Fit:
 
 
 def _variances_about_the_total(covariance: Floats, shares: Floats) -> Floats:
-    """Of each utility less the log of all attractions, by the delta method."""
+    """Of each utility less a total that moves with them by `shares`: the delta method."""
     return np.diag(covariance) - 2 * covariance @ shares + shares @ covariance @ shares
 
 
@@ -84,11 +88,11 @@ def _assess(
     data = Contrasts(choices, terms)
     if not classical:
         chances = data.predict(found.utilities[order] * data.scale).chances
-        scores = data.unit_derivatives(chances, data.frequency)[0]
+        scores = data.pooled_scores(chances, inference.pooling(choices, data))
         inverse = found.inverse_information[np.ix_(order, order)]
         scales = np.outer(data.scale, data.scale)
         covariance[np.ix_(order, order)] = (
-            inference.sandwich(inverse * scales, scores, data) / scales
+            inference.sandwich(inverse * scales, scores, choices) / scales
         )
 
     def refit(weights: Floats) -> tuple[Floats, Floats]:

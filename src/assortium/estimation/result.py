@@ -129,7 +129,7 @@ class Fit:
     table : list of Coefficient
     errors : str
         How the standard errors were found: "classical", "robust" with weights, or "clustered" by
-        respondent.
+        respondent, or for counted sales by period.
     shares : list of float
         Of the latent classes, largest first.
     bic : float or None
@@ -234,7 +234,11 @@ class Fit:
                 "--column respondent=HEADING"
             )
         terms = list(map(flat_terms, panel.basis))
-        outside = [-each.pop((CONSTANT, None), 0.0) for each in terms]
+        own = self._parts.document.get("no_purchase", {}).items()
+        outside = [
+            sum(each[name, None] * amount for name, amount in own) - each.pop((CONSTANT, None), 0.0)
+            for each in terms
+        ]
         worths = panel.loadings @ np.array([list(each.values()) for each in terms])
         table: dict[str, Any] = {"respondent": panel.respondents}
         table |= zip(_headings(list(terms[0])), worths.T, strict=True)

@@ -1,17 +1,18 @@
 """The terms of a utility function: one for each number, and one for each level of a text."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from scipy import sparse
 
 from assortium.arrays import Floats, Ints
+from assortium.estimation.algebra import Matrix
 from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
 from assortium.models.attributes import CONSTANT, PRODUCT, term_name
-from assortium.problem.choices import Levels
+from assortium.problem.choices import Choices, Levels, is_price
 
-Matrix = Any  # a dense array, or a sparse one where most terms are levels
 BLOCK_ROWS = 2**14  # filled at a time, to stay in the processor's cache
 DENSE_TERMS = 6  # for each attribute; beyond this, a sparse matrix is faster
 
@@ -23,6 +24,14 @@ class Term(NamedTuple):
     @property
     def name(self) -> str:
         return term_name(*self)
+
+
+class Settings(TypedDict, total=False):
+    """What a `ConditionalLogit`, and its file, take from the data beside the coefficients."""
+
+    ranges: dict[str, list[float]]
+    product_ranges: dict[str, dict[str, list[float]]]
+    no_purchase: dict[str, float]
 
 
 def _natural(level: str) -> tuple[float, str]:
@@ -58,25 +67,50 @@ class Terms:
     def __len__(self) -> int:
         return len(self.list)
 
-    def ranges(self) -> dict[str, list[float]]:
-        return {
-            name: [float(column.min()), float(column.max())]
+    def settings(self, choices: Choices) -> Settings:
+        """Only those that have something to say."""
+        numbers = {
+            name: column
             for name, column in self.columns.items()
             if not isinstance(column, Levels) and name != CONSTANT
         }
+        settings = Settings()
+        if numbers:
+            settings["ranges"] = {n: [float(c.min()), float(c.max())] for n, c in numbers.items()}
+        if choices.product is not None and (prices := list(filter(is_price, numbers))):
+            settings["product_ranges"] = {n: _ranges(numbers[n], choices.product) for n in prices}
+        if choices.no_purchases and (own := [name for name in numbers if name in choices.outside]):
+            load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))
+            load = load if choices.forced is None else load * ~choices.forced
+            means = (np.average(choices.outside[name], weights=load) for name in own)
+            settings["no_purchase"] = dict(zip(own, map(float, means), strict=True))
+        return settings
 
     def _cells(self, offers: Ints) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """For each attribute, the rows, columns and values that it puts in the matrix."""
+        """For each attribute, the rows, columns and values that it puts in the matrix.
+
+        Offer -1 is no purchase, which puts none.
+        """
+        real = np.flatnonzero(offers >= 0)
+        offers = offers[real]
         place = {term: position for position, term in enumerate(self.list)}
         for name, column in self.columns.items():
             if isinstance(column, Levels):
                 places = np.array([place.get(Term(name, level), -1) for level in column.names])
                 terms = places[column.codes[offers]]
                 rows = np.flatnonzero(terms >= 0)
-                yield rows, terms[rows], np.ones(len(rows))
+                yield real[rows], terms[rows], np.ones(len(rows))
             else:
-                rows = np.arange(len(offers))
-                yield rows, np.full(len(rows), place[Term(name)]), column[offers]
+                yield real, np.full(len(real), place[Term(name)]), column[offers]
+
+    def shifted(self, amounts: Mapping[str, Floats]) -> "Terms":
+        """With these amounts taken from each offer's."""
+        other = copy(self)
+        other.columns = {
+            name: column - amounts[name] if name in amounts else column
+            for name, column in self.columns.items()
+        }
+        return other
 
     def matrix(self, offers: Ints, less: Ints | None = None) -> Matrix:
         """A row of term values for each of the offers, less those of the offers `less`."""
@@ -115,3 +149,11 @@ class Terms:
             else:
                 nested[attribute][level] = float(value)
         return nested
+
+
+def _ranges(amounts: Floats, product: Levels) -> dict[str, list[float]]:
+    low, high = (np.full(len(product.names), end) for end in (np.inf, -np.inf))
+    np.minimum.at(low, product.codes, amounts)
+    np.maximum.at(high, product.codes, amounts)
+    ends = zip(product.names, np.c_[low, high].tolist(), strict=True)
+    return {name: each for name, each in ends if each[0] <= each[1]}

@@ -113,6 +113,11 @@ def _kind(
 
 
 _SPREAD = {"covariance": (Matrix | None, None), "std": (list[float] | float | None, None)}
+_SETTINGS = {
+    "ranges": (dict[str, list[float]] | None, None),
+    "product_ranges": (dict[str, dict[str, list[float]]] | None, None),
+    "no_purchase": (dict[str, float] | None, None),
+}
 _KINDS = {
     "mnl": _kind(MNL, utilities=Utilities),
     "mixed_mnl": _kind(MixedMNL, shares=list[float], utilities=list[Utilities]),
@@ -120,7 +125,7 @@ _KINDS = {
         _conditional,
         coefficients=Coefficients | list[Coefficients],
         shares=(list[float] | None, None),
-        ranges=(dict[str, list[float]] | None, None),
+        **_SETTINGS,
     ),
     "random_coefficients": _kind(
         RandomCoefficients, features=dict[str, list[float]] | Matrix, mean=list[float], **_SPREAD

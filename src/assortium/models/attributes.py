@@ -1,13 +1,14 @@
 """The conditional logit: utility from the attributes of a product, whichever product it is."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from operator import methodcaller
 from typing import Any
 
 import numpy as np
 
-from assortium.arrays import Floats
-from assortium.errors import InputError, suggestion, warn
+from assortium.arrays import Bools, Floats
+from assortium.errors import InputError, listed, suggestion, warn
+from assortium.formats.grid import factorize
 from assortium.formats.values import real_number
 from assortium.models.arguments import items_of, probabilities, rescaled
 from assortium.models.logit import MixedMNL
@@ -38,6 +39,11 @@ class ConditionalLogit(ChoiceModel):
         The share of each class, needed with several.
     ranges : dict, optional
         `{attribute: (lowest, highest)}` in the data. A product outside them draws a warning.
+    product_ranges : dict, optional
+        The same for each product, as `{attribute: {product: (lowest, highest)}}`.
+    no_purchase : dict, optional
+        `{attribute: amount}` of no purchase itself, such as the cost of going by car. It is then
+        worth what the coefficients make of these.
 
     Raises
     ------
@@ -51,6 +57,8 @@ class ConditionalLogit(ChoiceModel):
         shares: Any = None,
         *,
         ranges: Mapping[str, Sequence[float]] | None = None,
+        product_ranges: Mapping[str, Mapping[str, Sequence[float]]] | None = None,
+        no_purchase: Mapping[str, float] | None = None,
     ) -> None:
         several = not hasattr(coefficients, "items")
         given = items_of(coefficients, "coefficients") if several else [coefficients]
@@ -73,12 +81,17 @@ class ConditionalLogit(ChoiceModel):
                 self.worths.setdefault(attribute, {})[level] = values
         self.constant = self.slopes.pop(CONSTANT, np.zeros(len(classes)))
         self.attributes = tuple(name for name in [*self.slopes, *self.worths] if name != PRODUCT)
-        if not isinstance(ranges, Mapping | None):
-            raise InputError(f"ranges must be a dict, not {type(ranges).__name__}")
-        self.ranges = {
-            name: finite_array(ends, f"the range of {name!r}", (2,))
-            for name, ends in (ranges or {}).items()
+        self.ranges = _ranges(ranges, "ranges")
+        self.product_ranges = {
+            name: _ranges(each, "product_ranges")
+            for name, each in _entries(product_ranges, "product_ranges")
         }
+        self.no_purchase = {
+            name: real_number(amount, f"the {name!r} of no purchase")
+            for name, amount in _entries(no_purchase, "no_purchase")
+        }
+        if odd := sorted(self.no_purchase.keys() - self.slopes.keys()):
+            raise InputError(f"no_purchase gives {odd[0]!r}, which is no numeric attribute")
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         raise InputError(
@@ -113,11 +126,11 @@ class ConditionalLogit(ChoiceModel):
             If the table lacks an attribute, or has a level that the model does not know.
         """
         products = Products.of(products)
-        total = np.repeat(self.constant[:, None], len(products), axis=1)
+        total = np.repeat(self._intercept()[:, None], len(products), axis=1)
         try:
             for attribute, slope in self.slopes.items():
                 amounts = products.amounts(attribute)
-                self._note_extrapolation(attribute, amounts)
+                self._note_extrapolation(attribute, amounts, _levels_of(products, PRODUCT))
                 total += slope[:, None] * amounts
             for attribute, worths in self.worths.items():
                 total += _level_worths(attribute, worths, _levels_of(products, attribute))
@@ -125,14 +138,42 @@ class ConditionalLogit(ChoiceModel):
             raise InputError(f"{self.source} cannot score the products: {error}") from None
         return total
 
-    def _note_extrapolation(self, attribute: str, amounts: Floats) -> None:
+    def _intercept(self) -> Floats:
+        """What each class gives a product for being one, against no purchase."""
+        own = self.no_purchase.items()
+        if own:
+            held = " and ".join(f"{name!r} at {amount:.4g}" for name, amount in own)
+            warn(
+                f"{self.source} holds no purchase's own {held}, as a fit does at the mean in its "
+                "data; for another market, change 'no_purchase' in the model file"
+            )
+        return self.constant - sum(self.slopes[name] * amount for name, amount in own)
+
+    def _note_extrapolation(
+        self, attribute: str, amounts: Floats, products: Iterable[object]
+    ) -> None:
+        """`products` names the product of each amount."""
         low, high = self.ranges.get(attribute, (-np.inf, np.inf))
-        margin = 1e-6 * (high - low)
-        if amounts.min() < low - margin or amounts.max() > high + margin:
+        if _beyond(amounts, low, high).any():
             warn(
                 f"{attribute!r} runs from {amounts.min():g} to {amounts.max():g} among the "
                 f"products, but from {low:g} to {high:g} in the data behind {self.source}; "
                 "check the unit, and trust the answer less outside that range"
+            )
+        if not (own := self.product_ranges.get(attribute)):
+            return
+        seen = {_level_key(name): ends for name, ends in own.items()}
+        codes, names = factorize(map(str, products))
+        ends = np.array([seen.get(_level_key(name), (low, high)) for name in names])[codes]
+        odd = np.flatnonzero(_beyond(amounts, *ends.T) & ~_beyond(amounts, low, high))
+        if len(odd):
+            first, others = odd[0], [names[code] for code in np.unique(codes[odd])]
+            others.remove(name := names[codes[first]])
+            warn(
+                f"{name!r} has a {attribute} of {amounts[first]:g} among the products, but only "
+                f"from {ends[first, 0]:g} to {ends[first, 1]:g} in the data behind {self.source}"
+                f"{f', and so with {listed(others)}' * bool(others)}; trust the answer less "
+                "outside a product's own range, or leave those rows out"
             )
 
     def _raise_utilities(self, amounts: Floats) -> None:
@@ -156,6 +197,22 @@ class ConditionalLogit(ChoiceModel):
         self.worths = {
             name: {level: next(columns) for level in levels} for name, levels in self.worths.items()
         }
+
+
+def _entries(given: Any, what: str) -> Iterable[tuple[str, Any]]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{what} must be a dict, not {type(given).__name__}")
+    return ((str(name), value) for name, value in (given or {}).items())
+
+
+def _ranges(given: Any, what: str) -> dict[str, Floats]:
+    entries = _entries(given, what)
+    return {name: finite_array(ends, f"the range of {name!r}", (2,)) for name, ends in entries}
+
+
+def _beyond(amounts: Floats, low: Any, high: Any) -> Bools:
+    margin = 1e-6 * np.maximum(high - low, np.abs(high))
+    return (amounts < low - margin) | (amounts > high + margin)
 
 
 def flat_terms(coefficients: Any) -> dict[tuple[str, str | None], float]:

@@ -1,6 +1,7 @@
 """A conditional logit's utilities for the candidates of a design."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,13 @@ from assortium.errors import InputError, listed, suggestion, warn
 from assortium.formats.numbers import parse_number
 from assortium.formats.text import column_key
 from assortium.limits import check_limit
-from assortium.models.attributes import CONSTANT, ConditionalLogit, matching_level, term_name
+from assortium.models.attributes import (
+    CONSTANT,
+    PRODUCT,
+    ConditionalLogit,
+    matching_level,
+    term_name,
+)
 from assortium.models.conjoint import Design, Level
 from assortium.models.logit import MixedMNL
 from assortium.problem.mixture import MAX_UTILITIES
@@ -31,10 +38,10 @@ class DesignLogit(MixedMNL):
         check_limit("classes times products", len(model.shares) * len(candidates), MAX_UTILITIES)
         reader = _Recipes(model, design)
         worths = [np.column_stack(list(map(reader.worth, each))) for each in reader.attributes]
-        self.own = model.constant[:, None] + design.sums(worths)
+        self.own = (intercept := model._intercept())[:, None] + design.sums(worths)
         rivals = [np.sum(list(map(reader.worth, rival)), axis=0) for rival in reader.competitors]
         nobody = np.full(len(model.shares), -np.inf)
-        self.rivals = model.constant + np.logaddexp.reduce([nobody, *rivals], axis=0)
+        self.rivals = intercept + np.logaddexp.reduce([nobody, *rivals], axis=0)
         self.names, self.shares = candidates.names, model.shares
         self.source, self.doubts, self.sales_only = model.source, model.doubts, model.sales_only
         score: Any = partial(DesignLogit, design=design, candidates=candidates)
@@ -115,4 +122,17 @@ class _Recipes:
             amounts = design.sums(
                 [np.array([each.get((name, None), 0.0) for each in of]) for of in self.attributes]
             )
-            self.model._note_extrapolation(name, np.array([amounts.min(), amounts.max()]))
+            self.model._note_extrapolation(name, amounts, self._products(design))
+
+    def _products(self, design: Design) -> Iterator[str]:
+        """Each candidate's level of `product`, where the model has such levels."""
+        names = ["", *self.model.worths.get(PRODUCT, ())]
+        code: dict[Term, float] = {
+            (PRODUCT, name): float(place) for place, name in enumerate(names)
+        }
+        codes = [
+            np.array([max((code.get(term, 0.0) for term in each), default=0.0) for each in of])
+            for of in self.attributes
+        ]
+        for each in design.sums(codes).astype(int).tolist():
+            yield names[each] if each < len(names) else ""
