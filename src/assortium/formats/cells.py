@@ -1,7 +1,7 @@
 """A table's cells, typed when a caller asks: as names, numbers or flags."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,6 +10,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, warn
+from assortium.formats.codes import code_key
 from assortium.formats.grid import HEAD_ROWS, UNCOMPUTED, Grid, Labels, Sheet
 from assortium.formats.headers import Header
 from assortium.formats.numbers import currency, evident_marks, is_ambiguous, is_number, parse_number
@@ -18,8 +19,12 @@ from assortium.limits import MAX_MAGNITUDE
 
 BLOCK_CELLS = 2**20  # converted at one time
 FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "x", "✓", "✔", "checked", "selected"), True),
-    **dict.fromkeys(("false", "no", "n", "unchecked", "not selected"), False),
+    **dict.fromkeys(
+        ("true", "yes", "y", "x", "✓", "✔", "checked", "selected", "mentioned", "quoted"), True
+    ),
+    **dict.fromkeys(
+        ("false", "no", "n", "unchecked", "not selected", "not mentioned", "not quoted"), False
+    ),
 }
 NO_ANSWER = frozenset(("", "na", "n/a", "#n/a", "<na>", "nan", "null", "#null!", "-", "–", "."))
 _PLAIN = re.compile(r"[-+.\deE ]*", re.ASCII)
@@ -69,6 +74,43 @@ class Cells:
     def with_empty_rows(self) -> Self:
         rows = np.sort(np.append(self.rows, self.empty_rows))
         return replace(self, rows=rows, empty_rows=self.empty_rows[:0])
+
+    def recoded(self, columns: Iterable[int], change: Callable[[int, str], str]) -> Self:
+        """With each filled cell of the columns replaced by `change(column, cell)`."""
+        grid, texts = self.grid, list[str]()
+        codes = grid.codes.copy()
+        for column in columns:
+            rows = self.rows[self.filled(column)]
+            labels = grid.labels(grid.column(column, rows))
+            new = [change(column, cell) for cell in labels.names]
+            changed = np.array([a != b for a, b in zip(new, labels.names, strict=True)], dtype=bool)
+            numbers = np.zeros(len(new), dtype=np.int32)
+            for code in np.flatnonzero(changed).tolist():
+                if new[code]:
+                    numbers[code] = len(grid.texts) + len(texts)
+                    texts.append(new[code])
+            at = changed[labels.codes]
+            codes[grid.starts[rows[at]] + column] = numbers[labels.codes[at]]
+        joined = np.append(grid.texts, np.array(texts, dtype=object))
+        return replace(self, grid=replace(grid, codes=codes, texts=joined))
+
+    def code_keys(self, column: int, cell: str) -> tuple[str, str]:
+        """What a code may match: the cell, or the number behind it if it is a value's label."""
+        stored = self.sheet.codebook.stored.get(column, {}).get(cell, cell)
+        return code_key(cell), code_key(stored)
+
+    def meaning(self, column: int, cell: str) -> str | None:
+        """What `--codes` makes of a cell."""
+        known = self.spelling.codes
+        return next((known[key] for key in self.code_keys(column, cell) if key in known), None)
+
+    def without_missing(self, columns: Iterable[int]) -> Self:
+        """With the columns' cells that `--missing` lists left empty."""
+        if not (missing := self.spelling.missing):
+            return self
+        return self.recoded(
+            columns, lambda at, cell: cell if missing.isdisjoint(self.code_keys(at, cell)) else ""
+        )
 
     def cell(self, row: int, column: int) -> str:
         return self.grid.text(int(self.grid.column(column, self.rows[row : row + 1])[0]))

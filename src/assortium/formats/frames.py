@@ -18,9 +18,9 @@ from assortium.limits import MAX_ENTRIES, check_limit
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls an empty heading
 
 
-def frame_sheet(frame: Any, kind: str) -> Sheet:
+def frame_sheet(frame: Any, source: str, first_row: int = 0) -> Sheet:
     """The headings come first. A named index counts as columns, and an unnamed one does not."""
-    source, depth = f"the {kind} DataFrame", frame.columns.nlevels
+    depth = frame.columns.nlevels
     labels = [label if depth > 1 else (label,) for label in frame.columns]
     levels = [
         (level, name)
@@ -39,7 +39,7 @@ def frame_sheet(frame: Any, kind: str) -> Sheet:
     for place, column in enumerate([*columns, *(column for _, column in frame.items())]):
         codes[depth:, place] = _encode(column, vocabulary)
     starts = np.arange(len(codes) + 1) * len(labels)
-    grid = vocabulary.grid(codes.ravel(), starts, np.arange(-depth, len(frame)))
+    grid = vocabulary.grid(codes.ravel(), starts, np.arange(-depth, len(frame)) + first_row)
     filled = np.flatnonzero(grid.widths)
     if not len(filled):
         raise InputError(f"{source}: it is empty")
@@ -54,7 +54,7 @@ def frame_sheet(frame: Any, kind: str) -> Sheet:
 
 
 def _heading(label: object) -> str:
-    cell = _cell(label)
+    cell = as_cell(label)
     text = cell if isinstance(cell, str) else spell(cell)
     return "" if _UNNAMED.fullmatch(text) else text
 
@@ -63,7 +63,7 @@ def _encode(column: Any, vocabulary: Vocabulary) -> Ints:
     if column.dtype.kind == "f":
         return vocabulary.add_numbers(column.to_numpy(dtype=np.float64, na_value=np.nan))
     if column.dtype == object:  # it may mix 1 with True, which are equal, or hold lists
-        local, cells = factorize(map(_cell, column))
+        local, cells = factorize(map(as_cell, column))
         return vocabulary.add(cells)[local]
     local, values = column.factorize()  # a missing value is -1
     if (
@@ -72,11 +72,11 @@ def _encode(column: Any, vocabulary: Vocabulary) -> Ints:
     ):
         codes = vocabulary.add_numbers(whole)
     else:
-        codes = vocabulary.add(list(map(_cell, values.to_numpy(dtype=object))))
+        codes = vocabulary.add(list(map(as_cell, values.to_numpy(dtype=object))))
     return np.append(codes, 0)[local]
 
 
-def _cell(value: Any) -> Cell:
+def as_cell(value: Any) -> Cell:
     if type(value) is str:  # the usual case, and the checks below are slow
         return value
     if is_missing(value):

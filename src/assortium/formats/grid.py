@@ -1,7 +1,7 @@
 """Rows of cells, held as codes so that a million rows are a few arrays."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count
@@ -165,6 +165,13 @@ def build_grid(blocks: Iterator[Block], limit: RowLimit) -> Grid:
     return vocabulary.grid(codes, np.append(0, np.cumsum(lengths)), numbers)
 
 
+class Codebook(NamedTuple):
+    """What an SPSS or Stata file says of its columns."""
+
+    labels: Sequence[str] = ()
+    stored: Mapping[int, Mapping[str, str]] = {}  # by column, the code behind each value's label
+
+
 class Sheet(NamedTuple):
     """One way to read a source: a delimiter for text, a worksheet, or a DataFrame."""
 
@@ -175,6 +182,7 @@ class Sheet(NamedTuple):
     title: str | None = None
     row_labels: Any = None  # a DataFrame's index
     index_width: int = 0  # the leading columns that come from that index
+    codebook: Codebook = Codebook()
 
 
 HEAD_ROWS = 50  # the header is looked for among this many rows

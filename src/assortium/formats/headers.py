@@ -14,6 +14,10 @@ from assortium.formats.text import column_key
 _BREAK = re.compile(r"[\s_.:;?/|\[(–—-]+")
 _CLEAR_BREAKS = [re.compile(each) for each in (r"\s?\[(?=[^\[]*\]$)", r"\s[-–—]\s+", r":\s+")]
 _QUALTRICS = '{"ImportId"', "{'ImportId'"
+QUALTRICS_FIELDS = frozenset((
+    "startdate", "enddate", "status", "ipaddress", "progress", "finished", "recordeddate",
+    "responseid", "distributionchannel", "userlanguage",
+))  # fmt: skip
 LONGEST_ENDING = 300  # characters of a question that are searched for a name
 
 
@@ -73,14 +77,14 @@ def find_header(
         (score, _is_called(sheet, kind), 0 if sheet.title else _width(sheet.head[row]))
         for sheet, row, score in readings
     ]
-    sheet, row, _ = readings[_only_best(ranks, sheets, kind)]
+    sheet, row, _ = readings[_only_best(ranks, sheets)]
     return sheet, _whole_header(sheet.head, row)
 
 
 def guess_header(sheets: list[Sheet], kind: str) -> tuple[Sheet, Header]:
     """The header of a table whose columns are not known beforehand."""
     ranks = [(_is_called(sheet, kind), *_regularity(sheet)) for sheet in sheets]
-    sheet = sheets[_only_best(ranks, sheets, kind)]
+    sheet = sheets[_only_best(ranks, sheets)]
     widths = list(map(_width, sheet.head))
     first = next((row for row, width in enumerate(widths) if width > 1), 0)
     widest = widths.index(max(widths))
@@ -116,14 +120,14 @@ def _is_called(sheet: Sheet, kind: str) -> bool:
     return column_key(sheet.title or "") == kind
 
 
-def _only_best(ranks: Sequence[tuple[int, ...]], sheets: list[Sheet], kind: str) -> int:
+def _only_best(ranks: Sequence[tuple[int, ...]], sheets: list[Sheet]) -> int:
     best = [place for place, rank in enumerate(ranks) if rank == max(ranks)]
     first, second = sheets[best[0]], sheets[best[-1]]
     if first.title and len(best) > 1:
         path = first.source.rpartition(", sheet ")[0]
         raise InputError(
             f"{path}: sheets {first.title!r} and {second.title!r} both fit; "
-            f"call the right one {kind!r}"
+            "choose with --sheet NAME"
         )
     return best[0]
 
@@ -154,10 +158,21 @@ def _is_second_row(upper: list[str], lower: list[str]) -> bool:
         return _is_wordy(lower) or (
             " " in pairs[item - 1][0] and len({*lower} - {""}) == _filled(lower)
         )
-    questions = Counter(split[0] for cell in lower if (split := clear_ending(cell)))
-    coded = all(re.search(r"[_. -]\d+$", up) for up, low in pairs if clear_ending(low))
-    whole = all(up and low for up, low in pairs if up or low)
-    return whole and coded and _is_wordy(lower) and max([0, *questions.values()]) > 1
+    if not (all(up and low for up, low in pairs if up or low) and _is_wordy(lower)):
+        return False
+    # Qualtrics writes StartDate above Start Date, and once wrote V1 above ResponseID.
+    if any(
+        column_key(low) in QUALTRICS_FIELDS
+        and (
+            re.fullmatch(r"V\d+", up) or (" " in low and low.replace(" ", "").lower() == up.lower())
+        )
+        for up, low in pairs
+    ):
+        return True
+    numbered = (clear_ending(low) for up, low in pairs if re.search(r"[_. -]\d+$", up))
+    grids = Counter(split[0] for split in numbered if split)
+    asks = any(re.fullmatch(r"Q\d+", up) and low.endswith("?") for up, low in pairs)
+    return asks or max([0, *grids.values()]) > 1
 
 
 def _stacked(upper: list[str], lower: list[str], end: int) -> Header:

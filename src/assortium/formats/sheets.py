@@ -1,4 +1,4 @@
-"""The ways in which a CSV, TSV or xlsx file, or a DataFrame, might be read."""
+"""The ways in which a file or a DataFrame might be read."""
 
 import csv
 import io
@@ -11,8 +11,10 @@ from os import PathLike
 from typing import Any
 
 from assortium.errors import InputError, described
+from assortium.formats.datasets import dataset_format, dataset_sheet
 from assortium.formats.frames import frame_sheet
 from assortium.formats.grid import BLOCK_CELLS, Block, Grid, RowLimit, Sheet, build_grid, head_of
+from assortium.formats.spreadsheets import is_spreadsheet, spreadsheets
 from assortium.formats.text import ZIP_MARK, Spelling, decode, read_unpacked
 from assortium.formats.values import is_frame
 from assortium.limits import MAX_CUSTOMERS, MAX_LINE_BYTES, check_limit
@@ -24,18 +26,18 @@ _LINE_END = re.compile(r"\r\n?|\n")
 def open_sheets(source: Any, kind: str, spelling: Spelling) -> list[Sheet]:
     """The readings of `source` that have a row at all. `kind` names a DataFrame in errors."""
     if is_frame(source):
-        return [frame_sheet(source, kind)]
+        return [frame_sheet(source, f"the {kind} DataFrame")]
     if not isinstance(source, str | PathLike):
         raise InputError(f"{kind} must be a file's path or a DataFrame, not {described(source)}")
     data = read_unpacked(source)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{source}: this is an old or password-protected workbook; save it as xlsx or CSV"
-        )
-    if data.startswith(ZIP_MARK):
+    if name := dataset_format(data, source):
+        sheets = [dataset_sheet(data, source, name, spelling)]
+    elif is_spreadsheet(data):
+        sheets = spreadsheets(data, source, spelling.names_sheet)
+    elif data.startswith(ZIP_MARK):
         from assortium.formats.workbooks import worksheets
 
-        sheets = worksheets(data, source)
+        sheets = worksheets(data, source, spelling.names_sheet)
     else:
         sheets = _delimited(decode(data, source, spelling).encode(), str(source))
     if not sheets:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ import numpy as np
 from assortium.arrays import Bools, Ints
 from assortium.errors import InputError, listed, suggestion
 from assortium.formats.cells import Cells
-from assortium.formats.grid import UNCOMPUTED, Grid, RowLimit
+from assortium.formats.grid import UNCOMPUTED, Grid, RowLimit, Sheet
 from assortium.formats.headers import Header, find_header, guess_header
 from assortium.formats.numbers import is_number
 from assortium.formats.sheets import open_sheets
+from assortium.formats.surveys import without_previews
 from assortium.formats.text import GUESS, Spelling, column_key
 from assortium.limits import MAX_CUSTOMERS
 
@@ -24,7 +26,7 @@ _LABEL = re.compile(
     r"(customer|respondent|resp|response|participant|person|subject|user|case|record|row|obs)"
     r"(id|no\.?|nr\.?|num|number|name|#)?|name|index|uuid|no\.|nr\.?|#|unnamed.*|sysrespnum|"
     # What survey tools add to every export.
-    r"status|responsetype|progress|duration\(inseconds\)|finished|location(lat|long)itude"
+    r"status|responsetype|progress|duration\(?inseconds\)?|finished|location(lat|long)itude"
     r"|collectorid|externalreference|externaldatareference|customdata\d*|timestamp"
 )
 
@@ -178,13 +180,16 @@ def read_table(
 
     A role among them is also looked for under the headings given for it, and with `in_questions`
     a name may end a longer heading. A workbook is searched sheet by sheet; a sheet called `kind`
-    wins a tie.
+    wins a tie. A survey's previews are left out.
     """
     sheets = open_sheets(source, kind, spelling)
     wanted = [*wanted, *(heading for role in wanted for heading in spelling.headings(role))]
+    sheets = _named_sheets(sheets, kind, spelling)
     sheet, header = (
         find_header(sheets, kind, wanted, in_questions) if wanted else guess_header(sheets, kind)
     )
+    if sheet.title and spelling.names_sheet(sheet.title):
+        spelling.sheets_read.add(sheet.title)
     grid = sheet.load(RowLimit(sheet.source, most_rows, header.end))
     filled = np.flatnonzero(grid.widths)
     last, rows = filled[header.end - 1], filled[header.end :]
@@ -197,7 +202,28 @@ def read_table(
             raise table.no_column(wanted[0])
         raise table.error("there are no rows under the header")
     table.refuse_total_row()
-    return table
+    return without_previews(table)
+
+
+def _named_sheets(sheets: list[Sheet], kind: str, spelling: Spelling) -> list[Sheet]:
+    """Those that `--sheet` names. One workbook may hold both the products and the customers.
+
+    Products are read first, and take a named sheet only if it has their columns.
+    """
+    unread = spelling.unread_sheets()
+    if not unread or not sheets[0].title:
+        return sheets
+    named = [sheet for sheet in sheets if column_key(sheet.title or "") in map(column_key, unread)]
+    if kind == "products":
+        revenue = set(map(column_key, ["revenue", *spelling.headings("revenue")]))
+        fitting = [
+            sheet for sheet in named if revenue.intersection(map(column_key, chain(*sheet.head)))
+        ]
+        return fitting or sheets
+    if not named:
+        path, titles = sheets[0].source.rpartition(", sheet ")[0], (each.title for each in sheets)
+        raise InputError(f"{path}: there is no sheet {unread[0]!r}; it has {listed(titles)}")
+    return named
 
 
 def _copies(grid: Grid, header_row: int, rows: Ints) -> Bools:

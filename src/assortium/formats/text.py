@@ -14,6 +14,7 @@ from os import PathLike
 from pathlib import Path
 
 from assortium.errors import InputError, described, suggestion, warn
+from assortium.formats.codes import Codes, Values, code_key, code_pairs, comma_separated, texts_of
 from assortium.limits import MAX_FILE_BYTES
 
 FilePath = str | PathLike[str]
@@ -35,7 +36,8 @@ ZIP_MARK = b"PK\x03\x04"
 
 ROLES = (
     "product", "revenue", "fixed_cost", "weight", "none", "customer", "rank", "question",
-    "segment", "transaction", "chosen", "available", "respondent", "count",
+    "segment", "transaction", "chosen", "available", "respondent", "count", "position", "store",
+    "share", "best", "worst",
 )  # fmt: skip
 Roles = str | Iterable[str] | Mapping[str, str | Iterable[str]]
 
@@ -45,10 +47,18 @@ class Spelling:
 
     `column` gives the headings of roles, as `{"product": "SKU"}` or `["product=SKU"]`. One
     `Spelling` serves all the tables of a call, and keeps track of the roles that they took.
+    `codes` and `missing` change no cell until a reader applies them to its columns of answers.
     """
 
     def __init__(
-        self, encoding: str | None = None, decimal: str | None = None, column: Roles | None = None
+        self,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        column: Roles | None = None,
+        *,
+        sheet: Values | None = None,
+        codes: Codes | None = None,
+        missing: Values | None = None,
     ) -> None:
         if not (decimal is None or (isinstance(decimal, str) and decimal in (".", ","))):
             raise InputError(f"the decimal mark must be '.' or ',', not {described(decimal)}")
@@ -57,12 +67,25 @@ class Spelling:
         except (LookupError, TypeError, ValueError):
             raise InputError(f"unknown encoding {described(encoding)}") from None
         self.encoding, self.decimal, self._pairs = encoding, decimal, role_pairs(column)
+        self.sheets = [clean(title) for title in texts_of(sheet, "sheet")]
+        pairs = (clean(pair).split("=") for pair in code_pairs(codes))
+        self.codes = {code_key(code): meaning for code, meaning in pairs}
+        texts = texts_of(missing, "missing")
+        self.missing = {code_key(clean(code)) for code in comma_separated(texts)}
+        self.sheets_read: set[str] = set()
         self._taken: set[tuple[str, str]] = set()
         self._asked: dict[str, list[str]] = {}
 
     def headings(self, role: str) -> list[str]:
         """The headings given for `role`."""
         return [heading for each, heading in self._pairs if each == role]
+
+    def names_sheet(self, title: str | None) -> bool:
+        return column_key(title or "") in map(column_key, self.sheets)
+
+    def unread_sheets(self) -> list[str]:
+        read = set(map(column_key, self.sheets_read))
+        return [title for title in self.sheets if column_key(title) not in read]
 
     def record(self, role: str, taken: Iterable[str], header: Iterable[str] = ()) -> None:
         """Note that a table with this `header` has a use for `role`, and has these headings."""
@@ -72,6 +95,8 @@ class Spelling:
 
     def refuse_unused_roles(self) -> None:
         """Call it once all tables are read: a role passed over would change the answer."""
+        for title in self.unread_sheets():
+            raise InputError(f"--sheet {title}: no table was read from a worksheet of that name")
         for role, heading in self._pairs:
             if role not in self._asked:
                 raise InputError(f"--column {role}={heading}: this input has no use for a {role!r}")
@@ -116,6 +141,16 @@ def clean(text: str) -> str:
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.strip(_BLANK).replace("\xa0", " "))
+
+
+def respelling(names: Iterable[str]) -> tuple[str, str] | None:
+    """Two names that differ only in case, spacing or a full stop, and are probably one."""
+    seen: dict[str, str] = {}
+    for name in names:
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (first := seen.setdefault(key, name)) != name:
+            return first, name
+    return None
 
 
 def check_path(path: object, what: str = "a file") -> None:

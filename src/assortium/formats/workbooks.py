@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, time
 from functools import cached_property, partial
 from itertools import repeat
@@ -31,11 +31,15 @@ _ROW = re.compile(rb"<(?:\w+:)?row[ />]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ />]")
 
 
-def worksheets(data: bytes, path: FilePath) -> list[Sheet]:
-    """The visible sheets that hold anything."""
+def worksheets(data: bytes, path: FilePath, is_named: Callable[[str], bool]) -> list[Sheet]:
+    """The sheets that hold anything, and are visible or asked for."""
     try:
         book = _Book(data, path)
-        titles = [sheet.title for sheet in book.values.worksheets if sheet.sheet_state == "visible"]
+        titles = [
+            sheet.title
+            for sheet in book.values.worksheets
+            if sheet.sheet_state == "visible" or is_named(sheet.title)
+        ]
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its parsers do
