@@ -16,8 +16,7 @@ env: .venv/.installed
 	@touch $@
 
 report: env
-	$(BIN)/python -m snakemake --quiet rules reason --cores all --rerun-incomplete $(ARGS)
-	@echo "Reports:"; ls -t report/*/index.html
+	$(BIN)/python -m snakemake --cores all --rerun-incomplete $(ARGS)
 
 results: env
 	$(MAKE) report ARGS="--configfile workflow/configs/reproduce.yaml $(ARGS)"

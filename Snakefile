@@ -7,14 +7,14 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from assortium.experiments.startup import keep_interpreter_shell_safe, study_or_exit
+from assortium.experiments import startup
 
 min_version("9.20")
-keep_interpreter_shell_safe()
+startup.keep_interpreter_shell_safe()
 
 # The library reads the config files, in Snakemake's order, so that its errors can name a line.
 HOME = Path(workflow.basedir)
-STUDY = study_or_exit(HOME, workflow.config_settings)
+STUDY = startup.open_study(HOME, workflow)
 config.clear()
 config.update(STUDY.config.as_written())
 
@@ -51,8 +51,4 @@ rule tables:
 
 
 onstart:
-    prepare_run()
-
-
-onsuccess:
-    announce_report()
+    startup.prepare_run(STUDY, workflow, log)

@@ -1,3 +1,3 @@
-# Snakemake reads this by itself. Its usual scheduler solves an integer program before each job,
-# which takes longer than most of our jobs do.
-scheduler: greedy
+# Snakemake reads this by itself.
+logger: assortium # one progress display; each job's details are in .snakemake/log/
+scheduler: greedy # the usual one solves an integer program that takes longer than most of our jobs

@@ -70,5 +70,5 @@ def study(tmp_path):
 def tested_study(tmp_path_factory):
     """A finished run of test.yaml."""
     finished = Study(tmp_path_factory.mktemp("pipeline"))
-    finished.run("--configfile", "workflow/configs/test.yaml")
+    finished.shown = finished.run("--configfile", "workflow/configs/test.yaml")
     return finished

@@ -1,5 +1,6 @@
 """Folders that releases made with `assortium init` and then ran, and their configs."""
 
+import os
 import shutil
 import tarfile
 from pathlib import Path
@@ -17,9 +18,12 @@ REPLACED = ("results/old/tables", "results/old/audit.json", "report/old")
 
 
 def unpacked(study, release):
+    made = study.folder.stat().st_mtime
     shutil.rmtree(study.folder)
     with tarfile.open(RELEASED / release / "study.tar.gz") as archive:
         archive.extractall(study.folder, filter="data")
+    for path in study.folder.glob("results/**/*"):
+        os.utime(path, (made, made))  # as after a copy: newer than the installed rules
     return study
 
 
@@ -86,13 +90,32 @@ def test_the_tables_of_release_1_1_open(last_study):
     assert len(tables) == 17 and all(table.rows for table in tables)
 
 
-def test_the_folder_of_release_1_1_runs_and_gives_the_same_objectives_and_counts(last_study):
-    folder = last_study.folder / "results/test/tables"
-    before = {path: pd.read_csv(path) for path in folder.glob("*.csv")}
-    last_study.run(*TEST_CONFIG, "--forceall")
+def test_the_folder_of_release_1_1_runs_afresh_to_the_same_objectives_and_counts(last_study):
+    """It has none of Snakemake's records, so its old results look as if they were up to date."""
+    results = last_study.folder / "results/test"
+    before = {path: pd.read_csv(path) for path in results.glob("tables/*.csv")}
+    solves = {path: path.read_bytes() for path in results.rglob("bnb_limit30.json")}
+    shown = last_study.run(*TEST_CONFIG)
+    assert "Run `assortium init` there" in shown and shown.endswith("report/test/index.html\n")
     for path, stored in before.items():
         untimed = [name for name in stored if "time" not in name]
         pd.testing.assert_frame_equal(pd.read_csv(path)[untimed], stored[untimed], obj=path.name)
+    for path, content in solves.items():
+        assert path.read_bytes() != content, path
+        assert (results / "release-1.1" / path.relative_to(results)).read_bytes() == content
+    assert "Nothing to be done" in last_study.run(*TEST_CONFIG)
+
+
+def test_init_updates_the_folder_of_release_1_1_and_its_results_expire(last_study):
+    (last_study.folder / "earlier-pipeline").mkdir()
+    before = contents(last_study.folder)
+    copy_pipeline(last_study.folder)
+    after = contents(last_study.folder)
+    for path, content in before.items():
+        assert content in (after.get(path), after.get("earlier-pipeline-2" / path)), path
+    assert after[Path("Snakefile")] == (ROOT / "Snakefile").read_bytes()
+    pending = last_study.pending(*TEST_CONFIG)
+    assert pending["table"] >= 17 and pending["solve"] >= 20
 
 
 def test_the_config_and_the_targets_of_release_1_1_remain(study):

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from assortium.errors import InputError
+from assortium.experiments import execution, fork_server, progress
 from assortium.experiments.config import Config
+from assortium.experiments.earlier import expire_earlier_results, keep_earlier_report
 from assortium.experiments.layers import layered
 from assortium.experiments.scaffold import pipeline_folder
 from assortium.experiments.study import Study
@@ -28,31 +30,70 @@ def load_study(paths: Sequence[FilePath], assignments: Sequence[str] = ()) -> St
     return study
 
 
-def study_or_exit(home: Path, given: Any) -> Study:
-    """`given` is Snakemake's `ConfigSettings`. It holds the entries of `--config` as typed."""
-    paths = [os.environ.get(OWN_CONFIG) or home / "config.yaml", *given.configfiles]
-    entries = list(given.config_args or [])
-    if entries == [f"{key}={value!r}" for key, value in given.config.items()]:  # from Python
-        entries = [f"{key}={json.dumps(value)}" for key, value in given.config.items()]
+def open_study(home: Path, workflow: Any) -> Study:
+    """The study that this call of Snakemake asks for. A bad config ends the process."""
     try:
-        return load_study(paths, entries)
+        files, entries, parsed = execution.config_sources(workflow)
+        if entries == [f"{key}={value!r}" for key, value in parsed.items()]:  # from Python
+            entries = [f"{key}={json.dumps(value)}" for key, value in parsed.items()]
+        study = load_study([os.environ.get(OWN_CONFIG) or home / "config.yaml", *files], entries)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    _tell_the_display(outcome=lambda: progress.outcome(execution.jobs(workflow), study.report))
+    return study
+
+
+def prepare_run(study: Study, workflow: Any, logs: Sequence[str]) -> None:
+    """Once the jobs are planned, and there is one to run."""
+    keep_earlier_report(study.results, study.report)
+    is_local = not execution.on_a_cluster(workflow)
+    if is_local:
+        execution.keep_to_the_cores(workflow)
+        execution.drop_rate_limiter(workflow)
+        if study.config.warm_start and not execution.has_job_environments(workflow):
+            fork_server.start()
+    titles = {
+        f"{name}-{kind}": experiment.title or name
+        for name, experiment in study.config.active.items()
+        for kind in experiment.tables
+    }
+    if work := progress.plan(execution.jobs(workflow), titles):
+        _tell_the_display(progress=progress.Progress(work, is_local), log=", ".join(logs))
+
+
+def _tell_the_display(**fields: object) -> None:
+    """Other loggers than ours pass over a record with no text."""
+    from snakemake.logging import logger
+
+    logger.info("", extra=fields)
 
 
 def plan_or_exit(paths: Sequence[FilePath], overrides: object) -> NoReturn:
-    """The Snakefile of release 1.0 calls this. Its command goes on with the current pipeline."""
-    folder = Path(paths[0]).parent
+    """The Snakefile of release 1.0 calls this."""
+    _run_current_pipeline(Path(paths[0]))
+
+
+def study_or_exit(home: Path, given: object) -> NoReturn:
+    """The Snakefile of release 1.1 calls this."""
+    expire_earlier_results(Path())
+    _run_current_pipeline(home / "config.yaml")
+
+
+def _run_current_pipeline(config: Path) -> NoReturn:
     print(
-        f"warning: {folder} holds the rules and templates of an earlier Assortium, so the current "
-        "ones are used in their place. Run `assortium init` there to update them.",
+        f"warning: {config.parent} holds the rules and templates of an earlier Assortium, so the "
+        "current ones are used in their place. Run `assortium init` there to update them.",
         file=sys.stderr,
         flush=True,
     )
-    os.environ[OWN_CONFIG] = str(paths[0])
-    command = [sys.executable, "-m", "snakemake", *sys.argv[1:]]
-    os.execvp(sys.executable, [*command, "--snakefile", str(pipeline_folder() / "Snakefile")])
+    os.environ[OWN_CONFIG] = str(config)
+    options = sys.argv[1:]
+    end = options.index("--") if "--" in options else len(options)
+    options[end:end] = ["--logger", "assortium"] * ("--logger" not in options) + [
+        f"--snakefile={pipeline_folder() / 'Snakefile'}"
+    ]
+    os.execvp(sys.executable, [sys.executable, "-m", "snakemake", *options])
 
 
 def keep_interpreter_shell_safe() -> None:

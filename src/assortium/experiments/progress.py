@@ -1,0 +1,122 @@
+"""How much of a run is done, by expected work and not by the count of its jobs."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from assortium.experiments.execution import Job
+from assortium.experiments.paths import Options
+from assortium.solvers.methods import METHOD_TABLE
+
+# First guesses, in seconds. The jobs that end then correct those of their kind.
+SHORT_JOB = 0.7
+LONGER_JOBS = {"compile_kernels": 10.0, "figures": 10.0, "report": 4.0, "pdf": 4.0}
+BACKEND_START = 2.0
+BACKEND_ENTRY = 1e-3  # for each entry of a sample's rankings
+USUAL_ENTRIES = 10_000  # where the path does not tell them
+
+
+class Work(NamedTuple):
+    """A job that is to run."""
+
+    experiment: str  # its title; empty for a job that serves no table
+    step: str  # such as `solve xset`
+    seconds: float
+    most_seconds: float
+    cores: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.experiment}: {self.step}" if self.experiment else self.step
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        return self.experiment, self.step
+
+
+def plan(jobs: list[Job], titles: Mapping[str, str]) -> dict[int, Work]:
+    """The work of each pending job, by its id. `titles` has each table's experiment."""
+    readers = {job.id: job.needed_by for job in jobs}
+    tables = {job.id: job.wildcards["table"] for job in jobs if "table" in job.wildcards}
+    order = {table: place for place, table in enumerate(titles)}
+
+    def experiment(job: Job) -> str:
+        """The first of the nearest tables that need the job."""
+        reached = {job.id}
+        while reached and job.rule != "compile_kernels":
+            if found := {tables.get(each) for each in reached} & order.keys():
+                return titles[min(map(str, found), key=order.__getitem__)]
+            reached = {later for each in reached for later in readers.get(each, ())}
+        return ""
+
+    return {job.id: _work(job, experiment(job)) for job in jobs if job.pending}
+
+
+def _work(job: Job, experiment: str) -> Work:
+    name = job.wildcards.get("method", "")
+    seconds, most = LONGER_JOBS.get(job.rule, SHORT_JOB), float("inf")
+    solves = job.rule in ("solve", "relax", "time_phase_one", "cross_validate")
+    if solves and name in METHOD_TABLE and METHOD_TABLE[name].needs_backend:
+        size = re.search(r"/L(\d+)_K(\d+)", job.wildcards["customers"])
+        entries = int(size[1]) * int(size[2]) if size else USUAL_ENTRIES
+        limit = Options.parse(job.wildcards["options"]).time_limit
+        most = BACKEND_START + limit * int(job.wildcards.get("folds", 1))
+        seconds = min(BACKEND_START + BACKEND_ENTRY * entries, most)
+    step = f"{job.rule.replace('_', ' ')} {name}".strip()
+    return Work(experiment, step, seconds, most, job.threads)
+
+
+class Progress:
+    """Follows a run. On a cluster, a job's time is mostly its wait, so nothing is `timed`."""
+
+    def __init__(self, work: Mapping[int, Work], timed: bool) -> None:
+        self.work, self.timed = work, timed
+        self.running: dict[int, float] = {}  # when each began
+        self.done = 0
+        self._left = Counter(work.values())
+        self._took: dict[tuple[str, str], float] = defaultdict(float)
+        self._guessed: dict[tuple[str, str], float] = defaultdict(float)
+        self._spent = self._share = 0.0
+
+    def finish(self, job: int, now: float) -> None:
+        work, began = self.work[job], self.running.pop(job, now)
+        seconds = now - began if self.timed else work.seconds
+        self._took[work.kind] += seconds
+        self._guessed[work.kind] += work.seconds
+        self._spent += seconds * work.cores
+        self._left[work] -= 1
+        self.done += 1
+
+    def _expected(self, work: Work) -> float:
+        """In core seconds. The guess counts as one more job, lest one quick job mislead."""
+        pace = (self._took[work.kind] + work.seconds) / (self._guessed[work.kind] + work.seconds)
+        return min(pace * work.seconds, work.most_seconds) * work.cores
+
+    def share(self, now: float) -> float:
+        """It never falls, and is 1 only at the end."""
+        spent = self._spent
+        left = sum(count * self._expected(work) for work, count in self._left.items())
+        for job, began in self.running.items() if self.timed else ():
+            so_far = (now - began) * self.work[job].cores
+            spent += so_far
+            left -= min(so_far, 0.9 * self._expected(self.work[job]))
+        self._share = max(self._share, spent / (spent + left) if left else 1.0)
+        return self._share
+
+    def at_work(self) -> str:
+        """The job that has been running longest."""
+        return next((self.work[job].label for job in self.running), "")
+
+
+def outcome(jobs: list[Job], report: str) -> list[str]:
+    """The last lines of a run that succeeded. A report that it did not ask for may be stale."""
+    rules, folder = {job.rule for job in jobs}, Path(report).resolve()
+    if "report" not in rules or any(job.pending for job in jobs):
+        return []
+    verdicts = folder / "verdicts.json"
+    summary = verdicts.exists() and json.loads(verdicts.read_text(encoding="utf-8"))["summary"]
+    files = ["report.pdf"] * ("pdf" in rules) + ["index.html"]
+    return [summary] * bool(summary) + [f"Report: {folder / name}" for name in files]
