@@ -4,9 +4,10 @@
 
 name: default # the run writes results/<name>/ and report/<name>/
 
-# An experiment may set its own value for each of these four.
+# An experiment may set its own value for each of these five.
 seed: 1 # every random stream derives from it
 backend: auto # gurobi, highs or scip; auto takes Gurobi if it is licensed
+backend_settings: default # untuned, as in the paper; or fast
 threads: 1 # for each solve
 time_limit: 60 # seconds for each solve
 
@@ -26,12 +27,22 @@ experiments:
     title: Many samples # its heading in the report
     tables: time # what to tabulate; each is written as <experiment>-<table>.csv
     products: 50 # N
-    ground_truth: [5, 25] # M, the number of rankings that the MNL is fitted to
-    samples: [500, 1000, 2500] # K
+    ground_truth: [5, 15, 25] # M, the number of rankings that the MNL is fitted to
+    samples: [25000, 50000, 100000] # K
     cutoff: 5 # L, the most products that a customer considers
     budget: null # the most products to offer; null for no limit
-    methods: [xset, mip, abd, bnb] # also bd and bd0
+    methods: bnb # also xset, mip, abd, bd, bd0, or your own as mine.py:solve
     replications: 2 # independent instances for each row
+
+  many_samples_small:
+    title: Many samples, at smaller sizes
+    tables: time
+    products: 50
+    ground_truth: [5, 25]
+    samples: [250, 1000]
+    cutoff: 5
+    methods: [xset, mip, abd, bnb]
+    replications: 2
 
   problem_size:
     title: Problem sizes
@@ -40,7 +51,7 @@ experiments:
     ground_truth: [5, 15, 25]
     samples: [25000, 50000, 100000]
     cutoff: 5
-    replications: 10
+    replications: 5
 
   many_products:
     title: Many products
@@ -49,7 +60,21 @@ experiments:
       - {products: 100, cutoff: 10}
       - {products: 500, cutoff: 15}
     ground_truth: 50
-    samples: [250, 500]
+    samples: [2500, 5000, 10000, 20000]
+    budget: 5
+    methods: bnb
+    relaxations: abd # its Phase 1 alone
+    backend_settings: fast
+    time_limit: 300
+
+  many_products_small:
+    title: Many products, at smaller sizes
+    tables: [time, phase_time, cuts]
+    cases:
+      - {products: 100, cutoff: 10}
+      - {products: 500, cutoff: 15}
+    ground_truth: 50
+    samples: 250
     budget: 5
     methods: [abd, bd, bnb]
     replications: 2
@@ -93,16 +118,26 @@ experiments:
     ground_truth: [5, 15, 25]
     samples: 50000
     cutoff: 5
-    replications: 10
+    replications: 5
 
   budgets:
     title: Budgets and root gaps
     tables: root_gap
     products: 50
     ground_truth: 5
-    samples: 500
+    samples: 10000
     cutoff: 5
-    budget: [5, 15, 25, null]
+    budget: [5, 10, 15, 20, 25, 30, 35, 40, 45, null]
+    methods: bnb
+
+  budgets_small:
+    title: Budgets and root gaps, at smaller sizes
+    tables: root_gap
+    products: 50
+    ground_truth: 5
+    samples: 250
+    cutoff: 5
+    budget: [5, 10, 15, null]
     methods: [xset, mip, bnb]
     replications: 2
 

@@ -23,6 +23,7 @@ experiments:
       replications: 10
     budget: null
     methods: [xset, mip, abd, bnb]
+  many_samples_small: null
   problem_size: *many_samples
   many_products:
     <<: &many_products
@@ -32,6 +33,10 @@ experiments:
       budget: 5
       replications: 10
     methods: [abd, bd, bnb]
+    relaxations: null
+    backend_settings: default
+    time_limit: 36000
+  many_products_small: null
   approximation_gap: {<<: *many_products, validation_samples: 10000, methods: bnb}
   conjoint:
     <<: &toubia
@@ -51,6 +56,7 @@ experiments:
     budget: [5, 10, 15, 20, 25, 30, 35, 40, 45, null]
     replications: 5
     methods: [xset, mip, bnb]
+  budgets_small: null
   cross_validation: {<<: *toubia, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 30, methods: bnb}
   product_line: {budget: [1, 2, 3, 4, 5]}
   shortfall: null # not in the paper

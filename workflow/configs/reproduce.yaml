@@ -1,8 +1,9 @@
-# The most of the paper that runs with no licence, in under two hours on 2 cores. The paper's tables
-# are at its own settings, and the conjoint tables use the real respondents.
+# Every row of the paper's tables, on its real respondents, with no licence and in under two hours.
+# The paper's methods go as far as their time limits let them, and Phase 1 and the root gaps all the way.
 name: reproduce
 seed: 1
 backend: auto
+backend_settings: fast
 threads: 1
 time_limit: 300
 timed_alone: false # a solve on each core, which halves the wait
@@ -15,66 +16,77 @@ conjoint:
 
 experiments:
   many_samples:
-    <<: &many_samples
-      products: 50
-      ground_truth: [5, 15, 25]
-      cutoff: 5
-    samples: 25000
+    <<: &many_samples {products: 50, ground_truth: [5, 15, 25], cutoff: 5}
+    cases:
+      - {samples: [25000, 50000], time_limit: 120}
+      - {samples: 100000, time_limit: 300}
     budget: null
     methods: [xset, mip, abd, bnb]
-    replications: 1 # MIP uses all its time on HiGHS, so each further one adds 12 minutes
-    time_limit: 240
+    skip_along: samples
+    replications: 1
+  many_samples_small: {<<: &small {backend_settings: default, time_limit: 60, replications: 3}}
   problem_size: {<<: *many_samples, samples: [25000, 50000, 100000], replications: 10}
   many_products:
+    cases:
+      - {products: 100, cutoff: 10, samples: 2500, time_limit: 90, replications: 2}
+      - {products: 100, cutoff: 10, samples: [5000, 10000], time_limit: 90}
+      - {products: 100, cutoff: 10, samples: 20000, time_limit: 400}
+      - {products: 500, cutoff: 15, samples: 2500, time_limit: 90, replications: 2}
+      - {products: 500, cutoff: 15, samples: [5000, 10000], time_limit: 90}
+      - {products: 500, cutoff: 15, samples: 20000, time_limit: 400}
+    ground_truth: 50
+    budget: 5
+    methods: [abd, bd, bnb]
+    skip_along: samples
+    replications: 1
+  many_products_phase_one:
     <<: &many_products
       cases: [{products: 100, cutoff: 10}, {products: 500, cutoff: 15}]
       ground_truth: 50
       budget: 5
-    tables: [time, phase_time, cuts, phase_one]
+    title: Phase 1 with many products
+    tables: phase_one
     samples: 2500
-    methods: [abd, bd, bnb]
-    replications: 3
+    methods: [abd, bd]
+    replications: 2
+  many_products_small: *small
   approximation_gap:
     <<: *many_products
     samples: [2500, 5000, 10000, 20000]
     validation_samples: 10000
     methods: bnb
-    replications: 20
+    replications: 10
   conjoint:
-    <<: &toubia
-      exact: true
-      backend: scip # HiGHS's interior-point method stalls on BD's master from three products on
-      replications: 1
-    cases:
-      - {budget: [2, 3, 4], methods: [abd, bd, bnb]}
-      - {budget: 5, methods: [abd, bnb]}
-      - {budget: [6, 7, 8, 9, 10], methods: bnb}
+    <<: &budgets
+      <<: &toubia {exact: true, backend: scip, replications: 1}
+      cases:
+        - {budget: [2, 3, 4, 5], time_limit: 150}
+        - {budget: 6, time_limit: 900}
+        - {budget: [7, 8, 9, 10], time_limit: 90}
+      skip_along: budget
+    methods: [abd, bd, bnb]
   conjoint_phase_one:
     <<: *toubia
     title: Phase 1 on the conjoint data
     data: conjoint
     tables: phase_one
     cases:
-      - {budget: [2, 3, 4], methods: [abd, bd]}
-      - {budget: [5, 6, 7, 8, 9, 10], methods: abd}
-    replications: 3
-  bd_variants:
-    <<: *toubia
-    cases:
-      - {budget: [2, 3, 4], methods: [abd, bd, bd0, bnb]}
-      - {budget: 5, methods: [abd, bnb]}
-      - {budget: [6, 7, 8, 9, 10], methods: bnb}
+      - {budget: 2, methods: [abd, bd]}
+      - {budget: [3, 4, 5, 6, 7, 8, 9, 10], methods: abd}
+    replications: 2
+  bd_variants: {<<: *budgets, methods: [abd, bd, bd0, bnb]}
   spread: {<<: *many_samples, samples: 50000, replications: 10}
   budgets:
     products: 50
     ground_truth: 5
     samples: 10000
     cutoff: 5
-    relaxations: [xset, mip]
-    cases:
-      - {budget: [5, 10, 15, 20, 25, 30, 35, 40, 45], methods: bnb}
-      - {budget: null, methods: [xset, mip, bnb], time_limit: 100}
+    budget: [5, 10, 15, 20, 25, 30, 35, 40, 45, null]
+    methods: [xset, mip, bnb]
+    time_limit: 35
+    skip_along: replications
     replications: 3
+  budgets_small: *small
   cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 20}
   product_line: {budget: [1, 2, 3, 4, 5]}
-  shortfall: {replications: 20} # not in the paper
+  shortfall: {replications: 10} # not in the paper

@@ -1,6 +1,8 @@
 # The sample average approximation. {customers} is the folder of a train.npz, {budget} is such as
 # `atmost5`, and {options} are those that differ from the usual, such as `_scip_limit300`.
 
+SOLUTION = "{results}/{customers}/{budget}/{method}{options}.json"
+
 
 rule compile_kernels:
     """Fill numba's cache once, before the solves would each compile for themselves."""
@@ -53,6 +55,9 @@ rule solve:
         instance="<results>/{customers}/train.npz",
         rules=rules_file,
         kernels=kernels,
+        smaller=lambda wildcards: STUDY.smaller_solves(
+            SOLUTION.format(**wildcards, results=STUDY.results)
+        ),
     output:
         solution="<results>/{customers}/{budget}/{method}{options}.json",
     log:

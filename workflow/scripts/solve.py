@@ -5,5 +5,6 @@ run_step(
     snakemake,
     "assortium.experiments.steps.solving:solve",
     attempt=Attempt.of(snakemake),
+    smaller=list(snakemake.input.smaller),
     solution=snakemake.output.solution,
 )

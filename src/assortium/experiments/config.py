@@ -18,7 +18,15 @@ from assortium.io.files import Existing, Files
 from assortium.io.transactions import FitOptions
 from assortium.limits import MAX_CUSTOMERS, MAX_FITTED_PRODUCTS
 from assortium.report.table import Setting
-from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE, METHODS
+from assortium.solvers.methods import (
+    BACKEND_SETTINGS,
+    BACKENDS,
+    DEFAULT_METHOD,
+    METHOD_TABLE,
+    METHODS,
+)
+
+SIZES = ("products", "classes", "respondents", "features", "samples", "cutoff", "budget")
 
 
 def _one_of(choices: Iterable[str]) -> AfterValidator:
@@ -32,8 +40,10 @@ def _one_of(choices: Iterable[str]) -> AfterValidator:
 
 
 Method = Annotated[str, _one_of(METHODS)]
-Relaxed = Annotated[str, _one_of([name for name in METHODS if METHOD_TABLE[name].has_relaxation])]
+_RELAXED = [name for name, each in METHOD_TABLE.items() if each.has_relaxation or each.has_phases]
+Relaxed = Annotated[str, _one_of(_RELAXED)]
 Backend = Annotated[str, _one_of(("auto", *BACKENDS))]
+BackendSettings = Annotated[str, _one_of(BACKEND_SETTINGS)]
 Count = Annotated[int, Field(ge=1, le=MAX_CUSTOMERS)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Seconds = Annotated[float, Field(gt=0)]
@@ -84,9 +94,10 @@ class Grid(Schema):
     constraints: OneOrMore[Existing | None] = [None]
     validation_samples: OneOrMore[Count] = [10_000]
     folds: OneOrMore[Annotated[int, Field(ge=2, le=1000)]] = [5]
-    # These four default to the run's values.
+    # These five default to the run's values.
     seed: OneOrMore[Seed] | None = None
     backend: OneOrMore[Backend] | None = None
+    backend_settings: OneOrMore[BackendSettings] | None = None
     threads: OneOrMore[Threads] | None = None
     time_limit: OneOrMore[Seconds] | None = None
 
@@ -121,6 +132,7 @@ class Experiment(Case):
     files: Files | None = None
     model: Existing | dict[str, Any] | None = None
     fit: FitOptions | None = None
+    skip_along: OneOrMore[Annotated[str, _one_of((*SIZES, "replications"))]] | None = None
     cases: list[Case] = []
 
     @model_validator(mode="after")
@@ -128,6 +140,8 @@ class Experiment(Case):
         given = self.model_fields_set.union(*(case.model_fields_set for case in self.cases))
         for key in sorted(given & set().union(*map(keys_of, DATA)) - keys_of(self.data)):
             raise KeyFault(key, f"it does not apply where data is {self.data!r}")
+        for key in set(self.skip_along or ()) - {"budget", "replications", *keys_of(self.data)}:
+            raise KeyFault("skip_along", f"data {self.data!r} has no {key!r}")
         if self.data == "files":
             (self.files or Files()).check()
         if self.data == "model" and not (self.model and self._names_only_products()):
@@ -152,6 +166,8 @@ class Experiment(Case):
             choices = " or ".join(kind.data)
             raise KeyFault("tables", f"{name!r} needs {need}data: {choices}")
         methods = [method for case in self.whole_cases() for method in case.methods]
+        if kind.phase_one_will_do:
+            methods += [method for case in self.whole_cases() for method in case.relaxations or ()]
         if kind.needs_phases and not benders_methods(methods):
             choices = ", ".join(benders_methods(list(METHODS)))
             raise KeyFault("methods", f"the table {name!r} needs one of {choices}")
@@ -168,6 +184,7 @@ class Config(Schema):
     name: Annotated[str, AfterValidator(_run_name)] = "default"
     seed: OneOrMore[Seed] = Field([USUAL_SEED], min_length=1)
     backend: OneOrMore[Backend] = Field(["auto"], min_length=1)
+    backend_settings: OneOrMore[BackendSettings] = Field(["default"], min_length=1)
     threads: OneOrMore[Threads] = Field([USUAL_THREADS], min_length=1)
     time_limit: OneOrMore[Seconds] = Field([USUAL_LIMIT], min_length=1)
     timed_alone: bool = True

@@ -13,7 +13,7 @@ USUAL_THREADS, USUAL_LIMIT = 1, 60.0
 # What each part may look like, for Snakemake's wildcard constraints.
 BUDGET = r"(any|atmost\d+|exactly\d+)(_[\w-]+)?"
 VARIANT = r"(_T\d+)?(_seed\d+)?"
-OPTIONS = r"(_seed\d+)?(_threads\d+)?(_limit[\d.e+-]+)?(_repeat\d+)?(_alone)?"
+OPTIONS = r"(_fast)?(_seed\d+)?(_threads\d+)?(_limit[\d.e+-]+)?(_repeat\d+)?(_alone)?"
 
 
 def tag(name: str, value: float, usual: float) -> str:
@@ -67,11 +67,13 @@ class Options:
     time_limit: float = USUAL_LIMIT
     repeat: int = 1
     alone: bool = False
+    backend_settings: str = "default"
 
     def __str__(self) -> str:
         return "".join(
             [
                 "" if self.backend == "auto" else f"_{self.backend}",
+                "_fast" * (self.backend_settings == "fast"),
                 tag("seed", self.seed, USUAL_SEED),
                 tag("threads", self.threads, USUAL_THREADS),
                 tag("limit", self.time_limit, USUAL_LIMIT),
@@ -90,4 +92,5 @@ class Options:
             float(_tagged(label, "limit") or USUAL_LIMIT),
             int(_tagged(label, "repeat") or 1),
             label.endswith("_alone"),
+            "fast" if "_fast" in label else "default",
         )

@@ -3,6 +3,7 @@
 import platform
 import re
 import subprocess
+from functools import cache
 from pathlib import Path
 
 from assortium import __version__
@@ -25,6 +26,7 @@ def processor() -> str:
     return found.group(1) if found else platform.processor() or platform.machine()
 
 
+@cache
 def commit() -> str:
     """Of the checkout that the library runs from."""
     root = Path(__file__).parents[3]

@@ -1,6 +1,7 @@
 """What the steps store, and what the tables read."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import MISSING, asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Self
 
 from assortium.errors import InputError
@@ -19,8 +20,11 @@ class Record:
     @classmethod
     def load(cls, path: FilePath) -> Self:
         stored = load_record(path)
+        names = [
+            each.name for each in fields(cls) if each.default is MISSING or each.name in stored
+        ]
         try:
-            return cls(**{each.name: stored[each.name] for each in fields(cls)})
+            return cls(**{name: stored[name] for name in names})
         except KeyError as missing:
             raise InputError(f"{path}: it has no {missing}; delete it and run again") from None
 
@@ -57,7 +61,10 @@ class Counts(Record):
 
 @dataclass(frozen=True)
 class Solution(Record):
-    """A `Result`, with the problem that it solves and what it ran on."""
+    """A `Result`, with the problem that it solves and what it ran on.
+
+    A solve with the status `skipped` was not searched, though its details may hold a Phase 1.
+    """
 
     problem: str
     products: int
@@ -77,6 +84,7 @@ class Solution(Record):
     backend_version: str | None
     message: str
     details: dict[str, float | None] = field(default_factory=dict)
+    commit: str = ""  # of the code that solved it
 
     @property
     def optimum(self) -> float | None:
@@ -175,3 +183,5 @@ class Audit(Record):
     solvers: list[str]
     processors: list[str]
     threads: list[int]
+    skipped: int = 0
+    commits: Sequence[str] = ()

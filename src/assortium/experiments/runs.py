@@ -55,7 +55,7 @@ class Run:
 
     def _file(self, step: str, method: str, options: Options, folder: str = "") -> str:
         if not METHOD_TABLE[method].needs_backend:
-            options = replace(options, backend="auto")
+            options = replace(options, backend="auto", backend_settings="default")
         return f"{folder or self.customers}/{self.budget}/{step}{method}{options}.json"
 
     @property
@@ -79,6 +79,21 @@ class Run:
 
     def phase_one(self, method: str) -> Stored[PhaseOne]:
         return Stored(self._file("phase1_", method, self.options), PhaseOne)
+
+    def relaxed_phase(self, method: str) -> Stored[PhaseOne]:
+        """As `phase_one`, without the cost of timing the unskipped cuts."""
+        return Stored(self._file("relaxation_", method, self.options), PhaseOne)
+
+    @property
+    def phase_one_only(self) -> list[str]:
+        """The Benders methods whose relaxation is asked for, and not their search."""
+        unsolved = (method for method in self.relaxations if method not in self.methods)
+        return [method for method in unsolved if METHOD_TABLE[method].has_phases]
+
+    @property
+    def formulations(self) -> list[str]:
+        """Those whose linear relaxation is asked for."""
+        return [method for method in self.relaxations if METHOD_TABLE[method].has_relaxation]
 
     def validation(self) -> Stored[Validation]:
         step = f"validation_V{self.validation_samples}_"

@@ -1,8 +1,12 @@
 """A config, expanded to the tables that it asks for. Snakemake plans the rest."""
 
 import hashlib
+import math
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +24,7 @@ from assortium.report.table import Setting
 from assortium.solvers.methods import METHOD_TABLE
 
 Value = TypeVar("Value")
+_OPTIONS = ("backend", "backend_settings", "seed", "threads", "time_limit")
 
 
 def digest(value: object) -> str:
@@ -43,6 +48,21 @@ class Study:
         """Every record of this kind that some table needs."""
         wanted = (stored for table in self.tables.values() for stored in needs(table))
         return list(dict.fromkeys(stored.path for stored in wanted if stored.kind is kind))
+
+    def smaller_solves(self, path: str) -> list[str]:
+        """The solves that, by hitting their time limit, let this one be skipped."""
+        return self._smaller_solves.get(path, [])
+
+    @cached_property
+    def _smaller_solves(self) -> dict[str, list[str]]:
+        smaller, never_skipped = defaultdict[str, set[str]](set), set[str]()
+        for table in self.tables.values():
+            keys = self.config.active[table.experiment].skip_along
+            for before, after in (pair for key in keys or () for pair in _steps_up(table, key)):
+                smaller[after].add(before)
+            if not keys:
+                never_skipped.update(stored.path for stored in needs(table))
+        return {path: sorted(smaller[path]) for path in smaller.keys() - never_skipped}
 
     def files(self, experiment: str | None) -> Files:
         """Those of an experiment; or, with none, the conjoint data's."""
@@ -122,7 +142,7 @@ class Study:
         population = f"{self.results}/{ORIGINS[origin].folder.format(**setting, **parts)}"
         sample = f"/L{setting['cutoff'] or 'all'}_K{setting['samples']}" if sampled else ""
         options = Options(
-            **{key: setting[key] for key in ("backend", "seed", "threads", "time_limit")},
+            **{key: setting[key] for key in _OPTIONS},
             # Repeats on fixed data exist to steady the timings, so nothing else needs them.
             repeat=replication if timed and not sampled else 1,
             alone=timed and self.config.timed_alone,
@@ -141,6 +161,21 @@ class Study:
             setting["validation_samples"],
             setting["folds"],
         )
+
+
+def _steps_up(table: TableRequest, along: str) -> Iterator[tuple[str, str]]:
+    """Pairs of solves by one method, of which the second is the next `along` a parameter."""
+    lines = defaultdict(list)
+    for row in table.rows:
+        for run in row.runs:
+            place = {**row.setting, "replications": run.replication, "time_limit": None}
+            size = place.pop(along, None) or math.inf
+            for method in run.methods:
+                lines[repr(place), method].append((size, run.solution(method).path))
+    for line in lines.values():
+        for (size, before), (next_size, after) in pairwise(sorted(line)):
+            if size < next_size and before != after:
+                yield before, after
 
 
 def _named(known: dict[str, Value], name: str, what: str) -> Value:

@@ -51,6 +51,7 @@ class Request:
     objective: Objective = "revenue"
     method: str = "auto"
     backend: str = "auto"
+    backend_settings: str = "default"
     time_limit: float | None = None
     gap: float | None = DEFAULT_GAP
     threads: int | None = None
@@ -118,6 +119,7 @@ class ProblemKeywords(TypedDict, total=False):
     objective: Objective
     method: str
     backend: str
+    backend_settings: str
     time_limit: float | None
     threads: int | None
 

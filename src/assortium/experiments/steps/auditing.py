@@ -30,7 +30,9 @@ def check_agreement(solutions: Iterable[Solution]) -> int:
 
 def audit(solutions: list[str], folds: list[str], summary: str) -> None:
     """Compare every solve of the run with the others, and note what they ran on."""
-    solves = [Solution.load(path) for path in solutions]
+    planned = [Solution.load(path) for path in solutions]
+    solves = [each for each in planned if each.status != "skipped"]
+    skipped = len(planned) - len(solves)
     compared = check_agreement(solves)
     solves += [each for path in folds for each in Folds.load(path).solutions]
     solvers = {
@@ -44,4 +46,6 @@ def audit(solutions: list[str], folds: list[str], summary: str) -> None:
         solvers=sorted(solvers),
         processors=sorted({each.processor for each in solves}),
         threads=sorted({each.threads for each in solves}),
+        skipped=skipped,
+        commits=sorted({each.commit for each in solves} - {""}),
     ).save(summary)

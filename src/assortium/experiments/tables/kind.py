@@ -9,7 +9,17 @@ from assortium.report.table import Cell, Column
 from assortium.solvers.methods import METHOD_TABLE
 
 Entries = Iterator[tuple[Column, Cell]]
-SOLVER_SETTINGS = ("budget", "exact", "constraints", "backend", "threads", "time_limit")
+SOLVER_SETTINGS = (
+    "budget",
+    "exact",
+    "constraints",
+    "backend",
+    "backend_settings",
+    "threads",
+    "time_limit",
+)
+SKIPPED = Cell(runs=0, counted=0, text="skipped")
+INFEASIBLE = Cell(runs=0, counted=0, text="infeasible")
 
 
 def every_method(methods: list[str]) -> list[str]:
@@ -53,6 +63,8 @@ class Kind:
         The data's parameters that do not bear on it.
     needs_phases
         Whether it means nothing without a Benders method.
+    phase_one_will_do
+        Whether that method may be one of the `relaxations`, which run only Phase 1.
     data
         The only kinds of data that it takes, if it does not take all.
     figure
@@ -75,6 +87,7 @@ class Kind:
     settings: tuple[str, ...] = SOLVER_SETTINGS
     ignores: tuple[str, ...] = ()
     needs_phases: bool = False
+    phase_one_will_do: bool = False
     data: tuple[str, ...] = ()
     figure: str | None = None
     notes: Callable[[TableRequest], list[str]] = lambda table: []
@@ -89,6 +102,17 @@ def label(method: str) -> str:
 def solutions(runs: list[Run], method: str) -> list[Solution]:
     """None at all, in a row that leaves the method out."""
     return [run.solution(method).load() for run in runs if method in run.methods]
+
+
+def searched(solves: list[Solution]) -> list[Solution]:
+    return [each for each in solves if each.status not in ("skipped", "infeasible")]
+
+
+def why_unsearched(solves: list[Solution]) -> Cell | None:
+    """The cell that stands for solves of which none had a search to measure."""
+    if not solves or searched(solves):
+        return None
+    return INFEASIBLE if any(each.status == "infeasible" for each in solves) else SKIPPED
 
 
 def backend_of(solves: list[Solution]) -> str:

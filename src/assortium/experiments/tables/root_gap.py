@@ -25,9 +25,9 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
         ratio = _ratio(time.total_time(runs, "mip"), time.total_time(runs, "xset"))
         yield Column("time_ratio", "MIP/XSET", time.SECONDS), ratio
     gaps = {}
-    for method in dict.fromkeys(method for run in table.runs for method in run.relaxations):
+    for method in dict.fromkeys(method for run in table.runs for method in run.formulations):
         gaps[method] = Cell.mean(
-            [_root_gap(run, method) for run in runs if method in run.relaxations]
+            [_root_gap(run, method) for run in runs if method in run.formulations]
         )
         yield Column(f"root_gap_{method}", label(method), "Root gap", unit="%"), gaps[method]
     if {"xset", "mip"} <= set(gaps):
@@ -38,7 +38,7 @@ KIND = Kind(
     "time and root gap",
     "The root gap is how far the linear relaxation lies above the optimum. A ratio is left out "
     "where its divisor is zero or unfinished.",
-    lambda run: [*run.solutions(), *map(run.relaxation, run.relaxations)],
+    lambda run: [*run.solutions(), *map(run.relaxation, run.formulations)],
     entries,
     timed=True,
     total_times=True,

@@ -1,7 +1,15 @@
 """Seconds to a proof, for each method."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.tables.kind import Entries, Kind, backend_of, label, solutions
+from assortium.experiments.tables.kind import (
+    Entries,
+    Kind,
+    backend_of,
+    label,
+    searched,
+    solutions,
+    why_unsearched,
+)
 from assortium.report.table import Cell, Column
 
 SECONDS = "Time (s)"
@@ -9,8 +17,9 @@ SECONDS = "Time (s)"
 
 def total_time(runs: list[Run], method: str) -> Cell:
     solves = solutions(runs, method)
-    finished = [each.status != "time_limit" for each in solves]
-    return Cell.duration([each.seconds for each in solves], finished, backend_of(solves))
+    seconds = [each.seconds if searched([each]) else None for each in solves]
+    finished = [each.status in ("optimal", "feasible") for each in solves]
+    return why_unsearched(solves) or Cell.duration(seconds, finished, backend_of(solves))
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:

@@ -1,5 +1,6 @@
 """HiGHS. It has no working lazy constraints, so cuts go in between whole solves."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
@@ -8,6 +9,7 @@ import numpy as np
 from assortium.arrays import Floats
 from assortium.errors import SolverError
 from assortium.results.result import Status
+from assortium.solvers.mip.backends.first_order import LARGE, Point, Search
 from assortium.solvers.mip.backends.interrupts import run_interruptibly
 from assortium.solvers.mip.backends.program import (
     Backend,
@@ -29,13 +31,41 @@ _STATUSES: dict[Any, Status] = {
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",  # every variable is bounded
 }
 
+# The settings `fast`, which docs/methods.md describes.
+_FAST_SEARCH = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
+_FIRST_ORDER = {
+    "solver": "hipdlp",
+    "presolve": "off",
+    "kkt_tolerance": 1e-7,
+    "pdlp_iteration_limit": 50_000,
+}
+_DEVEX = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
+
+
+def _suits_first_order(program: Program) -> bool:
+    return len(program.row_lower) >= LARGE and not program.delicate
+
+
+def _set(model: Any, options: Mapping[str, object]) -> None:
+    for name, value in options.items():
+        model.setOptionValue(name, value)
+
 
 def _load(program: Program, settings: Settings, integer: bool) -> Any:
     model: Any = highspy.Highs()
     model.silent()
     options = {"threads": settings.threads, "random_seed": settings.seed}
-    for name, value in {**options, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0}.items():
-        model.setOptionValue(name, value)
+    _set(model, {**options, "mip_rel_gap": settings.gap, "mip_abs_gap": 0.0})
+    if settings.backend_settings == "fast":
+        _set(model, _FAST_SEARCH)
     if program.delicate:  # presolve would drop the small terms, and cut off the optimum with them
         model.setOptionValue("presolve", "off")
     matrix = program.matrix
@@ -98,7 +128,12 @@ class _Progress:
 class _HighsRelaxation(Relaxation):
     def __init__(self, program: Program, settings: Settings, route: Route) -> None:
         self.model, self.settings = _load(program, settings, integer=False), settings
-        if route != "default":
+        fast = settings.backend_settings == "fast"
+        if fast and route != "vertex":  # a master, which is solved again after each round of cuts
+            _set(self.model, _DEVEX)
+        elif fast and _suits_first_order(program):
+            _set(self.model, _FIRST_ORDER)
+        elif route != "default":
             self.model.setOptionValue("solver", "ipm")
             self.model.setOptionValue("run_crossover", "on" if route == "vertex" else "off")
 
@@ -112,7 +147,7 @@ class _HighsRelaxation(Relaxation):
 
     def solve(self) -> Solution:
         status = _run(self.model, self.settings)
-        if status is None:  # an interior point that fell short of its tolerances
+        if status is None:  # an iterative method fell short of its tolerances
             self.model.setOptionValue("solver", "simplex")
             status = _run(self.model, self.settings)
         if status is None:
@@ -133,6 +168,12 @@ class Highs(Backend):
         return _HighsRelaxation(program, self.settings, route)
 
     def solve(self, program: Program, separate: Separator | None = None) -> Solution:
+        if (
+            self.settings.backend_settings == "fast"
+            and not separate
+            and _suits_first_order(program)
+        ):
+            return Search(self._first_order, self.solve_once, self.settings.gap).run(program)
         memory, bound = CutMemory(), np.inf
         while True:
             solution = self.solve_once(program)
@@ -145,10 +186,17 @@ class Highs(Backend):
             program = program.with_cuts([cuts])
             self.lazy_cuts += len(cuts.upper)
 
+    def _first_order(self, program: Program) -> Point:
+        model = _load(program, self.settings, integer=False)
+        _set(model, _FIRST_ORDER)
+        status = _run(model, self.settings)
+        if status not in ("optimal", None) or not (point := model.getSolution()).dual_valid:
+            return Point(status)
+        return Point(status, np.array(point.col_value), np.array(point.row_dual))
+
     def solve_once(self, program: Program, **options: float) -> Solution:
         model = _load(program, self.settings, integer=True)
-        for name, value in options.items():
-            model.setOptionValue(name, value)
+        _set(model, options)
         progress = _Progress(model)
         status = _run(model, self.settings)
         if status is None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_LPPARAM, SCIP_RESULT
+from pyscipopt import SCIP_LPPARAM, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 from scipy import sparse
 
@@ -154,6 +154,8 @@ class Scip(Backend):
             model.add_rows(program.matrix[rows], program.row_lower[rows], program.row_upper[rows])
         scip = model.scip
         handler = _attach(model, separate) if separate else None
+        if self.settings.backend_settings == "fast":
+            _only_branch(scip)
         scip.setParams(self._parameters())
         ending = run_interruptibly(scip.optimizeNogil, lambda: _stop(scip))
         self.lazy_cuts += handler.added if handler else 0
@@ -177,6 +179,13 @@ class Scip(Backend):
             "lp/threads": min(self.settings.threads, 64),
             "parallel/maxnthreads": min(self.settings.threads, 64),
         }
+
+
+def _only_branch(scip: Any) -> None:
+    """The settings `fast`: on these programs, nothing else that SCIP does repays its time."""
+    for switch in (scip.setPresolve, scip.setSeparating, scip.setHeuristics):
+        switch(SCIP_PARAMSETTING.OFF)
+    scip.setParams({"conflict/enable": False, "branching/pscost/priority": 1_000_000})
 
 
 def _stop(scip: Any) -> None:

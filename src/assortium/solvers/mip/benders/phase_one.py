@@ -43,7 +43,9 @@ class _Clocked(Benders):
         return cuts
 
 
-def time_phase_one(variant: str, instance: Instance, rules: Rules, settings: Settings, twice: bool = True) -> Timing:
+def time_phase_one(
+    variant: str, instance: Instance, rules: Rules, settings: Settings, twice: bool = True
+) -> Timing:
     """The second computation of the cuts counts toward the time limit, but not in `seconds`."""
     load_method(variant, settings.backend)
     settings = settings.restarted()
