@@ -1,7 +1,6 @@
 """Each layout's own rules, and what is said when a file is not what it was taken for."""
 
 import gzip
-import warnings
 import zipfile
 from pathlib import Path
 
@@ -234,7 +233,6 @@ def test_a_refusal_says_what_would_read_the_file(kind, text, options, message):
 
 @pytest.mark.parametrize("products", ["products.csv", None])
 def test_one_question_of_a_survey_is_chosen(products):
-    warnings.simplefilter("ignore", InputWarning)  # about the other question
     ranks = read("ranks", QUALTRICS, products=products, column={"question": "Q1"})
     assert ranked(ranks) == ["juice tea", "coffee"]
     ratings = read("utilities", QUALTRICS, products=products, threshold=4, column="question=Rate")
@@ -323,5 +321,4 @@ def test_punctuation_in_a_question_or_a_name():
     monkey = read("utilities", MONKEY.replace("tea", "tea - green"), products=None)
     assert monkey.products.names == ("tea - green", "coffee", "juice")
     text = QUALTRICS.replace("Rank -", "Rank: best first -")
-    with pytest.warns(InputWarning, match="Rate - tea"):
-        assert ranked(read("ranks", text, products=None, column="question=Q1"))[0] == "juice tea"
+    assert ranked(read("ranks", text, products=None, column="question=Q1"))[0] == "juice tea"

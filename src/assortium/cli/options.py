@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from assortium.problem.request import ProblemKeywords
     from assortium.results.result import Objective
 
-_TYPES = {"count": int, "number": float, "text": str, "roles": list[str]}
+_TYPES = {"count": int, "number": float, "text": str, "list": list[str]}
 
 
 def _option(panel: str | None, text: str, *names: str) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, warn
-from assortium.formats.codes import code_key
+from assortium.formats.codes import code_key, number_in
 from assortium.formats.grid import HEAD_ROWS, UNCOMPUTED, Grid, Labels, Sheet
 from assortium.formats.headers import Header
 from assortium.formats.numbers import currency, evident_marks, is_ambiguous, is_number, parse_number
@@ -68,7 +68,7 @@ class Cells:
     def warn(self, message: str) -> None:
         warn(f"{self.source}: {message}")
 
-    def only(self, rows: slice | Bools) -> Self:
+    def only(self, rows: slice | Bools | Ints) -> Self:
         return replace(self, rows=self.rows[rows])
 
     def with_empty_rows(self) -> Self:
@@ -94,10 +94,13 @@ class Cells:
         joined = np.append(grid.texts, np.array(texts, dtype=object))
         return replace(self, grid=replace(grid, codes=codes, texts=joined))
 
+    def stored_code(self, column: int, cell: str) -> str:
+        """The number behind a cell that is a value's label, or else the cell."""
+        return self.sheet.codebook.stored.get(column, {}).get(cell) or number_in(cell) or cell
+
     def code_keys(self, column: int, cell: str) -> tuple[str, str]:
-        """What a code may match: the cell, or the number behind it if it is a value's label."""
-        stored = self.sheet.codebook.stored.get(column, {}).get(cell, cell)
-        return code_key(cell), code_key(stored)
+        """What a code may match."""
+        return code_key(cell), code_key(self.stored_code(column, cell))
 
     def meaning(self, column: int, cell: str) -> str | None:
         """What `--codes` makes of a cell."""

@@ -1,6 +1,7 @@
 """Lists and codes as a caller writes them: `9,-99` and `1=yes,2=no`."""
 
 import csv
+import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
@@ -9,6 +10,14 @@ from assortium.formats.numbers import parse_number, spell
 
 Values = str | float | Iterable[str | float]
 Codes = str | Iterable[str] | Mapping[str, str | float] | Mapping[int, str | float]
+
+_NUMBERED = re.compile(r"(\d{1,2}) ?[-–=.:)(] ?[^\W\d_].*|.*[^\W\d_] ?\((\d{1,2})\)", re.DOTALL)
+
+
+def number_in(label: str) -> str | None:
+    """The code that a label shows, as in `5 - Very likely` or `Very likely (5)`."""
+    match = _NUMBERED.fullmatch(label)
+    return (match[1] or match[2]) if match else None
 
 
 def code_key(cell: str) -> str:

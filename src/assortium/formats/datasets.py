@@ -11,7 +11,7 @@ import numpy as np
 from assortium.errors import InputError
 from assortium.formats.frames import frame_sheet
 from assortium.formats.grid import Codebook, Sheet
-from assortium.formats.numbers import spell
+from assortium.formats.numbers import is_number, spell
 from assortium.formats.text import FilePath, Spelling, clean
 from assortium.limits import MAX_ENTRIES, check_limit
 
@@ -99,9 +99,9 @@ def _with_labels(column: Any, labels: Mapping[Any, str]) -> tuple[Any, dict[str,
     names = {code: name for code, name in names.items() if name and code not in absent}
     seen = set(column.dropna().unique())
     is_flag = seen <= {0, 1} and _DENIAL.match(names.get(0, ""))
-    if is_flag or not seen <= set(names) or len(set(names.values())) < len(names):
-        return column, {}
     spelled = {
         n: code if isinstance(code, str) else spell(float(code)) for code, n in names.items()
     }
+    if is_flag or not seen <= set(names) or len(spelled) < len(names):
+        return column, {name: code for name, code in spelled.items() if not is_number(name)}
     return column.map(names), spelled

@@ -22,12 +22,22 @@ from assortium.limits import MAX_CUSTOMERS
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|summe?:?|gesamt:?", re.IGNORECASE)
 _ID = re.compile(r"(.*[\W_])?(?i:id)|(?i:id)[\W_].*|.*[a-z]I[Dd]")
+# What names a customer, in so many words.
+RESPONDENT = re.compile(
+    r"(customer|respondent|resp|response|participant|person|subject|user|case)"
+    r"(id|no\.?|nr\.?|num|number|#)|respondent|id|uuid|sysrespnum|internalinterviewnumbers?"
+)
 _LABEL = re.compile(
     r"(customer|respondent|resp|response|participant|person|subject|user|case|record|row|obs)"
-    r"(id|no\.?|nr\.?|num|number|name|#)?|name|index|uuid|no\.|nr\.?|#|unnamed.*|sysrespnum|"
+    r"(id|no\.?|nr\.?|num|number|name|#)?|name|index|no\.|nr\.?|#|unnamed.*"
+)
+_RECORD = re.compile(
     # What survey tools add to every export.
     r"status|responsetype|progress|duration\(?inseconds\)?|finished|location(lat|long)itude"
     r"|collectorid|externalreference|externaldatareference|customdata\d*|timestamp"
+    # What estimation puts beside each respondent's utilities.
+    r"|rlh|rootlikelihood|fitstatistic(\(?rlh\)?)?|fit\(rlh\)|pct\.?cert\.?|percentcertainty"
+    r"|draw(no\.?|number)?|iteration"
 )
 
 
@@ -130,7 +140,14 @@ class InputTable(Cells):
         """Whether a column is, by its heading, an id or a survey tool's own record."""
         name = self.header[column]
         by_name = _ID.fullmatch(name) or _LABEL.fullmatch(column_key(name))
-        return not name or bool(by_name) or column < self.sheet.index_width
+        return (
+            not name or bool(by_name) or self.is_record(column) or column < self.sheet.index_width
+        )
+
+    def is_record(self, column: int) -> bool:
+        """Whether its heading is one that only a respondent's id or a tool's own record has."""
+        key = column_key(self.header[column])
+        return bool(_RECORD.fullmatch(key) or RESPONDENT.fullmatch(key))
 
     def note_unused(self, used: Iterable[int | None], advice: str = "") -> None:
         """Warn of numeric columns that are passed over, as they may be weights or products."""

@@ -11,7 +11,7 @@ from assortium.errors import InputError, warn
 from assortium.formats.grid import Labels
 from assortium.formats.numbers import is_number
 from assortium.formats.table import InputTable
-from assortium.formats.text import column_key
+from assortium.formats.text import column_key, respelling
 from assortium.problem.customers import Segments, Traits
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
@@ -50,6 +50,11 @@ class TraitColumns(NamedTuple):
         try:
             codes, names = table.labels(self.segment, required=False)
             codes = _one_each(table, customers, codes, self.segment, "segment")
+            if alike := respelling(names):
+                table.warn(
+                    f"taking {alike[0]!r} and {alike[1]!r} for two segments; if they are one, "
+                    "spell them alike"
+                )
             try:
                 return Segments.from_codes(table.header[self.segment], names, codes)
             except InputError as error:
@@ -128,7 +133,7 @@ def checked_instance(
     rankings: Rankings,
     traits: Traits,
     cutoff: int | None,
-    if_everybody: str = ADD_A_CUTOFF,
+    if_everybody: str | None = ADD_A_CUTOFF,
     if_nobody: str = "check that it is the right file",
 ) -> Instance:
     """The last two say what to do if everybody buys everything, or nobody anything."""
@@ -137,7 +142,7 @@ def checked_instance(
     lengths = instance.rankings.lengths[instance.weights > 0]
     if not lengths.any():
         warn(f"{source}: no customer would buy any product; {if_nobody}")
-    elif len(products) > 1 and (lengths == len(products)).all():
+    elif if_everybody and len(products) > 1 and (lengths == len(products)).all():
         warn(
             f"{source}: every customer would buy every product, so any one product reaches "
             f"everybody; {if_everybody}"

@@ -30,7 +30,7 @@ def _field(option: Option) -> tuple[Any, Any]:
     check: Callable[[Any], Any] = option.checked
     plain = {"count": int, "number": float}.get(option.form, str)
     kind: Any = Existing if option.is_path else Annotated[plain, AfterValidator(check)]
-    if option.form == "roles":
+    if option.form == "list":
         kind = Annotated[tuple[str, ...], BeforeValidator(lambda value: check(value) or ())]
     return (kind | None if option.default is None else kind), option.default
 

@@ -21,10 +21,11 @@ class Kind(NamedTuple):
 
 
 _OF_UTILITIES = ("segment", "cutoff", "threshold", "choice", "scale")
+_OF_SURVEYS = ("products", "items", "codes", "missing")
 KINDS = (
-    Kind(("rankings",), ("products", "segment", "cutoff")),
-    Kind(("ranks",), ("products", "segment", "cutoff")),
-    Kind(("utilities",), ("products", *_OF_UTILITIES)),
+    Kind(("rankings",), (*_OF_SURVEYS, "segment", "cutoff")),
+    Kind(("ranks",), (*_OF_SURVEYS, "segment", "cutoff")),
+    Kind(("utilities",), (*_OF_SURVEYS, *_OF_UTILITIES)),
     Kind(("partworths", "design"), _OF_UTILITIES),
     Kind(("pld",), ("instance", "cutoff")),
 )
@@ -60,7 +61,7 @@ class Inputs(ReadOptions):
             raise InputError(f"give one instance: {', '.join(ways[:-1])} or {ways[-1]}")
         (kind,) = kinds
         for name in given:
-            if name not in (*kind.needs, *kind.takes) and OPTIONS[name] not in SPELLING:
+            if name not in (*kind.needs, *kind.takes, "sheet") and OPTIONS[name] not in SPELLING:
                 takers = [other.needs[0] for other in KINDS if name in other.takes]
                 fault = f"--{name} goes with --{' or --'.join(takers)}, not --{kind.needs[0]}"
                 if name != "instance":  # which release 1.0 allowed with any kind

@@ -6,6 +6,7 @@ from textwrap import fill
 from typing import Any, Literal, overload
 
 from assortium.errors import InputError, suggestion
+from assortium.formats.codes import Values
 from assortium.formats.text import Roles, Spelling
 from assortium.io.inputs import Inputs
 from assortium.io.options import OPTIONS
@@ -21,7 +22,7 @@ _TYPES = {
     "count": "int",
     "number": "float",
     "text": "str",
-    "roles": "dict or list of str",
+    "list": "str, list or dict",
 }
 
 
@@ -86,6 +87,7 @@ def read_products(
     encoding: str | None = None,
     decimal: str | None = None,
     column: Roles | None = None,
+    sheet: Values | None = None,
     vary: Sequence[str] = VARY,
 ) -> Products:
     """Read a table of `product`, `revenue`, and optionally `fixed_cost` and other columns.
@@ -99,6 +101,8 @@ def read_products(
         The decimal mark, where numbers leave it open.
     column : dict or list of str, optional
         Headings for the roles, as `{"product": "SKU"}` or `["product=SKU"]`.
+    sheet : str, optional
+        The worksheet to read.
     vary : list of str
         A product may be listed more than once if its rows differ in these columns. They are then
         named like `tea@3.5`, and at most one of them is offered.
@@ -112,7 +116,7 @@ def read_products(
     InputError
         If the table cannot be read. The message gives the row and column.
     """
-    spelling = Spelling(encoding, decimal, column)
+    spelling = Spelling(encoding, decimal, column, sheet=sheet)
     products = products_from(path, spelling, list(map(str, name_list(vary, "vary"))))
     spelling.refuse_unused_roles()
     return products

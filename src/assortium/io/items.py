@@ -1,18 +1,20 @@
 """Tables with a row for each customer and a column for each product: which column is which."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from shlex import quote
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats
-from assortium.errors import listed
-from assortium.formats.cells import FLAGS
-from assortium.formats.headers import clear_ending, endings
+from assortium.errors import InputError, listed
+from assortium.formats.surveys import with_variable_labels
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling, column_key
+from assortium.io.answers import is_ticked_in_words, worded_grid
 from assortium.io.customers import (
     TraitColumns,
     count_column,
@@ -20,19 +22,39 @@ from assortium.io.customers import (
     segment_column,
     trait_columns,
 )
+from assortium.io.mentions import (
+    NONE_OF_THESE,
+    Mentions,
+    are_mentions,
+    is_multiple_choice,
+    read_mentions,
+)
+from assortium.io.questions import (
+    Question,
+    asked_for,
+    code_of,
+    is_aside,
+    matching,
+    only_question,
+    renamed,
+    split_heading,
+    without_questions,
+    without_wording,
+)
 from assortium.problem.products import Products
 
-_WEIGHT_LIKE = re.compile(r"wg?ts?|wght|w|count|n|freq|frequency|.*weights?")
-_FREE_TEXT = re.compile(r" - Text$|\(please specify\)$")
-Question = tuple[str, str]  # a survey's code for it, and its wording; both empty in a plain table
+WEIGHT_LIKE = re.compile(r"wg?ts?|wght|w|count|n|freq|frequency|.*weights?")
 
 
 class Items(NamedTuple):
     table: InputTable
     products: Products
-    columns: list[int]  # one for each product
+    columns: list[int]  # one for each product, unless there are mentions
     about: TraitColumns
     none: int | None
+    headings: list[str]  # as they were before the questions were cut off
+    is_guessed: bool  # nobody said which columns are the products
+    mentions: Mentions | None = None  # if the cells name the products
 
     def refuse_notes(self, answers: Floats) -> None:
         if not self.about.weighs and 0 not in (*self.columns, self.none):  # a note has no weight
@@ -57,29 +79,208 @@ def read_items(
     kind: str,
     products: Products | None,
     spelling: Spelling,
+    patterns: Sequence[str] = (),
     keep_empty_rows: bool = False,
 ) -> Items:
-    """Without `products`, each column of answers is a product of revenue 1."""
-    names = () if products is None else products.names
-    table = read_table(
-        source, kind, names, spelling, in_questions=True, keep_empty_rows=keep_empty_rows
-    )
-    _refuse_rankings(table, set(map(column_key, names)))
-    labels, allowed = table.identifiers(), _asked_for(table, kind)
+    """Without `products`, each column of answers is a product of revenue 1.
+
+    `patterns` are those of `--items`.
+    """
+
+    def selection(names: Sequence[str]) -> _Selection:
+        table = read_table(
+            source, kind, names, spelling, in_questions=True, keep_empty_rows=keep_empty_rows
+        )
+        return _Selection(with_variable_labels(table), kind, products, patterns)
+
     if products is None:
-        labels += [at for at in (segment_column(table), count_column(table)) if at is not None]
-        table, columns = _answer_columns(table, [at for at in allowed if at not in labels])
+        return selection(()).of_answers()
+    try:
+        return selection(products.names).of_products(products)
+    except InputError:
+        # If the cells name the products, a row of them may have passed for the header.
+        with suppress(InputError):
+            found = selection(()).of_answers() if kind == "utilities" else None
+            if found and found.mentions:
+                return found
+        raise
+
+
+class _Selection:
+    def __init__(
+        self, table: InputTable, kind: str, products: Products | None, patterns: Sequence[str]
+    ) -> None:
+        _refuse_rankings(table, set(map(column_key, products.names if products else ())))
+        self.table, self.kind, self.products, self.patterns = table, kind, products, patterns
+        self.allowed = sorted(set(asked_for(table, kind)).intersection(matching(table, patterns)))
+        included = any(not pattern.startswith("!") for pattern in patterns)
+        self.is_narrowed = included or bool(table.spelling.headings("question"))
+        self.ids = table.identifiers()
+
+    def of_products(self, products: Products) -> Items:
+        table = without_questions(self.table, set(map(column_key, products.names)), self.allowed)
+        return self._items(table, products, table.require_all(products.names))
+
+    def of_answers(self) -> Items:
+        table = self.table
+        roles = {*self.ids, segment_column(table), count_column(table), table.role("weight")}
+        free = [at for at in self.allowed if at not in roles and not is_aside(table, at)]
+        found = self._survey_items(free)
+        free = [at for at in free if at != table.role("none")]
+        columns = list(found) or self._plain_items([at for at in free if not self._is_id(at)])
+        if self.kind == "utilities" and (named := self._mentions(free, columns, bool(found))):
+            mentions = read_mentions(table, named, self.products)
+            return self._items(table, mentions.products, named)._replace(mentions=mentions)
+        if not columns:
+            raise table.error(
+                "found no column of numbers or ticks to take as a product; name them with --items"
+            )
+        if found:
+            table = renamed(table, found, set(map(column_key, found.values())))
+        else:
+            _refuse_numbers_as_header(table, columns)
+            table = without_wording(table, columns)
+        none = _none_column(table, columns, [])
+        columns = [column for column in columns if column != none]
         products = Products.counted(table.header[column] for column in columns)
         table.require_all(products.names)  # refuses a heading that is there twice
-        advice = "if they are products, give --products, or else --column ROLE=HEADING"
-    else:
-        table = _without_questions(table, set(map(column_key, names)), allowed)
-        columns = table.require_all(names)
+        return self._items(table, products, columns, none)
+
+    def _items(
+        self, table: InputTable, products: Products, columns: list[int], none: int | None = None
+    ) -> Items:
+        table.refuse_stray_cells()
+        about = trait_columns(table, columns)
+        none = _none_column(table, self.allowed, columns) if none is None else none
         advice = "list any that are products with the others, or give --column ROLE=HEADING"
-    table.refuse_stray_cells()
-    about, none = trait_columns(table, columns), table.role("none", set(columns))
-    table.note_unused([*columns, *about, none, *labels], advice)
-    return Items(table, products, columns, about, none)
+        if self.products is None:
+            advice = "if they are products, give --items, or else --column ROLE=HEADING"
+        table.note_unused([*columns, *about, none, *self.ids, *self._unrelated(columns)], advice)
+        is_guessed = self.products is None and not self.patterns
+        return Items(table, products, columns, about, none, self.table.header, is_guessed)
+
+    def _unrelated(self, columns: list[int]) -> list[int]:
+        """The columns that --items leaves out, and the survey's other questions."""
+        table, own = self.table, {code_of(self.table, column) for column in columns}
+        return [
+            at
+            for at, heading in enumerate(table.header)
+            if is_aside(table, at)
+            or (
+                self.patterns
+                and at not in self.allowed
+                and not WEIGHT_LIKE.fullmatch(column_key(heading))
+            )
+            or (code_of(table, at) not in own and re.match(r"Q\d", code_of(table, at)))
+        ]
+
+    def _survey_items(self, free: list[int]) -> dict[int, str]:
+        """The items of the one question that has several, by column."""
+        table, asked = self.table, self.table.spelling.headings("question")
+        if not (table.heading.is_survey or asked):
+            return {}
+        questions: dict[Question, dict[int, str]] = defaultdict(dict)
+        for column in free:
+            question, name = split_heading(table, column)
+            if any(question):
+                questions[question][column] = name
+        several, lost = {}, []
+        for question, items in questions.items():
+            worded = [
+                column
+                for column, name in items.items()
+                if table.sample(column)
+                and not (table.is_numeric(column) or is_ticked_in_words(table, column, name))
+            ]
+            worded = [] if 2 * len(worded_grid(table, worded)) > len(items) else worded
+            kept = {column: name for column, name in items.items() if column not in worded}
+            if len(kept) > 1 and any(map(table.sample, kept)):
+                several[question] = kept
+                lost += [table.header[column] for column in worded]
+        if self.patterns and self.is_narrowed and len(questions) > len(several):
+            return {}  # single questions are among those asked for
+        if several and len(asked) < 2 and not (self.patterns and self.is_narrowed):
+            only_question(table, several)
+        if lost:
+            self._warn(f"not using {listed(lost)}; if they are products, write them as numbers")
+        return {column: name for items in several.values() for column, name in items.items()}
+
+    def _plain_items(self, free: list[int]) -> list[int]:
+        """The columns of numbers, or of ticks or ratings in words, whichever are most."""
+        table = self.table
+        answered = table.without_missing(free)
+        numeric = set(filter(answered.is_numeric, free))
+        ticked = {at for at in free if at not in numeric and is_ticked_in_words(answered, at)}
+        worded = set(worded_grid(answered, [at for at in free if at not in numeric]))
+        if self.is_narrowed and self.patterns:
+            return free
+        answers = max(numeric, ticked, worded, key=len)
+        if answers is numeric and (others := max(ticked, worded, key=len)):
+            names = listed(table.header[column] for column in sorted(others))
+            self._warn(f"not using the columns {names}; if they are the products, give --items")
+        if not all(table.filled(column).all() for column in answers):
+            answers |= {at for at in free if not answered.sample(at)}  # chosen by nobody
+        return sorted(answers)
+
+    def _mentions(self, free: list[int], columns: list[int], is_grid: bool) -> list[int]:
+        """The columns whose cells name the products, if those are the answers."""
+        table = self.table
+        if self.is_narrowed and len(free) == 1:
+            is_single = table.is_numeric(free[0]) or is_ticked_in_words(table, free[0])
+            return (
+                []
+                if is_single
+                and not is_multiple_choice(table, free[0], True)
+                and not are_mentions(table, free)
+                else free
+            )
+        if columns and are_mentions(table, columns):
+            return columns
+        has_grid = is_grid or (len(columns) > 1 and not table.heading.is_survey)
+        found = [
+            at
+            for at in free
+            if not table.is_label(at) and is_multiple_choice(table, at, not has_grid)
+        ]
+        names = [(table.heading.above or table.header)[column] for column in found]
+        if found and has_grid and self.products is None:
+            table.warn(
+                f"not using the multiple choice {listed(names)}; if that is the question, give "
+                f"--items {quote(names[0])}"
+            )
+            return []
+        if len(found) > 1:
+            raise table.error(
+                f"{listed(names)} each hold a multiple choice; name one, as in "
+                f"--items {quote(names[0])}"
+            )
+        return found
+
+    def _warn(self, message: str) -> None:
+        """Of a guess at the products' columns, which a products table makes needless."""
+        if self.products is None:
+            self.table.warn(message)
+
+    def _is_id(self, column: int) -> bool:
+        """A product may have a name like `Face ID`, so say where the cells do not look like ids."""
+        table, heading = self.table, self.table.header[column]
+        if not table.is_label(column) or heading in self.patterns:
+            return False
+        if (
+            not table.is_record(column)
+            and table.is_numeric(column)
+            and len(table.labels(column, required=False).names) < len(table)
+        ):
+            self._warn(f"not using the column {heading!r}; if it is a product, give --items")
+        return True
+
+
+def _none_column(table: InputTable, among: list[int], products: list[int]) -> int | None:
+    if (named := table.role("none", set(products))) is not None:
+        return named
+    own = {code_of(table, column) for column in products or among}
+    others = (at for at in among if at not in products and code_of(table, at) in own)
+    return next((at for at in others if NONE_OF_THESE.fullmatch(split_heading(table, at)[1])), None)
 
 
 def _refuse_rankings(table: InputTable, products: set[str]) -> None:
@@ -95,157 +296,6 @@ def _refuse_rankings(table: InputTable, products: set[str]) -> None:
             )
 
 
-def _code(table: InputTable, column: int) -> str:
-    """The question's code: Q1 for the column Q1_3."""
-    return re.sub(r"[_. -]\d+$", "", table.heading.above[column]) if table.heading.is_survey else ""
-
-
-def _asked_for(table: InputTable, kind: str) -> list[int]:
-    """The columns of the questions that `--column` names, or else all."""
-    every, chosen = range(len(table.header)), set[int]()
-    roles = ("question", "rank") if kind == "ranks" else ("question",)
-    for role in roles:
-        for asked in table.spelling.headings(role):
-            start = re.compile(re.escape(asked) + r"(?!(?<=\d)\d)", re.IGNORECASE)
-            found = [at for at in every if column_key(_code(table, at)) == column_key(asked)] or [
-                at for at in every if start.match(table.header[at]) or start.match(_code(table, at))
-            ]
-            if not found:
-                raise table.error(f"--column {role}={asked}: no heading starts with that")
-            table.spelling.record(role, [asked])
-            chosen.update(found)
-    return sorted(chosen) or list(every)
-
-
-def _readings(table: InputTable, column: int) -> Iterator[tuple[Question, str]]:
-    """Each way to take a column as an item of a question."""
-    code, heading = _code(table, column), table.header[column]
-    yield (code, ""), heading
-    if table.heading.is_survey:
-        yield ("", ""), table.heading.above[column]  # exports can be set to put names for codes
-    for wording, name in endings(heading):
-        if not wording.endswith("Display Order"):  # Qualtrics records how it shuffled the items
-            yield (code, wording), name
-
-
-def _without_questions(table: InputTable, keys: set[str], allowed: list[int]) -> InputTable:
-    """The table with the products' columns headed by their names alone."""
-    plain = not table.heading.is_survey and len(allowed) == len(table.header)
-    if plain and keys <= set(map(column_key, table.header)):
-        return table
-    questions: dict[Question, dict[int, str]] = {}
-    for column in allowed:
-        for question, name in _readings(table, column):
-            if (key := column_key(name)) in keys or key == "none":
-                questions.setdefault(question, {}).setdefault(column, name)
-    # Any wording that comes before every product is a question, whatever the punctuation.
-    whole = {
-        question: items
-        for question, items in questions.items()
-        if len(keys) > 1 and keys <= set(map(column_key, items.values()))
-    }
-    if whole:
-        return _renamed(table, _only_question(table, whole), keys)
-    items = {}
-    for column in allowed:
-        names = [table.header[column], *(clear_ending(table.header[column]) or ())[1:]]
-        if known := [name for name in names if column_key(name) in keys]:
-            items[column] = known[0]
-    return _renamed(table, items, keys)
-
-
-def _only_question(table: InputTable, questions: dict[Question, dict[int, str]]) -> dict[int, str]:
-    distinct = {tuple(items): code or wording for (code, wording), items in questions.items()}
-    if len(distinct) > 1:
-        raise table.error(
-            f"several questions could be the one meant: {listed(distinct.values())}; "
-            "choose with --column question=CODE, or the start of its wording"
-        )
-    return next(iter(questions.values()))
-
-
-def _renamed(table: InputTable, items: dict[int, str], keys: set[str]) -> InputTable:
-    """Other columns that carry a product's name give way."""
-    names = [
-        items.get(at, f"{_code(table, at)}: {name}" if column_key(name) in keys else name)
-        for at, name in enumerate(table.header)
-    ]
-    return replace(table, heading=table.heading._replace(names=names))
-
-
-def _answer_columns(table: InputTable, allowed: list[int]) -> tuple[InputTable, list[int]]:
-    by_question = table.heading.is_survey or table.spelling.headings("question")
-    if by_question and (items := _survey_items(table, allowed)):
-        return _renamed(table, items, set(map(column_key, items.values()))), list(items)
-    roles = {table.role("weight"), table.role("none")}
-    free = [at for at in allowed if at not in roles and not _is_id(table, at)]
-    numeric = set(filter(table.is_numeric, free))
-    worded = {at for at in free if at not in numeric and is_ticked_in_words(table, at)}
-    answers = worded if len(worded) > len(numeric) else numeric
-    if not answers:
-        raise table.error("found no column of numbers or ticks to take as a product")
-    if answers is numeric and worded:
-        names = listed(table.header[column] for column in sorted(worded))
-        table.warn(f"not using the columns {names}; if they are products, write them as 0 and 1")
-    if not all(table.filled(column).all() for column in answers):
-        answers |= {column for column in free if not table.sample(column)}  # chosen by nobody
-    _refuse_numbers_as_header(table, sorted(answers))
-    return _without_wording(table, sorted(answers)), sorted(answers)
-
-
-def _without_wording(table: InputTable, columns: list[int]) -> InputTable:
-    """A sentence that starts every heading is a question, and no part of the names."""
-    splits = [clear_ending(table.header[column]) or ("", "") for column in columns]
-    wording = splits[0][0]
-    if any(each != wording for each, _ in splits) or len(wording.split()) < 3:
-        return table
-    return _renamed(table, {at: name for at, (_, name) in zip(columns, splits, strict=True)}, set())
-
-
-def _survey_items(table: InputTable, allowed: list[int]) -> dict[int, str]:
-    """The items of the one question that has several, by column."""
-    questions: dict[Question, dict[int, str]] = {}
-    worded: dict[int, Question] = {}  # columns of free text
-    for column in allowed:
-        heading, above = table.header[column], table.heading.above
-        is_bare = above and above.count(above[column]) > 1  # its question is in the row above
-        wording, name = (None if is_bare else clear_ending(heading)) or ("", heading)
-        name = name.removeprefix("Selected Choice - ")  # Qualtrics
-        question = _code(table, column), wording
-        if not any(question) or name.startswith("Display Order") or _FREE_TEXT.search(name):
-            continue
-        is_answer = table.is_numeric(column) or is_ticked_in_words(table, column, name)
-        if is_answer or not table.sample(column):
-            questions.setdefault(question, {})[column] = name
-        else:
-            worded[column] = question
-    several = {
-        question: items
-        for question, items in questions.items()
-        if len(items) > 1 and any(map(table.sample, items))
-    }
-    if several and len(table.spelling.headings("question")) < 2:
-        _only_question(table, several)
-    if lost := [table.header[column] for column, question in worded.items() if question in several]:
-        table.warn(f"not using {listed(lost)}; if they are products, write them as numbers")
-    return {column: name for items in several.values() for column, name in items.items()}
-
-
-def _is_id(table: InputTable, column: int) -> bool:
-    """A product may have a name like `Face ID`, so say where the cells do not look like ids."""
-    if not table.is_label(column):
-        return False
-    heading = table.header[column]
-    if table.is_numeric(column) and len(table.labels(column, required=False).names) < len(table):
-        table.warn(f"not using the column {heading!r}; if it is a product, give --products")
-    return True
-
-
-def is_ticked_in_words(table: InputTable, column: int, name: str | None = None) -> bool:
-    own, cells = column_key(name or table.header[column]), table.sample(column)
-    return bool(cells) and all(cell.lower() in FLAGS or column_key(cell) == own for cell in cells)
-
-
 def _refuse_numbers_as_header(table: InputTable, columns: list[int]) -> None:
     """Whole numbers can be products' names, but these look like a customer's answers."""
     names = [table.header[column] for column in columns]
@@ -253,21 +303,3 @@ def _refuse_numbers_as_header(table: InputTable, columns: list[int]) -> None:
         if len(set(names)) < len(names) or not all(map(str.isdigit, names)):
             raise table.error("found no header; the first row must name the products")
         table.warn(f"taking {listed(names)} as the products' names; if not, add a header row")
-
-
-def note_odd_columns(items: Items, values: Floats) -> None:
-    """With no list of products to go by, an age or a serial number would pass for one."""
-    known = np.nan_to_num(values)
-    whole, highest = (known == np.round(known)).all(axis=0), known.max(axis=0)
-    odd = (np.diff(known, axis=0) == 1).all(axis=0) & (len(known) > 3)
-    if 2 * whole.sum() > len(whole):  # a scale, which all the products should share
-        usual = np.sort(highest)[(len(highest) - 1) // 2]
-        odd |= ~whole | (highest > (1 if usual <= 1 else 2 * usual))
-    names = items.products.names
-    odd |= [bool(_WEIGHT_LIKE.fullmatch(column_key(name))) for name in names]
-    if odd.any():
-        items.table.warn(
-            f"taking {listed(items.products.named(odd))} as products, though they look unlike the "
-            "others; if they are not, give --products, or --column customer=HEADING or "
-            "weight=HEADING"
-        )

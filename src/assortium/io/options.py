@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from assortium.errors import InputError, described, suggestion
+from assortium.formats.codes import Codes, Values, code_pairs, texts_of
 from assortium.formats.text import ROLES, FilePath, Roles, Spelling, check_path, role_pairs
 from assortium.formats.values import real_number, whole_number
 
-Form = Literal["table", "document", "folder", "count", "number", "text", "roles"]
+Form = Literal["table", "document", "folder", "count", "number", "text", "list"]
 PLD_FILES = ("orderings_mat.csv", "revenues_mat.csv", "lambda_mat.csv")
 
 
@@ -33,8 +34,11 @@ class Option:
             return whole_number(value, self.name, 1)
         if self.form == "number":
             return real_number(value, self.name)
-        if self.form == "roles":
+        if self.name == "column":
             return tuple(map("=".join, role_pairs(value))) or None
+        if self.form == "list":
+            texts = code_pairs(value) if self.name == "codes" else texts_of(value, self.name)
+            return texts or None
         if self.form == "folder":
             check_path(value, "a folder")
         if self.form == "text" and not isinstance(value, str):
@@ -81,13 +85,21 @@ class ReadOptions:
     )
     scale: float = _option("number", "With logit choice, what multiplies utilities.", 1.0)
     instance: int = _option("count", "Which instance of the pld folder.", 1)
+    items: Values | None = _option(
+        "list", "The columns that are products, as in 'Q5_*'. '!Other' leaves one out."
+    )
+    codes: Codes | None = _option(
+        "list", "What the cells stand for, as in 1=yes,2=no or 1=tea,2=coffee."
+    )
+    missing: Values | None = _option("list", "Codes for no answer, as in 9,-99.")
     column: Roles | None = _option(
-        "roles", f"ROLE=HEADING, once for each column to name: {', '.join(ROLES)}."
+        "list", f"ROLE=HEADING, once for each column to name: {', '.join(ROLES)}."
     )
     encoding: str | None = _option("text", "Code page of files that are not Unicode.")
     decimal: str | None = _option(
         "text", "'.' or ',', where numbers leave it open.", choices=(".", ",")
     )
+    sheet: Values | None = _option("list", "The worksheet to read.")
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():
@@ -95,9 +107,20 @@ class ReadOptions:
             checked = option.default if value is None else option.checked(value)
             object.__setattr__(self, name, checked)
 
+    @property
+    def patterns(self) -> tuple[str, ...]:
+        return texts_of(self.items, "items")
+
     def spelling(self) -> Spelling:
         segment = [] if self.segment is None else [f"segment={self.segment}"]
-        return Spelling(self.encoding, self.decimal, [*(self.column or ()), *segment])
+        return Spelling(
+            self.encoding,
+            self.decimal,
+            [*(self.column or ()), *segment],
+            sheet=self.sheet,
+            codes=self.codes,
+            missing=self.missing,
+        )
 
 
 OPTIONS = {

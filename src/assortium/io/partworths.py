@@ -1,7 +1,8 @@
 """Respondents' part-worths, put together with a design."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from assortium.arrays import Floats
 from assortium.errors import InputError
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling
+from assortium.io.checks import Answers, run_checks
 from assortium.io.customers import checked_instance, mixture_of, trait_columns
 from assortium.io.designs import read_design
 from assortium.io.options import ReadOptions
@@ -56,16 +58,16 @@ def read_instance(options: ReadOptions, spelling: Spelling) -> Instance | LogitM
         raise InputError(
             f"{source}: give 'no_purchase', 'competitors' or both, as the outside option"
         )
-    customers = _respondents(options.partworths, design, spelling)
+    customers = _respondents(options, design, spelling)
     if options.choice == "logit":
         return customers.logit(options.scale)
     return customers.first_choice(options.threshold, options.cutoff)
 
 
-def _respondents(source: Any, design: Design, spelling: Spelling) -> Respondents:
+def _respondents(options: ReadOptions, design: Design, spelling: Spelling) -> Respondents:
     names, longer = design.columns(), _longer_headings(design)
     wanted = [*names, *longer.values(), *filter(None, [design.no_purchase])]
-    table = read_table(source, "partworths", wanted, spelling)
+    table = read_table(options.partworths, "partworths", wanted, spelling)
     table.refuse_stray_cells()
     try:
         check_design_size(design.count, len(design.attributes), len(table))
@@ -78,10 +80,14 @@ def _respondents(source: Any, design: Design, spelling: Spelling) -> Respondents
         [*columns, *none, *about, *table.identifiers()],
         "add any part-worths to the design, and name weights with --column weight=HEADING",
     )
-    worth = dict(zip(names, table.matrix(columns).T, strict=True))
+    values = table.matrix(columns)
+    worth = dict(zip(names, values.T, strict=True))
     worths = [level_worths(levels, worth, len(table)) for levels in design.attributes.values()]
     outside = [level_worths(rival, worth, len(table)).sum(axis=1) for rival in design.competitors]
     outside += map(table.numbers, none)
+    answers = Answers("partworths", table, columns, tuple(names), values, table.header)
+    is_unscaled = options.choice == "logit" and options.scale == 1
+    run_checks(replace(answers, is_unscaled_logit=is_unscaled, attributes=tuple(worths)))
     return Respondents(table.source, design, worths, outside, about.read(table))
 
 

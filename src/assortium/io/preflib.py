@@ -15,6 +15,7 @@ from assortium.problem.products import Products
 
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _VOTERS = re.compile(r"#\s*NUMBER VOTERS\s*:\s*(\d{1,15})", re.IGNORECASE)
+_IMBUED = re.compile(r"^#\s*MODIFICATION TYPE\s*:\s*imbued", re.IGNORECASE | re.MULTILINE)
 _PLACE = r"(?:\d{1,9}|\{(?:\d{1,9}(?:,\d{1,9})*+)?\})"
 _ORDER = re.compile(rf"(\d{{1,15}})[:,]({_PLACE}(?:,{_PLACE})*+)?,?")
 Line = tuple[int, str]
@@ -39,10 +40,11 @@ def read_preflib(
         positions = _positions(names, products)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    is_imbued = bool(_IMBUED.search(text))
     counts, lengths, items, ranks = [], [], list[int](), list[int]()
     for number, line in orders:
         try:
-            count, ranked = _order(line, positions)
+            count, ranked = _order(line, positions, is_imbued)
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
         counts.append(count)
@@ -82,8 +84,11 @@ def _positions(names: dict[int, str], products: Products) -> dict[int, int]:
     }
 
 
-def _order(line: str, positions: dict[int, int]) -> tuple[int, dict[int, int]]:
-    """The count of voters, and the rank of each product."""
+def _order(line: str, positions: dict[int, int], is_imbued: bool) -> tuple[int, dict[int, int]]:
+    """The count of voters, and the rank of each product.
+
+    An imbued file completes each order with a last tie of all that the voters left unranked.
+    """
     match = _ORDER.fullmatch(re.sub(r"\s*([:,{}])\s*", r"\1", line))
     if not match:
         raise InputError(f"expected an order such as '3: 1,2', not {line[:60]!r}")
@@ -95,4 +100,7 @@ def _order(line: str, positions: dict[int, int]) -> tuple[int, dict[int, int]]:
             if positions[number] in ranked:
                 raise InputError(f"alternative {number} is ranked twice")
             ranked[positions[number]] = rank
+    if is_imbued and (match[2] or "").endswith("}"):
+        last = max(ranked.values(), default=0)
+        ranked = {position: rank for position, rank in ranked.items() if rank < last}
     return int(match[1]), ranked

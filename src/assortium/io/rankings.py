@@ -1,6 +1,7 @@
 """Rankings that name the products: a row for each customer, or for each customer and product."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from assortium.errors import InputError, listed
 from assortium.formats.cells import NO_ANSWER
 from assortium.formats.grid import Labels
 from assortium.formats.headers import endings
+from assortium.formats.numbers import is_number
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import GUESS, Spelling, column_key
 from assortium.io.customers import checked_instance, from_entries, refuse_notes, trait_columns
+from assortium.io.mentions import read_mentions
 from assortium.io.options import ReadOptions
 from assortium.io.preflib import is_preflib, read_preflib
 from assortium.io.products import listed_products
+from assortium.io.questions import matching
 from assortium.io.ranks import checked_ranks
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
@@ -37,10 +41,14 @@ def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
     if is_preflib(source):
         if spelling.headings("segment"):
             raise InputError(f"{source}: a PrefLib file has no column to give segments")
+        if options.patterns or spelling.codes or spelling.missing:
+            raise InputError(f"{source}: a PrefLib file takes no --items, --codes or --missing")
         return read_preflib(source, products, spelling, options.cutoff)
     if products is None:
         raise InputError("--rankings needs --products, the table of product and revenue")
-    return rankings_from(source, products, spelling, cutoff=options.cutoff)
+    return rankings_from(
+        source, products, spelling, cutoff=options.cutoff, patterns=options.patterns
+    )
 
 
 def rankings_from(
@@ -50,19 +58,34 @@ def rankings_from(
     *,
     cutoff: int | None = None,
     lenient: bool = False,
+    patterns: Sequence[str] = (),
 ) -> Instance:
     """`lenient` is for a DataFrame given as a list of rankings would be.
 
     Each of its rows is then a customer, and columns of unknown heading go by their order.
+    `patterns` are those of `--items`, which here names the columns of ranks, in order.
     """
-    table = read_table(source, "rankings", _WANTED, spelling, keep_empty_rows=lenient)
-    given = table.given("rank")
-    if len(given) < 2 and _is_long(table):
+    wanted = () if patterns else _WANTED
+    table = read_table(source, "rankings", wanted, spelling, keep_empty_rows=lenient)
+    given = matching(table, patterns) if patterns else table.given("rank")
+    if len(given) < 2 and not patterns and _is_long(table):
         rankings, traits = _long(table, products)
+    elif len(given) == 1 and patterns:  # a whole ranking in each cell
+        table.refuse_stray_cells()
+        rankings = read_mentions(table, given, products).lists
+        traits = trait_columns(table, given).read(table)
     else:
         columns = given or _numbered_columns(table) or _unnumbered(table, products, lenient)
-        rankings, traits = _wide(table, products, columns)
+        rankings, traits = _wide(_with_names(table, columns), products, columns)
     return checked_instance(table.source, products, rankings, traits, cutoff)
+
+
+def _with_names(table: InputTable, columns: list[int]) -> InputTable:
+    """With `--missing` and `--codes` applied to columns that name products."""
+    table = table.without_missing(columns)
+    if not table.spelling.codes:
+        return table
+    return table.recoded(columns, lambda column, cell: table.meaning(column, cell) or cell)
 
 
 def _is_long(table: InputTable) -> bool:
@@ -164,7 +187,8 @@ def _fault(items: list[int], names: list[str], products: Products) -> tuple[int,
         if item == _EMPTY:
             return place, "this rank is empty, but a later one is not"
         if item == _UNKNOWN:
-            return place, products.unknown(names[place])
+            advice = "; give --codes or --missing to say what numbers stand for"
+            return place, products.unknown(names[place]) + advice * is_number(names[place])
         if item in seen:
             return place, f"product {names[place]!r} is ranked twice"
         seen.add(item)
@@ -175,6 +199,7 @@ def _long(table: InputTable, products: Products) -> tuple[Rankings, Traits]:
     table.refuse_stray_cells()
     key = table.identifiers() or [_customer_column(table)]
     product_column, rank_column = table.require("product"), table.require("rank")
+    table = _with_names(table, [product_column]).without_missing([rank_column])
     about = trait_columns(table, [*key, product_column, rank_column])
     table.note_unused([*key, product_column, rank_column, *about])
     customers, named = table.labels(*key), table.labels(product_column, required=False)

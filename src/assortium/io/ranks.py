@@ -5,8 +5,10 @@ import numpy as np
 from assortium.arrays import Floats
 from assortium.formats.table import InputTable
 from assortium.formats.text import Spelling
+from assortium.io.answers import answer_values, decoded
+from assortium.io.checks import Answers, run_checks
 from assortium.io.customers import checked_instance, from_entries
-from assortium.io.items import note_odd_columns, read_items
+from assortium.io.items import read_items
 from assortium.io.options import ReadOptions
 from assortium.io.products import listed_products
 from assortium.problem.instance import Instance
@@ -14,22 +16,12 @@ from assortium.problem.instance import Instance
 
 def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
     products = listed_products(options, spelling)
-    items = read_items(options.ranks, "ranks", products, spelling).with_skipped_rows()
-    table = items.table
+    items = read_items(options.ranks, "ranks", products, spelling, options.patterns)
+    items = items.with_skipped_rows()
+    table = decoded(items.table, [at for at in (*items.columns, items.none) if at is not None])
     ranks = checked_ranks(table, items.columns)
     items.refuse_notes(ranks)
-    if products is None:
-        note_odd_columns(items, np.maximum(np.nan_to_num(ranks), len(items.columns)))
-    if skipped := int(np.isnan(ranks).all(axis=1).sum()):
-        table.warn(
-            f"{skipped:,} of {len(table):,} customers rank no product, and count as buying "
-            "nothing; delete the rows of any who never saw the question"
-        )
-    if (highest := np.nan_to_num(ranks).max()) > len(table.header):
-        table.warn(
-            f"there are ranks up to {highest:g}, but only {len(table.header)} columns; leave a "
-            "cell empty for 'would not buy', or if these are scores, give them as --utilities"
-        )
+    run_checks(Answers.of("ranks", items, ranks))
     bought = ranks > 0
     if items.none is not None:
         bought &= ~(ranks >= checked_ranks(table, [items.none]))
@@ -42,12 +34,13 @@ def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
 
 def checked_ranks(table: InputTable, columns: list[int]) -> Floats:
     """The columns' ranks, with NaN where there is none. Halves are how ties are often written."""
-    ranks = table.matrix(columns, blank=np.nan)
+    ranks = answer_values(table, columns)
     if (wrong := (ranks < 1) | (2 * ranks > np.floor(2 * ranks))).any():
         row, place = np.argwhere(wrong)[0].tolist()
         cause = (
             f"{table.cell(row, columns[place])!r} is not a rank: 1 is best, and an empty cell "
-            "means 'would not buy'; give utilities, ratings or ticks as --utilities"
+            "or a code in --missing means 'would not buy'; give utilities, ratings or ticks as "
+            "--utilities"
         )
         raise table.error(cause, row, columns[place])
     return ranks

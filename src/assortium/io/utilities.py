@@ -1,21 +1,24 @@
 """Utilities, ratings or ticked boxes: a row for each customer, and more is better."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError
-from assortium.formats.cells import NO_ANSWER, flag
-from assortium.formats.table import InputTable
-from assortium.formats.text import GUESS, Spelling, column_key
-from assortium.io.customers import checked_instance, mixture_of
-from assortium.io.items import (
-    Items,
-    is_ticked_in_words,
-    note_odd_columns,
-    read_items,
+from assortium.formats.text import GUESS, Spelling
+from assortium.io.answers import answer_values, as_ticks, decoded
+from assortium.io.checks import (
+    Answers,
+    are_ticks,
+    best_and_worst,
+    is_one_or_two,
+    ranks_as_utilities,
+    run_checks,
 )
+from assortium.io.customers import checked_instance, mixture_of
+from assortium.io.items import Items, read_items
 from assortium.io.options import ReadOptions
 from assortium.io.products import listed_products
 from assortium.problem.customers import Traits
@@ -23,7 +26,10 @@ from assortium.problem.instance import Instance, rank_utilities
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
 
-RANK_LIKE = 0.8  # the share of rows that must look like ranks for a warning
+ADD_A_THRESHOLD = (
+    "give --threshold, the least utility or rating at which a customer buys; if 1 is the best "
+    "rating, say which count with --codes, as in 1=yes,2=yes,3=no"
+)
 
 
 class Utilities(NamedTuple):
@@ -32,6 +38,7 @@ class Utilities(NamedTuple):
     values: Floats  # NaN where a customer gave no answer
     none: Floats | None
     traits: Traits
+    if_everybody: str | None = ADD_A_THRESHOLD
 
     def first_choice(self, threshold: float | None, cutoff: int | None) -> Instance:
         return checked_instance(
@@ -40,7 +47,7 @@ class Utilities(NamedTuple):
             rank_utilities(self.values, self.none, threshold),
             self.traits,
             cutoff,
-            if_everybody="give --threshold, the least utility or rating at which a customer buys",
+            if_everybody=self.if_everybody,
             if_nobody="they buy only from --threshold on, or above the 'none' column or else 0",
         )
 
@@ -52,92 +59,57 @@ class Utilities(NamedTuple):
 
 def read_instance(options: ReadOptions, spelling: Spelling) -> Instance | LogitMixture:
     products = listed_products(options, spelling)
-    customers = utilities_from(options.utilities, products, spelling, threshold=options.threshold)
-    if options.choice == "logit":
+    items = read_items(options.utilities, "utilities", products, spelling, options.patterns)
+    is_logit = options.choice == "logit"
+    customers = _utilities(items, options.threshold, is_logit and options.scale == 1)
+    if is_logit:
         return customers.logit(options.scale)
     return customers.first_choice(options.threshold, options.cutoff)
 
 
 def utilities_from(
     source: Any,
-    products: Products | None,
-    spelling: Spelling = GUESS,
+    products: Products,
     *,
     threshold: float | None = None,
     keep_empty_rows: bool = False,
 ) -> Utilities:
-    items = read_items(source, "utilities", products, spelling, keep_empty_rows).with_skipped_rows()
-    table, values = items.table, _answers(items)
-    if products is None:
-        note_odd_columns(items, values)
-    missing, ranks = np.isnan(values), _look_like_ranks(values, len(table.header))
-    items.refuse_notes(values)
-    ticks = missing.any() and np.isin(values[~missing], (0, 1)).all()
-    if missing.any() and not ticks and threshold is None:
-        raise _missing(items, values, ranks)
-    if missing.any() and not (ticks and values[~missing].all()):  # else empty is how it says no
-        table.warn(
-            f"{missing.sum():,} of {missing.size:,} answers are missing, and count as 'would not "
-            "buy'; delete the rows of any customers who never saw the question"
-        )
-    if ranks:
-        table.warn(
-            "these look like ranks, but as utilities the highest is best; if 1 is best, give "
-            "the table as --ranks"
-        )
+    return _utilities(
+        read_items(source, "utilities", products, GUESS, (), keep_empty_rows), threshold
+    )
+
+
+def _utilities(items: Items, threshold: float | None, is_unscaled_logit: bool = False) -> Utilities:
+    items = items.with_skipped_rows()
+    if items.mentions:
+        values = items.mentions.ticks()
+    else:
+        columns = [at for at in (*items.columns, items.none) if at is not None]
+        items = items._replace(table=decoded(items.table, columns))
+        values = as_ticks(answer_values(items.table, items.columns))
+        items.refuse_notes(values)
+    table, answers = items.table, Answers.of("utilities", items, values)
+    has_gaps = bool(np.isnan(values).any())
+    is_explained = threshold is not None or table.spelling.missing or is_one_or_two(answers)
+    if has_gaps and not (are_ticks(values) or is_explained):
+        raise _missing(answers)
+    run_checks(replace(answers, is_unscaled_logit=is_unscaled_logit))
     none = None
-    if items.none is not None and is_ticked_in_words(table, items.none):
-        none = np.nan_to_num(_ticks(table, items.none))
+    if items.none is not None and not table.is_numeric(items.none):
+        none = np.nan_to_num(answer_values(table, [items.none])[:, 0])
     elif items.none is not None:  # beside boxes left empty, so is the box for none of them
-        none = table.numbers(items.none, blank=0.0 if ticks else None)
-    return Utilities(table.source, items.products, values, none, items.about.read(table))
+        none = table.numbers(items.none, blank=0.0 if has_gaps and are_ticks(values) else None)
+    advice = None if is_one_or_two(answers) else ADD_A_THRESHOLD  # which would pick the noes
+    return Utilities(table.source, items.products, values, none, items.about.read(table), advice)
 
 
-def _answers(items: Items) -> Floats:
-    table = items.table
-    try:
-        return table.matrix(items.columns, blank=np.nan)
-    except InputError:
-        if not any(is_ticked_in_words(table, column) for column in items.columns):
-            raise
-    if table.repeats_header and len(items.columns) == len(table.header):
-        raise table.error("a row that ticks every box reads as a second header; add an id column")
-    return np.column_stack([_ticks(table, column) for column in items.columns])
-
-
-def _ticks(table: InputTable, column: int) -> Floats:
-    """A box is ticked by a word for yes, or by its own name."""
-    labels, own = table.labels(column, required=False), column_key(table.header[column])
-    ticks = []
-    for code, cell in enumerate(labels.names):
-        ticked = True if column_key(cell) == own else flag(cell)
-        if ticked is None and cell.lower() not in NO_ANSWER:
-            cause = f"the table holds ticks, but {cell!r} is neither yes nor no"
-            raise table.error(cause, labels.first_row(code), column)
-        ticks.append(np.nan if ticked is None else ticked)
-    return np.array(ticks, dtype=np.float64)[labels.codes]
-
-
-def _look_like_ranks(values: Floats, most: int) -> bool:
-    """Whole numbers from 1, which most customers do not repeat."""
-    given = values[~np.isnan(values)]
-    if not len(given) or given.min() != 1 or not 1 < given.max() <= most or (2 * given % 1).any():
-        return False
-    ordered = np.sort(values, axis=1)
-    distinct = ~(ordered[:, 1:] == ordered[:, :-1]).any(axis=1)
-    # Ranks with ties are still ranks if they have the sum of 1, 2, 3, ...
-    counts = (~np.isnan(values)).sum(axis=1)
-    summed = np.nansum(values, axis=1) == counts * (counts + 1) / 2
-    return bool((distinct | summed).mean() >= RANK_LIKE)
-
-
-def _missing(items: Items, values: Floats, ranks: bool) -> InputError:
-    row, place = np.argwhere(np.isnan(values))[0].tolist()
-    cell = items.table.cell(row, items.columns[place])
+def _missing(answers: Answers) -> InputError:
+    row, place = np.argwhere(np.isnan(answers.values))[0].tolist()
+    cell = answers.table.cell(row, answers.columns[place])
     fault = f"{cell!r} is not a finite number" if cell else "the value is missing"
-    advice = (
+    advice = best_and_worst(answers) or (
         "these look like ranks, so give the table as --ranks"
-        if ranks
+        if ranks_as_utilities(answers)
         else "with --threshold, it would count as 'would not buy'"
     )
-    return items.table.error(f"{fault}; {advice}", row, items.columns[place])
+    return answers.table.error(f"{fault}; {advice}", row, answers.columns[place])
