@@ -48,6 +48,7 @@ lock:
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
 	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude setuptools > envs/requirements.txt
+	$(BIN)/python envs/make_conda.py
 
 # Runs the tests on the lowest versions that pyproject.toml allows, with kernels cached apart.
 lowest: env

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from assortium.experiments import startup
+from assortium.experiments import execution, startup
 
 min_version("9.20")
 startup.keep_interpreter_shell_safe()
@@ -48,6 +48,9 @@ rule all:
 rule tables:
     input:
         TABLES,
+
+
+execution.count_grouped_steps_in_turn(workflow)
 
 
 onstart:

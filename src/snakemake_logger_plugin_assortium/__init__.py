@@ -67,8 +67,9 @@ class LogHandler(LogHandlerBase):
             self._follow(self._display, record, event)
         elif event == LogEvent.ERROR and not self._outcome and (fault := _config_fault()):
             print(f"error: {fault}", file=sys.stderr)
-        elif self._usual.filter(record) and (text := self.format(record)) not in ("", "None"):
-            if self._plain or not (event in _PREAMBLE or text.startswith(_CHATTER)):
+        elif self._usual.filter(record):
+            text = self.format(record)
+            if text and (self._plain or not (event in _PREAMBLE or text.startswith(_CHATTER))):
                 print(text, file=self._stream, flush=True)
 
     def _follow(self, display: "Display", record: Any, event: LogEvent | None) -> None:
@@ -102,11 +103,8 @@ def _failure(record: Any) -> str:
     lines = [f"  making {', '.join(record.output)}", f"  {record.rule_msg or ''}"]
     for log in map(Path, record.log):
         if log.is_file():
-            text = log.read_text(encoding="utf-8", errors="replace")
-            lines += [
-                f"  {log} says:",
-                *(f"    {each}" for each in text.splitlines()[-_LOG_LINES:]),
-            ]
+            said = log.read_text(encoding="utf-8", errors="replace").splitlines()[-_LOG_LINES:]
+            lines += [f"  {log} says:", *(f"    {each}" for each in said)]
     return "\n".join(filter(str.strip, lines))
 
 

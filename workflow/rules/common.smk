@@ -1,9 +1,8 @@
 # What the rules share. Two of their parameters recur:
 #   code        a digest of the rule's script and of all that it imports, so that an edit reruns it
 #   warm_start  the job is forked from a process that has loaded the libraries (docs/workflow.md)
-from assortium.experiments import fork_server, paths, resources as asks
+from assortium.experiments import execution, paths, resources as asks
 from assortium.experiments.dependencies import code_digest
-from assortium.experiments.earlier import keep_earlier_report
 from assortium.experiments.records import Folds, Solution
 from assortium.experiments.study import digest
 from assortium.experiments.tables import needs
@@ -18,7 +17,6 @@ TABLES = [f"{STUDY.results}/tables/{name}.json" for name in STUDY.tables]
 FIGURES = plan_figures(STUDY.tables.values())
 REPORT_FILES = [f"{STUDY.report}/index.html"]
 REPORT_FILES += [f"{STUDY.report}/report.pdf"] * latex.is_installed()
-ON_A_CLUSTER = workflow.resource_settings.nodes is not None
 
 
 wildcard_constraints:
@@ -72,8 +70,9 @@ def own_model(wildcards):
 def solver_cores(wildcards):
     """A timed solve takes every local core. A cluster gives it cores of its own anyway."""
     options = paths.Options.parse(wildcards.options)
-    whole_machine = options.alone and not ON_A_CLUSTER and workflow.resource_settings.cores
-    return whole_machine or options.threads
+    if options.alone and not execution.on_a_cluster(workflow):
+        return execution.cores(workflow)
+    return options.threads
 
 
 def after_the_short_jobs(wildcards):
@@ -124,19 +123,3 @@ def reading_memory(wildcards, input, attempt):
 
 def scoring_memory(wildcards, input, attempt):
     return attempt * int(asks.BASE_MB + 50 * input.size_mb)
-
-
-def prepare_run():
-    keep_earlier_report(STUDY.results, STUDY.report)
-    if ON_A_CLUSTER:
-        return
-    # The limiter, which no flag turns off, leaves a timer ticking for each job that has ended.
-    # After a thousand jobs they take half a core from the timed solves.
-    workflow.scheduler.job_rate_limiter = None
-    if STUDY.config.warm_start:
-        fork_server.start()
-
-
-def announce_report():
-    for path in filter(Path.exists, map(Path, REPORT_FILES)):
-        print(f"Report: {path.resolve()}")

@@ -84,9 +84,17 @@ def has_job_environments(workflow: Any) -> bool:
 
 
 @_guarded(None, "a cluster's groups of steps may ask for too little time")
-def limit_resource(workflow: Any, name: str, amount: int) -> None:
-    """As `--resources` does, but a user's own `--resources` cannot undo it."""
-    workflow.register_resource(name, amount)
+def count_grouped_steps_in_turn(workflow: Any) -> None:
+    """Have a cluster's group ask for one step's cores and memory, and for the sum of their times.
+
+    Snakemake plans a group's steps side by side as far as its resources go, but the Slurm plugin
+    runs them in turn. So each step takes all of one resource. Set here and not in the profile, it
+    outlasts a user's `--resources` and `--default-resources`.
+    """
+    workflow.register_resource("turn", 1)
+    workflow.resourcescope(turn="local")
+    for rule in workflow.rules:
+        rule.resources["turn"] = lambda wildcards: int(on_a_cluster(workflow))
 
 
 @_guarded(None, "with --jobs, other jobs may run beside a timed solve")

@@ -2,12 +2,12 @@
 # Each job asks for memory and run time according to its instance (see docs/clusters.md).
 executor: slurm
 jobs: 200
-cores: 10 # the most that one Slurm job asks for; no more than your nodes have
+cores: 64 # a job asks for the config's `threads`, and never for more than this
 local-cores: 2
 latency-wait: 60 # shared file systems can be slow to show a new file
 rerun-incomplete: true
 retries: 1 # the second attempt asks for twice the memory
-# Steps that take a second or so share a Slurm job, this many at a time.
+# Steps that take a second or so share a Slurm job, which runs this many in turn.
 group-components:
   draw: 5 # fitted models, each with its samples
   count: 50
