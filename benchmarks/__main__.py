@@ -1,7 +1,6 @@
 """Runs the named benchmarks, or all. Each one's table is printed, and saved, as soon as it ends."""
 
 import argparse
-import subprocess
 import time
 import traceback
 from pathlib import Path
@@ -24,7 +23,6 @@ SUITES = {
         *(logit.preference, logit.coefficients),
         startup.startup,
         *(reach.reach, reach.reach_kinds),
-        lines.longest,
     )
 }
 
@@ -65,11 +63,6 @@ def run(name: str, origin: str) -> bool:
     return ending == "Done"
 
 
-def describe(checkout: Path) -> str:
-    command = ["git", "-C", str(checkout), "describe", "--always", "--dirty"]
-    return subprocess.run(command, capture_output=True, text=True).stdout.strip() or checkout.name
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
@@ -77,21 +70,14 @@ def main() -> None:
         "--skip", action="append", default=[], metavar="SUITE", help="leave this one out"
     )
     parser.add_argument(
-        "--against", type=Path, metavar="DIR", help="also measure the checkout in this folder"
-    )
-    parser.add_argument(
         "--patience", type=float, default=1.0, metavar="X", help="multiply the baselines' limits"
     )
     asked = parser.parse_args()
     if unknown := {*asked.suites, *asked.skip} - set(SUITES):
         parser.error(f"there is no suite {min(unknown)!r}")
-    if asked.against and not (asked.against / "src/assortium").is_dir():
-        parser.error(f"{asked.against} is no checkout of Assortium: it has no src/assortium")
     if not 0 < asked.patience < float("inf"):
         parser.error("the patience must be a number above 0")
-    RUN.against, RUN.patience = asked.against and asked.against.resolve(), asked.patience
-    against = f", against {describe(RUN.against)}" if RUN.against else ""
-    origin = f"Commit {commit()}{against}, on {processor()}."
+    RUN.patience, origin = asked.patience, f"Commit {commit()}, on {processor()}."
     chosen = [name for name in asked.suites or SUITES if name not in asked.skip]
     if failed := [name for name in chosen if not run(name, origin)]:
         raise SystemExit(f"\nThese suites failed: {', '.join(failed)}")

@@ -1,7 +1,6 @@
-"""Solves in another process, so that the peak memory is theirs and any checkout can be measured."""
+"""Solves in another process, so that the peak memory is theirs."""
 
 import json
-import os
 import select
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from typing import Any, NamedTuple, Self
 from assortium.io.store import save_instance
 from benchmarks.cases import Case
 
-HERE = Path(__file__).parents[1]
 GRACE_SECONDS = 10.0  # past its limit, before a back end that has not stopped is ended
 
 
@@ -45,13 +43,12 @@ def check_same(first: Measurement, second: Measurement) -> None:
 
 
 class Solver:
-    """A process that solves with the code of `checkout`. It starts when it is first needed.
+    """A process that solves. It starts when it is first needed.
 
     Sharing one between solves saves loading the library, but its peak memory covers them all.
     """
 
-    def __init__(self, checkout: Path = HERE) -> None:
-        self.source = checkout.resolve() / "src"
+    def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
     def __enter__(self) -> Self:
@@ -68,15 +65,13 @@ class Solver:
 
     def solve(self, path: Path, options: dict[str, Any], grace: float) -> Measurement:
         self._process = self._process or subprocess.Popen(
-            [sys.executable, "-P", str(HERE / "benchmarks/worker.py")],
+            [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))],
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": str(self.source)},
         )
         self._process.stdin.write(json.dumps([str(path), options]).encode() + b"\n")
-        if not Path(library := self._reply()).is_relative_to(self.source):
-            raise RuntimeError(f"{library} was imported, and not the code in {self.source}")
+        self._reply()  # it has loaded all that it needs
         # bnb keeps to its limit, and may first have to compile.
         wait = options["time_limit"] + grace if options.get("method", "bnb") != "bnb" else None
         if select.select([self._process.stdout], [], [], wait)[0]:
@@ -86,7 +81,7 @@ class Solver:
 
     def _reply(self) -> Any:
         if not (line := self._process.stdout.readline()):
-            raise RuntimeError(f"the solver of {self.source} ended without an answer")
+            raise RuntimeError("the solver ended without an answer")
         return json.loads(line)
 
 

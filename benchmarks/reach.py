@@ -16,11 +16,11 @@ from assortium import Instance
 from assortium.arrays import Bools
 from assortium.saa.sampling import stream
 from benchmarks.cases import DATA, Case
-from benchmarks.measure import Bench, Measurement, Solver, check_same
+from benchmarks.measure import Bench, Measurement, Solver
 from benchmarks.run import RUN, Rows
 
 TURF = DATA / "turf/liked.csv"
-BASELINE = DATA.parent / "yardstick/cover.cpp"
+BASELINE = Path(__file__).with_name("cover.cpp")
 REPEATS = 3
 RANDOM = [  # customers, items, density, and a size that takes the baseline over 0.2 s
     *[(500, 50, 0.05, 18), (500, 50, 0.25, 8), (500, 200, 0.05, 13), (500, 200, 0.5, 4)],
@@ -61,8 +61,8 @@ def _median(bench: Bench, solver: Solver) -> Measurement:
 
 def _compiled_baseline(folder: Path) -> Path | None:
     """Built for the processor that numba compiles for."""
-    if not (BASELINE.exists() and shutil.which("g++")):
-        RUN.note("The baseline is skipped: it needs g++ and yardstick/cover.cpp beside the data.")
+    if not shutil.which("g++"):
+        RUN.note("The baseline is skipped: it needs g++.")
         return None
     flags = ["-O3", f"-march={os.environ.get('NUMBA_CPU_NAME', 'native')}"]
     subprocess.run(["g++", *flags, "-o", folder / "cover", BASELINE], check=True)
@@ -113,13 +113,8 @@ def reach_kinds() -> Rows:
         "at most 20, real weights": _bench(_random(1000, 100, 0.02), "real", max_size=20),
         "a budget": _bench(_random(1000, 100, 0.03), constraints=budget),
     }
-    with Solver() as solver, Solver(RUN.against or Path()) as other:
+    with Solver() as solver:
         for question, bench in cases.items():
             run = _median(bench, solver)
             row = {"table": bench.case.name, "question": question, "reach": f"{run.reach:.4f}"}
-            row["s"] = run.time
-            if RUN.against and "alternatives" not in bench.case.limits:
-                limit = RUN.limit(2, "The other checkout, run once,")
-                check_same(run, before := bench.run(limit, solver=other, objective="reach"))
-                row["other checkout s"] = before.time
-            yield row
+            yield row | {"s": run.time}

@@ -10,7 +10,6 @@ Rows = Iterator[dict[str, Any]]
 
 @dataclass
 class Run:
-    against: Path | None = None  # another checkout, whose `src` is measured beside this one's
     patience: float = 1.0  # multiplies the baselines' time limits
     notes: list[str] = field(default_factory=list)  # of the suite that is running
 

@@ -1,7 +1,4 @@
-"""Solves what it is asked on standard input, a line of JSON each time.
-
-It runs as a script, on this checkout or on an earlier one, so it uses little of the library.
-"""
+"""Solves what it is asked on standard input, a line of JSON each time."""
 
 import json
 import os
@@ -28,13 +25,10 @@ def serve() -> None:
     for line in sys.stdin:
         path, options = json.loads(line)
         instance = load_instance(Path(path))
-        if rules := options.get("constraints"):  # as objects, which every release takes
-            limits = [assortium.Limit(**limit) for limit in rules.pop("limits", [])]
-            options["constraints"] = assortium.Constraints(**rules, limits=limits)
         if "method" in options:  # load it now, or the wait would count against its grace
             tiny = assortium.Instance.from_rankings([2.0, 1.0], [[1, 0]])
             assortium.solve(tiny, method=options["method"], backend=options.get("backend", "auto"))
-        print(json.dumps(assortium.__file__), file=replies)
+        print(json.dumps("ready"), file=replies)
         try:
             result = assortium.solve(instance, **options)
         except assortium.InputError:
@@ -44,8 +38,9 @@ def serve() -> None:
         else:
             keys = ("status", "seconds", "revenue", "reach", "bound", "details")
             reply = {key: getattr(result, key) for key in keys} | {"megabytes": peak_megabytes()}
-            listed = getattr(result, "alternatives", [])
-            reply["alternatives"] = [getattr(each, result.objective) for each in listed]
+            reply["alternatives"] = [
+                getattr(each, result.objective) for each in result.alternatives
+            ]
         print(json.dumps(reply), file=replies)
 
 
