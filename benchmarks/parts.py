@@ -11,7 +11,7 @@ from statsmodels.discrete.conditional_models import ConditionalLogit
 
 import assortium
 from assortium.experiments.generator import simulate_transactions
-from assortium.solvers.mip.benders.separation import Point, Sheet, accelerated_cuts
+from assortium.solvers.mip.benders.separation import CutRows, Point, accelerated_cuts
 from benchmarks import cases
 from benchmarks.measure import Bench
 from benchmarks.run import RUN, Rows
@@ -33,11 +33,11 @@ def cuts() -> Rows:
             np.zeros(count),
             False,
         )
-        sheet = Sheet(
+        out = CutRows(
             np.zeros(2, np.int32), np.empty(length + 1, np.int32), np.empty(length + 1), np.empty(1)
         )
         seconds = (
-            min(timeit.repeat(partial(accelerated_cuts, point, 0, count, sheet), number=1)) / count
+            min(timeit.repeat(partial(accelerated_cuts, point, 0, count, out), number=1)) / count
         )
         scaled = 1e9 * seconds / (length * np.log2(length))
         yield {"L": length, "µs a cut": f"{1e6 * seconds:.2f}", "ns / (L log2 L)": f"{scaled:.1f}"}

@@ -14,13 +14,13 @@ from assortium.solvers.search import tree
 
 
 @contextmanager
-def stop_at_call(dive_type, method, number, status):
-    """Press Ctrl-C, or let the time run out, as a dive enters `method` for the `number`-th time.
+def stop_at_call(worker_type, method, number, status):
+    """Press Ctrl-C, or let the time run out, as a worker enters `method` for the `number`-th time.
 
     The search must have one thread. That thread is held until the search has merged every earlier
     job and has told it to stop. The call then goes ahead, so its kernels meet the stop flag.
     """
-    original, calls = getattr(dive_type, method), itertools.count(1)
+    original, calls = getattr(worker_type, method), itertools.count(1)
     held, expired = threading.Event(), threading.Event()
 
     def holding(self, *arguments):
@@ -44,7 +44,7 @@ def stop_at_call(dive_type, method, number, status):
 
     remaining = property(lambda self: 0.0 if expired.is_set() else float("inf"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dive_type, method, holding)
+        patch.setattr(worker_type, method, holding)
         patch.setattr(tree, "wait", waiting)
         patch.setattr(task.Settings, "remaining", remaining)
         yield

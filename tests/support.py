@@ -11,7 +11,6 @@ import pytest
 
 from assortium import Constraints, Instance, Limit
 from assortium.solvers import task
-from assortium.solvers.engines import choice as engines
 from assortium.solvers.search import loading
 
 ROOT = Path(__file__).parents[1]
@@ -42,7 +41,7 @@ def counted_clock(monkeypatch, seconds):
     """Replace the solvers' clock by one whose n-th reading, from 0, is `seconds(n)`."""
     readings = itertools.count()
     monkeypatch.setattr(task, "now", lambda: seconds(next(readings)))
-    for module in (task, loading, engines):  # or the count would depend on what is already loaded
+    for module in (task, loading):  # or the count would depend on what is already loaded
         monkeypatch.setattr(module, "clocks_paused", contextlib.nullcontext)
 
 

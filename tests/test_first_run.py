@@ -12,8 +12,8 @@ from support import ROOT
 
 from assortium import Instance, solve
 from assortium.solvers import task
-from assortium.solvers.engines import choice as engines
 from assortium.solvers.engines.enumeration import search as small_search
+from assortium.solvers.engines.rankings import warm_up
 from assortium.solvers.search import ahead, loading
 
 KERNELS = """
@@ -28,6 +28,8 @@ def first():
     one()
 def second():
     two()
+def both():
+    one(), two()
 """
 
 
@@ -58,9 +60,7 @@ def test_loading_is_charged_to_neither_the_seconds_nor_the_limit(monkeypatch):
     monkeypatch.setattr(task, "now", lambda: clock[0])
     monkeypatch.setattr(small_search, "MOST_WORK", 0)
     monkeypatch.setattr(loading, "_loaded", set())
-    monkeypatch.setattr(engines, "load_first_choice", slow_warm_up)
-    slow = (*engines.FIRST_CHOICE.warm_ups, f"{engines.__name__}:load_first_choice")
-    monkeypatch.setattr(engines, "FIRST_CHOICE", engines.FIRST_CHOICE._replace(warm_ups=slow))
+    monkeypatch.setattr(warm_up, "load_kernels", slow_warm_up)
     outer, elsewhere = task.Settings(), []
     other = threading.Thread(target=lambda: elsewhere.append(task.Settings()))
     other.start()
@@ -74,7 +74,7 @@ def test_compiling_is_announced_once(tmp_path):
     (tmp_path / "toy.py").write_text(KERNELS)
     script = """
 from assortium.solvers.search import loading
-loading.load("toy:first", "toy:second")
+loading.load("toy:both")
 import toy
 print(len(toy.one.stats.cache_hits), len(toy.two.stats.cache_hits))
 """
@@ -115,7 +115,7 @@ from assortium.solvers.search import ahead
 from assortium.solvers.search import loading
 ahead.PATIENCE = 10**6
 {change}
-with ahead.compiling_ahead(("toy:second",)) as start:
+with ahead.compiling_ahead("toy:second") as start:
     loading.load("toy:first", on_compile=start)
     print(len(ahead._under_way))
     loading.load("toy:second")

@@ -24,11 +24,11 @@ from support import (
 import assortium
 from assortium import Constraints, Instance, Limit, LogitMixture, solve
 from assortium.errors import InputError, SolverError
-from assortium.solvers.engines import choice as engines
+from assortium.solvers.engines import rankings as first_choice
 from assortium.solvers.engines.enumeration import search as small_search
 from assortium.solvers.engines.logit import alternatives as logit_alternatives
 from assortium.solvers.engines.logit import search as logit_search
-from assortium.solvers.engines.rankings import alternatives, dive, search
+from assortium.solvers.engines.rankings import alternatives, search, worker
 from assortium.solvers.search import tree
 
 
@@ -105,8 +105,8 @@ def random_count(rng):
 @pytest.fixture
 def tree_alone(monkeypatch):
     """Local search finds most short lists, and would hide a tree that prunes too much."""
-    monkeypatch.setattr(dive.Dive, "_search_locally", lambda self, node: False)
-    monkeypatch.setattr(alternatives.ListingDive, "_offer_neighbours", lambda self, entry: None)
+    monkeypatch.setattr(worker.Worker, "_search_locally", lambda self, node: False)
+    monkeypatch.setattr(alternatives.PoolWorker, "_offer_neighbours", lambda self, entry: None)
     monkeypatch.setattr(search, "restart", lambda root, best, *rest: (best, 10**12))
 
 
@@ -126,17 +126,17 @@ def test_the_tree_alone_agrees_with_enumeration(tree_alone):
     check_rankings(1, 120)
 
 
-@pytest.mark.parametrize("successor", ["ENVY", "GROUPS"])
+@pytest.mark.parametrize("successor", ["PAIRWISE", "GROUPS"])
 def test_a_successor_alone_agrees_with_enumeration(successor, monkeypatch):
-    dives = search_alone(monkeypatch, getattr(engines, successor))
+    workers = search_alone(monkeypatch, getattr(first_choice, successor))
     check_rankings(len(successor) + 10, 100)
-    assert len(dives) > seeds(100) / 2
+    assert len(workers) > seeds(100) / 2
 
 
 @pytest.mark.parametrize("pairs_by_bound", [False, True])
 def test_large_catalogues_agree_with_enumeration(pairs_by_bound, tree_alone, monkeypatch):
     if pairs_by_bound:
-        monkeypatch.setattr(dive, "QUICK_PAIRS", 0)
+        monkeypatch.setattr(worker, "QUICK_PAIRS", 0)
         monkeypatch.setattr(search, "KEPT_ENTRIES", 0)
     for seed in range(seeds(200) // 50):
         rng = np.random.default_rng([2, seed])
@@ -174,15 +174,15 @@ def test_the_search_without_kernels_agrees_with_enumeration(monkeypatch):
 
 
 def test_the_logit_tree_alone_agrees_with_enumeration_without_exchanges(monkeypatch):
-    first_dive = logit_search.Search.first_dive
+    root_worker = logit_search.Search.root_worker
 
     def without_exchanges(self):
-        dive = first_dive(self)
-        dive.exchanges = False
-        return dive
+        worker = root_worker(self)
+        worker.exchanges = False
+        return worker
 
-    monkeypatch.setattr(logit_search.Search, "first_dive", without_exchanges)
-    monkeypatch.setattr(logit_alternatives.ListingDive, "_offer_neighbours", lambda *_: None)
+    monkeypatch.setattr(logit_search.Search, "root_worker", without_exchanges)
+    monkeypatch.setattr(logit_alternatives.PoolWorker, "_offer_neighbours", lambda *_: None)
     monkeypatch.setattr(logit_search, "restart", lambda model, best, *rest: (best, 10**12))
     for seed in range(seeds(200) // 10):
         count, limits = [(12, {}), (12, {"min_size": 7}), (90, {"max_size": 2}), (40, {"size": 3})][
@@ -287,12 +287,12 @@ def test_threads_do_not_change_the_list(monkeypatch):
 def test_a_stopped_search_lists_true_alternatives_and_claims_no_proof(status, monkeypatch):
     monkeypatch.setattr(tree, "MOST_BUDGET", 0)
     cases = [
-        (look_alikes(np.random.default_rng(0), 14, 60), alternatives.ListingDive),
-        (mixtures.priced_mixture(0, 14, 8), logit_alternatives.ListingDive),
+        (look_alikes(np.random.default_rng(0), 14, 60), alternatives.PoolWorker),
+        (mixtures.priced_mixture(0, 14, 8), logit_alternatives.PoolWorker),
     ]
-    for (instance, dive_type), run in itertools.product(cases, (1, 2, 4)):
+    for (instance, worker_type), run in itertools.product(cases, (1, 2, 4)):
         offered, values, _ = enumerate_alternatives(instance, {"max_size": 5})
-        with stop_at_call(dive_type, "run", run, status):
+        with stop_at_call(worker_type, "run", run, status):
             result = solve(instance, max_size=5, alternatives=30, threads=1)
         rows, claimed = listed_rows(result, instance, offered)
         assert result.status == status
@@ -312,7 +312,7 @@ def test_the_ten_best_bags_take_few_more_nodes_than_the_best(limit):
 
 
 def test_a_list_that_is_not_proved_is_an_error(monkeypatch):
-    monkeypatch.setattr(alternatives.ListingDive, "cutoff", property(lambda self: self.best.value))
+    monkeypatch.setattr(alternatives.PoolWorker, "cutoff", property(lambda self: self.best.value))
     with pytest.raises(SolverError, match="bounded the others only by"):
         solve(look_alikes(np.random.default_rng(0), 14, 60), max_size=5, alternatives=30)
 

@@ -16,14 +16,14 @@ from support import (
 import assortium
 from assortium import Instance, solve
 from assortium.solvers.engines import choice as engines
-from assortium.solvers.engines.rankings import dive, endgame, search
+from assortium.solvers.engines.rankings import endgame, search, worker
 from assortium.solvers.search import tree
 
 
 @pytest.fixture
 def no_heuristics(monkeypatch):
     """Local search finds most small optima, and would hide a tree that prunes too much."""
-    monkeypatch.setattr(dive.Dive, "_search_locally", lambda self, node: False)
+    monkeypatch.setattr(worker.Worker, "_search_locally", lambda self, node: False)
     monkeypatch.setattr(search, "restart", lambda root, best, *rest: (best, 10**12))
 
 
@@ -49,7 +49,7 @@ def test_tree_alone_agrees_with_enumeration_under_rules_and_costs(block, no_heur
 
 @pytest.mark.parametrize("seed", range(24))
 def test_large_catalogues_agree_with_enumeration(seed, no_heuristics, monkeypatch):
-    monkeypatch.setattr(dive, "QUICK_PAIRS", 0 if seed % 2 else dive.QUICK_PAIRS)
+    monkeypatch.setattr(worker, "QUICK_PAIRS", 0 if seed % 2 else worker.QUICK_PAIRS)
     monkeypatch.setattr(search, "KEPT_ENTRIES", 0)
     monkeypatch.setattr(tree, "LEAST_BUDGET", 50_000)
     rng = np.random.default_rng(seed)
@@ -70,8 +70,8 @@ def test_pair_search_hands_back_and_resumes(no_heuristics, monkeypatch):
 
     instance = look_alikes(np.random.default_rng(5), 1500, 30)
     expected = solve(instance, max_size=2).revenue
-    monkeypatch.setattr(dive, "QUICK_PAIRS", 10**12)
-    monkeypatch.setattr(dive, "best_pair", unfiltered)
+    monkeypatch.setattr(worker, "QUICK_PAIRS", 10**12)
+    monkeypatch.setattr(worker, "best_pair", unfiltered)
     assert solve(instance, max_size=2).revenue == pytest.approx(expected)
     assert len(calls) > 1
 
@@ -101,7 +101,7 @@ def test_bound_is_true_wherever_the_search_stops(visits, status, no_heuristics, 
     rankings = [rng.permutation(16)[:9] for _ in range(300)]
     instance = Instance.from_rankings(rng.uniform(5, 10, 16), rankings)
     best = enumerate_best(instance, max_size=6)
-    with stop_at_call(dive.Dive, "_visit", visits, status):
+    with stop_at_call(worker.Worker, "_visit", visits, status):
         result = solve(instance, max_size=6, threads=1)
     assert result.status == status
     assert result.revenue <= best + 1e-9 and result.bound >= best - 1e-9
@@ -128,7 +128,7 @@ def test_time_limit_returns_a_true_bound():
     solved = solve(instance, max_size=5)
     results = [solve(instance, max_size=5, time_limit=0)]
     for visits in np.linspace(1, solved.details["nodes"], 4).astype(int):
-        with stop_at_call(dive.Dive, "_visit", visits, "time_limit"):
+        with stop_at_call(worker.Worker, "_visit", visits, "time_limit"):
             results.append(solve(instance, max_size=5, threads=1))
     for result in results:
         assert result.status == "time_limit"

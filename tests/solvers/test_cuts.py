@@ -36,7 +36,7 @@ def payments(r, points):
 
 def chain_cut(r, delta, points):
     coefficient = np.empty(len(r))
-    return chain.chain_coefficients(r, delta, coefficient) + points @ coefficient
+    return chain.coefficients(r, delta, coefficient) + points @ coefficient
 
 
 def assert_four_properties(r, delta):
@@ -102,7 +102,7 @@ def classic_cut(pairs, integer, resum=False):
     else:
         order = np.lexsort((x, -r)).astype(np.int32)
         gamma = classic.fractional_duals(r, x, order, beta, coefficient)
-    return classic.classic_coefficients(r, gamma, beta, coefficient, resum), coefficient
+    return classic.coefficients(r, gamma, beta, coefficient, resum), coefficient
 
 
 @seeded

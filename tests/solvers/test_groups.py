@@ -15,16 +15,16 @@ from support import (
 import assortium
 from assortium import Instance, solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.engines.choice import GROUPS
-from assortium.solvers.engines.rankings.groups import dive
+from assortium.solvers.engines.rankings import GROUPS
+from assortium.solvers.engines.rankings.groups import worker
 from assortium.solvers.engines.rankings.groups.trials import Trials
 from assortium.solvers.engines.rankings.search import Search
-from assortium.solvers.search.tree import Incumbent
+from assortium.solvers.search.pool import Incumbent
 from assortium.solvers.task import Settings, Task
 
 
 def test_agrees_with_enumeration_under_rules_and_costs(monkeypatch):
-    dives = search_alone(monkeypatch, GROUPS)
+    workers = search_alone(monkeypatch, GROUPS)
     for seed in range(seeds(400)):
         rng = np.random.default_rng([5, seed])
         instance = random_instance(rng, most=12, customers=60, costs=seed % 2)
@@ -32,12 +32,12 @@ def test_agrees_with_enumeration_under_rules_and_costs(monkeypatch):
         if seed % 3:
             limits["constraints"] = random_constraints(rng, instance.products.names)
         assert_solves(solve(instance, threads=1, **limits), instance, limits)
-    assert len(dives) > seeds(400) / 2
+    assert len(workers) > seeds(400) / 2
 
 
 def test_large_catalogues_agree_with_enumeration(monkeypatch):
-    dives = search_alone(monkeypatch, GROUPS)
-    monkeypatch.setattr(dive, "ROOM", 4)  # so that the kernel's stack is often full
+    workers = search_alone(monkeypatch, GROUPS)
+    monkeypatch.setattr(worker, "ROOM", 4)  # so that the kernel's stack is often full
     for seed in range(seeds(12)):
         rng = np.random.default_rng([6, seed])
         count, size = [(300, 2), (70, 3), (30, 4)][seed % 3]
@@ -46,7 +46,7 @@ def test_large_catalogues_agree_with_enumeration(monkeypatch):
         if seed % 2:
             limits["constraints"] = random_constraints(rng, instance.products.names)
         assert_solves(solve(instance, **limits), instance, limits)
-    assert len(dives) > seeds(12) / 2
+    assert len(workers) > seeds(12) / 2
 
 
 def test_ranks_that_sixteen_bits_cannot_tell_apart(monkeypatch):
@@ -55,13 +55,13 @@ def test_ranks_that_sixteen_bits_cannot_tell_apart(monkeypatch):
     revenue[[0, 1]] = 5, 9
     # Offered both, the first customer takes product 0, which is only just ahead.
     instance = Instance.from_rankings(revenue, [list(range(count)), [0]], [3, 2])
-    dives = search_alone(monkeypatch, GROUPS)
+    workers = search_alone(monkeypatch, GROUPS)
     result = solve(instance, max_size=2)
-    assert (result.status, result.revenue, len(dives)) == ("optimal", pytest.approx(5.4), 1)
+    assert (result.status, result.revenue, len(workers)) == ("optimal", pytest.approx(5.4), 1)
 
 
 def test_forecast_is_near_the_work_that_follows(monkeypatch):
-    monkeypatch.setattr(dive, "SAMPLE", 50)
+    monkeypatch.setattr(worker, "SAMPLE", 50)
     instance = look_alikes(np.random.default_rng(1), 500, 60, traits=8)
     result, products = solve(instance, max_size=3), instance.products
     task = Task(instance, compile_rules(products, max_size=3), products.mask([]), Settings())
@@ -69,10 +69,11 @@ def test_forecast_is_near_the_work_that_follows(monkeypatch):
     best = Incumbent(
         result.revenue / search.scale, np.flatnonzero(products.mask(result.assortment))
     )
-    monkeypatch.setattr(dive, "CALL_WORK", 0)
-    whole = Trials(task).dive(search, best)
+    monkeypatch.setattr(worker, "CALL_WORK", 0)
+    search.best = best
+    whole = Trials(task).worker(search)
     forecast = np.mean([whole.forecast(seed) for seed in range(20)])
-    assert whole.run(10**12).nodes > 100 * dive.SAMPLE
+    assert whole.run(10**12).nodes > 100 * worker.SAMPLE
     assert forecast == pytest.approx(whole.work, rel=0.2)
 
 

@@ -5,21 +5,21 @@ from support import look_alikes
 
 from assortium import solve
 from assortium.solvers.engines.rankings import handover
-from assortium.solvers.engines.rankings.groups import dive as groups_dive
 from assortium.solvers.engines.rankings.groups import trials as groups_trials
-from assortium.solvers.engines.rankings.pairwise import dive as envy_dive
-from assortium.solvers.engines.rankings.pairwise import trials as envy_trials
+from assortium.solvers.engines.rankings.groups import worker as groups_worker
+from assortium.solvers.engines.rankings.pairwise import trials as pairwise_trials
+from assortium.solvers.engines.rankings.pairwise import worker as pairwise_worker
 from assortium.solvers.search import tree
 
 CASES = {
-    "envy": (look_alikes(np.random.default_rng(2), 400, 120), 7, envy_dive.Dive),
-    "groups": (look_alikes(np.random.default_rng(1), 700, 70, traits=6), 3, groups_dive.Dive),
+    "pairwise": (look_alikes(np.random.default_rng(2), 400, 120), 7, pairwise_worker.Worker),
+    "groups": (look_alikes(np.random.default_rng(1), 700, 70, traits=6), 3, groups_worker.Worker),
 }
 
 
 @pytest.fixture(params=CASES)
 def case(request, monkeypatch):
-    """An instance, its size limit, its optimum by the plain search, and the successor's dive."""
+    """An instance, its size limit, its optimum by the plain search, and the successor's worker."""
     instance, size, kind = CASES[request.param]
     with monkeypatch.context() as patch:
         patch.setattr(handover, "successor", lambda task: None)
@@ -27,15 +27,15 @@ def case(request, monkeypatch):
     monkeypatch.setattr(handover, "LEAST_WORK", 0)
     monkeypatch.setattr(handover, "PATIENCE", dict.fromkeys(handover.PATIENCE, 0))
     monkeypatch.setattr(tree, "LEAST_BUDGET", 10_000)
-    monkeypatch.setattr(envy_trials, "LEFT_OF_GAP", (np.inf, np.inf))
-    monkeypatch.setattr(envy_trials, "WAIT", 0.1)
+    monkeypatch.setattr(pairwise_trials, "LEFT_OF_GAP", (np.inf, np.inf))
+    monkeypatch.setattr(pairwise_trials, "WAIT", 0.1)
     monkeypatch.setattr(groups_trials, "STAKE", np.inf)
     return instance, size, best, kind
 
 
 @pytest.fixture
 def handovers(monkeypatch):
-    """The kind of each dive that a trial sends to take over; None for a trial that sends none."""
+    """The kind of each worker that a trial sends to take over; None for a trial that sends none."""
     absorb, kinds = tree.TreeSearch._absorb_verdict, []
 
     def recording(self, verdict):
@@ -57,7 +57,7 @@ def test_successor_proves_the_same_optimum_on_any_number_of_threads(case, handov
 
 def test_search_goes_on_after_a_trial_that_fails(case, handovers, monkeypatch):
     instance, size, best, _ = case
-    monkeypatch.setattr(envy_dive.Dive, "bound_root", lambda self: np.nan)
+    monkeypatch.setattr(pairwise_worker.Worker, "bound_root", lambda self: np.nan)
     monkeypatch.setattr(groups_trials, "STAKE", 0)
     result = solve(instance, max_size=size)
     assert set(handovers) == {None}
@@ -68,7 +68,7 @@ def test_search_goes_on_after_a_trial_that_fails(case, handovers, monkeypatch):
 @pytest.mark.parametrize("visits", [0, 1, 3])
 def test_bound_is_true_wherever_the_successor_stops(case, visits, status, ctrl_c):
     instance, size, best, kind = case
-    trial = "bound_root" if kind is envy_dive.Dive else "forecast"
+    trial = "bound_root" if kind is pairwise_worker.Worker else "forecast"
     seen = []
     with stop_at_call(kind, "_visit" if visits else trial, visits or 1, status):
         result = solve(instance, max_size=size, threads=1, progress=seen.append)

@@ -14,8 +14,8 @@ from assortium.errors import InputError
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.engines.logit import search
-from assortium.solvers.engines.rankings.node import IN, OUT
 from assortium.solvers.search import tree
+from assortium.solvers.search.rows import IN, OUT
 from assortium.solvers.task import Settings, Task
 
 
@@ -31,7 +31,7 @@ def assert_solves(mixture, limits, stop_at=None):
     assert result.revenue >= best - 1.001e-6 * abs(best)
     results = [result]
     if stop_at and stop_at <= result.details["nodes"]:
-        with stop_at_call(search.Dive, "run", stop_at, "time_limit"):
+        with stop_at_call(search.Worker, "run", stop_at, "time_limit"):
             results.append(solve(mixture, threads=1, **limits))
         assert results[1].status == "time_limit"
     for each in results:
@@ -89,9 +89,9 @@ def test_every_open_subproblem_has_a_true_bound(kinds):
         values, noise = all_values(mixture, offered)
         rules = compile_rules(mixture.products, **limits)
         whole = search.Search(Task(mixture, rules, offered[values.argmin()], Settings()))
-        dive, offered = whole.first_dive(), offered[:, whole.order]
-        while dive.stack:
-            for fix, _, bound in dive.run(0).stack:
+        worker, offered = whole.root_worker(), offered[:, whole.order]
+        while worker.stack:
+            for fix, _, bound in worker.run(0).stack:
                 inside = offered[:, fix == IN].all(axis=1) & ~offered[:, fix == OUT].any(axis=1)
                 assert bound * whole.scale >= (values - noise)[inside].max(initial=-np.inf)
                 checked += 1
@@ -181,7 +181,7 @@ def test_threads_change_nothing_even_where_optima_tie(seed):
 def test_ctrl_c_leaves_a_true_bound(runs, node_by_node, ctrl_c):
     mixture = priced_mixture(0, 100, 30)
     best = solve(mixture, max_size=15).revenue
-    with stop_at_call(search.Dive, "run", runs, "interrupted"):
+    with stop_at_call(search.Worker, "run", runs, "interrupted"):
         result = solve(mixture, max_size=15, threads=1)
     assert result.status == "interrupted"
     assert result.revenue <= best + 1e-9 <= result.bound < mixture.simple_bound()

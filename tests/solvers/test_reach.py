@@ -26,8 +26,8 @@ from assortium import Constraints, Instance, Limit, solve
 from assortium.solvers.engines import choice as engines
 from assortium.solvers.engines.coverage import cover, linear, route, search
 from assortium.solvers.engines.coverage.weights import in_units
-from assortium.solvers.engines.rankings import dive as bnb_dive
 from assortium.solvers.engines.rankings import search as bnb_search
+from assortium.solvers.engines.rankings import worker as bnb_worker
 from assortium.solvers.search import tree
 
 WEIGHTS = (
@@ -96,8 +96,8 @@ def calls(monkeypatch):
 def no_heuristics(monkeypatch):
     """Swaps find most small optima, and would hide a tree that prunes too much."""
     monkeypatch.setattr(cover.Cover, "improved", lambda self, start, *rest: (start, 10**12))
-    monkeypatch.setattr(search.Search, "_list_neighbours", lambda self, shortlist: None)
-    monkeypatch.setattr(bnb_dive.Dive, "_search_locally", lambda self, node: False)
+    monkeypatch.setattr(search.Search, "_list_neighbours", lambda self, pool: None)
+    monkeypatch.setattr(bnb_worker.Worker, "_search_locally", lambda self, node: False)
     monkeypatch.setattr(bnb_search, "restart", lambda root, best, *rest: (best, 10**12))
 
 
@@ -115,7 +115,7 @@ def both_bounds(monkeypatch):
 
 @pytest.fixture
 def short_runs(monkeypatch):
-    """Dives come back after a few nodes, so that small trees are split and resumed too."""
+    """Workers come back after a few nodes, so that small trees are split and resumed too."""
     monkeypatch.setattr(tree, "LEAST_BUDGET", 1000)
     monkeypatch.setattr(search, "LEAST_WORK", 1)
 
@@ -213,7 +213,7 @@ def test_bound_is_true_wherever_the_search_stops(
     instance = liking(random_table(600, 16, 0.12), WEIGHTS[3](np.random.default_rng(0), 600))
     best = enumerate_best(instance, max_size=6)
     for visits in (1, 2, 4):
-        with stop_at_call(search.Dive, "_visit", visits, status):
+        with stop_at_call(search.Worker, "_visit", visits, status):
             result = solve(instance, max_size=6, threads=1)
         assert result.status == status
         assert result.revenue <= best + 1e-12 <= result.bound + 2e-12

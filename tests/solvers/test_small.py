@@ -15,8 +15,8 @@ from support import (
 )
 
 from assortium import Instance, Limit, LogitMixture, solve
-from assortium.solvers.engines import choice as engines
 from assortium.solvers.engines.enumeration import objectives, search
+from assortium.solvers.search import loading
 
 
 class CompiledError(Exception):
@@ -28,7 +28,7 @@ def no_kernels(monkeypatch):
     def refuse(*_, **__):
         raise CompiledError
 
-    monkeypatch.setattr(engines, "load", refuse)
+    monkeypatch.setattr(loading, "load", refuse)
 
 
 def random_limits(rng, products):
@@ -83,7 +83,7 @@ def test_logit_matches_enumeration(no_kernels):
 def test_a_survey_of_middling_size_needs_no_kernel(monkeypatch, shape, size):
     instance = survey(*shape)
     with monkeypatch.context() as patch:
-        patch.setattr(engines, "load", None)
+        patch.setattr(loading, "load", None)
         small = solve(instance, max_size=size)
     monkeypatch.setattr(search, "MOST_WORK", 0)
     assert small.revenue == pytest.approx(solve(instance, max_size=size, gap=0).revenue, rel=1e-12)

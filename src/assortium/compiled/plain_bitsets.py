@@ -1,4 +1,4 @@
-"""The operations of `words` in plain Python, for NUMBA_DISABLE_JIT=1."""
+"""The operations of `bitsets` in plain Python, for NUMBA_DISABLE_JIT=1."""
 
 import numpy as np
 
@@ -29,9 +29,9 @@ def shift_down(word: int, distance: int) -> np.int64:
 
 
 def count_gains(
-    bits: Ints, sheet: tuple[int, int, int], unreached: Ints, first: int, end: int, gains: Ints
+    bits: Ints, matrix: tuple[int, int, int], unreached: Ints, first: int, end: int, gains: Ints
 ) -> int:
-    start, stride, words = sheet
+    start, stride, words = matrix
     rows = list(zip(range(start, start + stride * words, stride), unreached, strict=False))
     for column in range(first, end):
         gains[column] = sum(popcount(bits[at + column] & mask) << bits[at - 1] for at, mask in rows)

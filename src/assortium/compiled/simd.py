@@ -6,49 +6,56 @@ itself. Nothing here checks an index.
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any
 
 from llvmlite import ir
 from numba import config, types
+from numba.core import cgutils
+from numba.core.datamodel import default_manager
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 _INT, _BITS = ir.IntType(32), ir.IntType(WIDTH)
 
+operation: Callable[..., Any] = intrinsic  # untyped, as callers do not pass the typing context
+
+Vector = Any  # sixteen numbers, in annotations
 Emit = Callable[[Any, Any, Any], Any]  # of LLVM's builder and two vectors
 
 
-class LanesType(types.Type):  # type: ignore[misc]
+class SimdType(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+        super().__init__(name=f"Vector({dtype})")
 
 
-@register_model(LanesType)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: LanesType) -> None:
-        element = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+@register_model(SimdType)
+class _SimdModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: SimdType) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, WIDTH))
 
 
-_MASK = LanesType(types.boolean)
+_MASK = SimdType(types.boolean)
 
 
-def _common(*operands: Any) -> LanesType | None:
-    """The type that lanes and plain numbers combine to; None if they do not."""
-    kinds = {operand for operand in operands if isinstance(operand, LanesType)}
+def _common(*operands: Any) -> SimdType | None:
+    """The type that vectors and plain numbers combine to; None if they do not."""
+    kinds = {operand for operand in operands if isinstance(operand, SimdType)}
     return kinds.pop() if len(kinds) == 1 else None
 
 
 def _vector(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
-    if isinstance(given, LanesType):
+    if isinstance(given, SimdType):
         return value
-    undefined = ir.Constant(context.get_value_type(wanted), ir.Undefined)
-    first = builder.insert_element(
-        undefined, context.cast(builder, value, given, wanted.dtype), _INT(0)
-    )
-    return builder.shuffle_vector(first, undefined, ir.Constant(ir.VectorType(_INT, WIDTH), None))
+    return spread(builder, context.cast(builder, value, given, wanted.dtype), WIDTH)
+
+
+def spread(builder: Any, value: Any, width: int) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, _INT(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, width)(None))
 
 
 def _is_float(vector: Any) -> bool:
@@ -72,24 +79,24 @@ def _generator(emit: Emit) -> Any:
 
 
 def _binary(emit: Emit) -> Any:
-    def operation(typing: Any, left: Any, right: Any) -> Any:
+    def apply(typing: Any, left: Any, right: Any) -> Any:
         kind = _common(left, right)
         return None if kind is None else (kind(left, right), _generator(emit))
 
-    return intrinsic(operation)
+    return intrinsic(apply)
 
 
-def _define(emit: Emit, *symbols: Any, result: LanesType | None = None) -> None:
+def _define(emit: Emit, *symbols: Any, result: SimdType | None = None) -> None:
     """Operators are written in place. An overload would compile a function for each use."""
 
-    def result_type(left: Any, right: Any) -> LanesType | None:
+    def result_type(left: Any, right: Any) -> SimdType | None:
         kind = _common(left, right)
         return None if kind is None else result or kind
 
     plain = types.Number, types.Boolean
     for symbol in symbols:
         type_callable(symbol)(lambda typing: result_type)
-        for pair in (*product([LanesType], [LanesType, *plain]), *product(plain, [LanesType])):
+        for pair in (*product([SimdType], [SimdType, *plain]), *product(plain, [SimdType])):
             lower_builtin(symbol, *pair)(_generator(emit))
 
 
@@ -106,15 +113,41 @@ maximum = _binary(lambda builder, a, b: builder.select(_compare(">")(builder, a,
 minimum = _binary(lambda builder, a, b: builder.select(_compare("<")(builder, a, b), a, b))
 
 
-def _intrinsic(function: Callable[..., Any]) -> Any:
-    return intrinsic(function)  # untyped on purpose: callers do not pass the typing context
+def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Call one of LLVM's own functions."""
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def _address(context: Any, builder: Any, array: Any, kind: Any, index: Any) -> Any:
-    return builder.gep(context.data_model_manager[kind].get(builder, array, "data"), [index])
+def emitting(emit: Callable[..., Any]) -> Any:
+    """Numba's generator for `emit(builder, *arguments)`, which gets arrays as their addresses."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        models = context.data_model_manager
+        arguments = (
+            models[kind].get(builder, value, "data") if isinstance(kind, types.Array) else value
+            for kind, value in zip(signature.args, values, strict=True)
+        )
+        return emit(builder, *arguments)
+
+    return generate
 
 
-@_intrinsic
+def load_at(builder: Any, data: Any, index: Any, kind: Any, align: int) -> Any:
+    address = builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
+    return builder.load(address, typ=kind, align=align)
+
+
+def store_at(builder: Any, data: Any, index: Any, vector: Any, align: int = 4) -> None:
+    address = builder.bitcast(builder.gep(data, [index]), vector.type.as_pointer())
+    builder.store(vector, address, align)
+
+
+def _llvm_type(kind: Any) -> Any:
+    return default_manager[kind].get_value_type()
+
+
+@operation
 def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the lanes where `mask` holds and `other` elsewhere. One may be a number."""
     if (kind := _common(chosen, other)) is None:
@@ -127,42 +160,35 @@ def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return kind(mask, chosen, other), generate
 
 
-@_intrinsic
+@operation
 def fill(typing: Any, value: Any) -> Any:
     """`value` in every lane, in its own type."""
-    kind = LanesType(types.unliteral(value))
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _vector(context, builder, values[0], value, kind)
-
-    return kind(value), generate
+    kind = SimdType(types.unliteral(value))
+    return kind(value), emitting(lambda builder, x: spread(builder, x, WIDTH))
 
 
-@_intrinsic
+@operation
 def lane_numbers(typing: Any) -> Any:
     """0, 1, ..., 15."""
     numbers = ir.Constant(ir.VectorType(_INT, WIDTH), list(range(WIDTH)))
-    return LanesType(types.int32)(), lambda *_: numbers
+    return SimdType(types.int32)(), lambda *_: numbers
 
 
-def _conversion(dtype: Any, instruction: str) -> Any:
-    def convert(typing: Any, lanes: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            wanted = context.get_value_type(signature.return_type)
-            return getattr(builder, instruction)(values[0], wanted)
-
-        return LanesType(dtype)(lanes), generate
-
-    return intrinsic(convert)
+@operation
+def double(typing: Any, vector: Any) -> Any:
+    kind = SimdType(types.float64)
+    return kind(vector), emitting(lambda builder, x: builder.fpext(x, _llvm_type(kind)))
 
 
-double = _conversion(types.float64, "fpext")
-single = _conversion(types.float32, "fptrunc")
+@operation
+def single(typing: Any, vector: Any) -> Any:
+    kind = SimdType(types.float32)
+    return kind(vector), emitting(lambda builder, x: builder.fptrunc(x, _llvm_type(kind)))
 
 
-@_intrinsic
-def total(typing: Any, lanes: Any) -> Any:
-    """The sum over the lanes of floats."""
+@operation
+def total(typing: Any, vector: Any) -> Any:
+    """The sum of a vector of floats."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         sums, half = values[0], WIDTH // 2
@@ -173,95 +199,75 @@ def total(typing: Any, lanes: Any) -> Any:
             half //= 2
         return builder.extract_element(sums, _INT(0))
 
-    return lanes.dtype(lanes), generate
+    return vector.dtype(vector), generate
 
 
-@_intrinsic
+@operation
 def pack(typing: Any, mask: Any) -> Any:
     """The mask as sixteen bits, with lane 0 the lowest."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(values[0], _BITS)
-
-    return types.uint16(_MASK), generate
+    return types.uint16(_MASK), emitting(lambda builder, x: builder.bitcast(x, _BITS))
 
 
-@_intrinsic
+@operation
 def unpack(typing: Any, bits: Any) -> Any:
     """The mask that `pack` made these bits from."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(values[0], context.get_value_type(_MASK))
-
-    return _MASK(types.uint16), generate
+    return _MASK(types.uint16), emitting(lambda builder, x: builder.bitcast(x, _llvm_type(_MASK)))
 
 
-@_intrinsic
+@operation
 def how_many(typing: Any, mask: Any) -> Any:
     """The number of lanes in which `mask` holds."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.ctpop(builder.zext(builder.bitcast(values[0], _BITS), ir.IntType(64)))
-
-    return types.int64(_MASK), generate
+    return types.int64(_MASK), emitting(
+        lambda builder, x: builder.ctpop(builder.zext(builder.bitcast(x, _BITS), ir.IntType(64)))
+    )
 
 
-@_intrinsic
+@operation
 def load(typing: Any, array: Any, start: Any) -> Any:
     """`array[start : start + 16]`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, values[0], array, values[1])
-        vector = context.get_value_type(signature.return_type)
-        return builder.load(builder.bitcast(address, vector.as_pointer()), typ=vector, align=4)
-
-    return LanesType(array.dtype)(array, types.intp), generate
+    kind = SimdType(array.dtype)
+    return kind(array, types.intp), emitting(partial(load_at, kind=_llvm_type(kind), align=4))
 
 
-@_intrinsic
-def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """`array[start : start + 16] = lanes`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address = _address(context, builder, values[0], array, values[1])
-        builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=4)
-
-    return types.void(array, types.intp, LanesType(array.dtype)), generate
+@operation
+def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
+    """`array[start : start + 16] = vector`."""
+    return types.void(array, types.intp, SimdType(array.dtype)), emitting(store_at)
 
 
-def _addresses(context: Any, builder: Any, table: Any, kind: Any, index: Any) -> list[Any]:
-    places = (builder.extract_element(index, _INT(lane)) for lane in range(WIDTH))
-    return [_address(context, builder, table, kind, place) for place in places]
+def _addresses(builder: Any, table: Any, index: Any) -> list[Any]:
+    return [builder.gep(table, [builder.extract_element(index, _INT(n))]) for n in range(WIDTH)]
 
 
-@_intrinsic
+@operation
 def gather(typing: Any, table: Any, index: Any) -> Any:
     """`table[index]`."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
-        for lane, address in enumerate(_addresses(context, builder, values[0], table, values[1])):
+    def emit(builder: Any, data: Any, places: Any) -> Any:
+        result = ir.Constant(_llvm_type(SimdType(table.dtype)), ir.Undefined)
+        for lane, address in enumerate(_addresses(builder, data, places)):
             result = builder.insert_element(result, builder.load(address), _INT(lane))
         return result
 
-    return LanesType(table.dtype)(table, index), generate
+    return SimdType(table.dtype)(table, index), emitting(emit)
 
 
 def _scatter(add: bool) -> Any:
-    def write(typing: Any, table: Any, index: Any, lanes: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-            addresses = _addresses(context, builder, values[0], table, values[1])
-            for lane, address in enumerate(addresses):
-                value = builder.extract_element(values[2], _INT(lane))
-                builder.store(builder.fadd(builder.load(address), value) if add else value, address)
+    def emit(builder: Any, data: Any, places: Any, vector: Any) -> None:
+        for lane, address in enumerate(_addresses(builder, data, places)):
+            value = builder.extract_element(vector, _INT(lane))
+            builder.store(builder.fadd(builder.load(address), value) if add else value, address)
 
-        return types.void(table, index, LanesType(table.dtype)), generate
+    def write(typing: Any, table: Any, index: Any, vector: Any) -> Any:
+        return types.void(table, index, SimdType(table.dtype)), emitting(emit)
 
     return intrinsic(write)
 
 
-scatter = _scatter(add=False)  # table[index] = lanes
-scatter_add = _scatter(add=True)  # table[index] += lanes, once for each lane even if indices repeat
+scatter = _scatter(add=False)  # table[index] = vector
+scatter_add = _scatter(
+    add=True
+)  # table[index] += vector, once for each lane even if indices repeat
 
 if config.DISABLE_JIT:  # intrinsics exist only inside compiled code
     from assortium.compiled.plain_simd import *  # noqa: F403

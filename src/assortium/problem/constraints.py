@@ -15,6 +15,7 @@ from assortium.formats.values import is_frame, is_missing, real_number, whole_nu
 from assortium.limits import MAX_RULE_CELLS, check_limit
 from assortium.problem.products import Products, is_collection, name_list
 
+SIZE_ROW = 0  # of the rules: it counts the products
 TOLERANCE = 1e-9  # of a row's largest term, so that widths of 0.1 and 0.2 fit a shelf of 0.3
 
 
@@ -156,13 +157,21 @@ ConstraintsLike = Constraints | Mapping[str, Any] | str | PathLike[str]
 
 
 class Rules(NamedTuple):
-    """`lower <= matrix @ x <= upper`. Row 0 counts products; row j is rule `labels[owner[j]]`."""
+    """`lower <= matrix @ x <= upper`. Row j is of the rule `labels[owner[j]]`."""
 
     matrix: sparse.csr_array
     lower: Floats
     upper: Floats
     owner: Ints
     labels: list[str]
+
+    @property
+    def min_size(self) -> float:
+        return float(self.lower[SIZE_ROW])
+
+    @property
+    def max_size(self) -> float:
+        return float(self.upper[SIZE_ROW])
 
     def widened(self) -> tuple[Floats, Floats]:
         """The bounds, with room for rounding in sums of fractions."""

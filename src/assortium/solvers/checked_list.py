@@ -11,7 +11,7 @@ from assortium.solvers.task import Outcome, Task
 
 
 def checked_alternatives(
-    outcome: Outcome, task: Task[Any], offered: Bools, method: str, stray: float
+    outcome: Outcome, task: Task[Any], offered: Bools, method: str, noise: float
 ) -> list[Bools]:
     """The best of `offered` and the outcome's list, by values that are worked out afresh.
 
@@ -19,7 +19,7 @@ def checked_alternatives(
     ------
     SolverError
         If one breaks a rule, is padded or repeats another, or if the list is called optimal while
-        the bound on the others is above its last value by more than the gap and `stray`.
+        the bound on the others is above its last value by more than the gap and `noise`.
     """
     padding, wanted = Padding(task.instance, task.rules), task.settings.alternatives
     listed = {mask.tobytes(): mask for mask in outcome.alternatives}
@@ -35,7 +35,7 @@ def checked_alternatives(
     keys = sorted(listed, key=lambda key: -values[key])[:wanted]
     if outcome.status == "optimal" and wanted > 1:
         last = values[keys[-1]]
-        limit = last + task.settings.gap * abs(last) + stray if len(keys) == wanted else -np.inf
+        limit = last + task.settings.gap * abs(last) + noise if len(keys) == wanted else -np.inf
         if not outcome.unlisted_bound <= limit:
             raise SolverError(
                 f"{method} claims the {len(keys)} best assortments, down to {last:.9g}, "

@@ -95,9 +95,9 @@ METHOD_TABLE = {
             "assortium.solvers.engines.choice:solve_rankings",
             needs_backend=False,
             compiled=True,
-            warm_up="assortium.solvers.engines.choice:load_first_choice",
+            warm_up="assortium.solvers.engines.rankings:FIRST_CHOICE.load",
             mixture_code="assortium.solvers.engines.choice:solve_mixture",
-            mixture_warm_up="assortium.solvers.engines.choice:load_logit",
+            mixture_warm_up="assortium.solvers.engines.logit:LOGIT.load",
             memory=_per_entry(400),
         ),
         Method(

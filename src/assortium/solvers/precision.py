@@ -1,8 +1,8 @@
 """Proofs that hold when revenues, costs and weights span many orders of magnitude.
 
 A method resolves values only down to some share of the largest amount that it is given. If that
-amount belongs to a product that no good assortment sells, the optimum can be lost in the blur. So
-such products are ruled out, first by the rules and then by solving, and the rest is solved again
+amount belongs to a product that no good assortment sells, the optimum can be lost in the tolerance.
+So such products are ruled out, first by the rules and then by solving, and the rest is solved again
 on its own scale.
 """
 
@@ -24,20 +24,21 @@ from assortium.solvers.feasibility import decided, find_feasible
 from assortium.solvers.methods import Method
 from assortium.solvers.mip.formulations.base import Scaled
 from assortium.solvers.task import Outcome, Task
+from assortium.solvers.units import largest_amount
 
-FINEST_GAP = 1e-6  # the blur is held against this where a smaller gap is asked for
+FINEST_GAP = 1e-6  # the tolerance is held against this where a smaller gap is asked for
 ROUNDING = 1e-13  # of the largest amount, in sums of doubles
 BACKEND_TOLERANCE = 1e-6  # absolute, in the units of `Scaled`
 SMALL = 1.0  # in those units; from here up, the tolerance is within the finest gap
-FAINT = 0.01  # below this, an amount may be blurred by itself, and not only in the total
+FAINT = 0.01  # below this, an amount may be lost by itself, and not only in the total
 NARROW = 1e5  # amounts within this ratio of each other are safe from rounding
 LARGE = 1e-2  # of the largest amount; products above this are ruled out together
 
 
-def blur(method: Method, instance: Instance) -> float:
+def tolerance(method: Method, instance: Instance) -> float:
     """How far the method's bound may fall short of the truth; 0 if all amounts are of a size."""
     if method.needs_backend:
-        return _backend_blur(Scaled.of(instance), method.has_phases)
+        return _backend_tolerance(Scaled.of(instance), method.has_phases)
     if _money_spread(instance) * _spread(instance.weights) < NARROW:
         return 0.0
     return ROUNDING * _amounts(instance).max()
@@ -51,7 +52,7 @@ def _spread(sizes: Floats) -> float:
     return float(sizes.max()) / float(sizes.min(where=sizes > 0, initial=np.inf))
 
 
-def _backend_blur(data: Scaled, revenues_in_rows: bool) -> float:
+def _backend_tolerance(data: Scaled, revenues_in_rows: bool) -> float:
     """The tolerance once, and once more for each ranking or product with a faint amount."""
     owners, weights = data.rankings.owners, data.weights
     revenue = np.abs(data.revenue)[data.rankings.items]
@@ -97,14 +98,10 @@ def _presolved(task: Task) -> Task:
     return task._replace(instance=replace(instance, products=products, rankings=rankings))
 
 
-def _largest(instance: Instance | LogitMixture) -> float:
-    products = instance.products
-    return float(max(np.abs(products.revenue).max(), np.abs(products.fixed_cost).max()))
-
-
 def _if_smaller(reduced: Task, task: Task) -> Task:
     """Unless presolve changes the scale, a formulation stays as it is printed."""
-    return reduced if _largest(reduced.instance) < LARGE * _largest(task.instance) else task
+    after, before = (largest_amount(each.instance.products) for each in (reduced, task))
+    return reduced if after < LARGE * before else task
 
 
 def on_its_own_scale(task: Task) -> Task:
@@ -135,7 +132,7 @@ class _Proof:
         rest = _presolved(self.task)
         whole = latest = self._solve(_if_smaller(rest, self.task))
         bound = whole.bound
-        # From here on, most of the gap is kept for the blur.
+        # From here on, most of the gap is kept for the tolerance.
         rest = rest._replace(settings=replace(rest.settings, gap=rest.settings.gap / 4))
         if latest.status == "optimal" and not self._proves(bound):
             latest = self._solve(rest)
@@ -169,8 +166,8 @@ class _Proof:
         return self._solve(part), part
 
     def _solve(self, task: Task) -> Outcome:
-        """The method's outcome, with a bound that allows for its blur."""
-        outcome, margin = self.run(task), blur(self.method, task.instance)
+        """The method's outcome, with a bound that allows for its tolerance."""
+        outcome, margin = self.run(task), tolerance(self.method, task.instance)
         if outcome.status == "infeasible":  # which is false: the task comes with an assortment
             return replace(outcome, status="optimal", bound=np.inf)
         found = task.feasible if outcome.offered is None else outcome.offered
@@ -196,9 +193,9 @@ class _Proof:
 
 
 def noise(method: Method, instance: Instance | LogitMixture) -> float:
-    """How far a bound may stray from the value that it was reached at."""
+    """How far a bound may be from the value that it was reached at."""
     drift = len(instance.weights) * sys.float_info.epsilon  # of a running sum over the customers
-    return max(1e-7 if method.needs_backend else 1e-12, drift) * _largest(instance)
+    return max(1e-7 if method.needs_backend else 1e-12, drift) * largest_amount(instance.products)
 
 
 def run_precisely(method: Method, run: Callable[[Task], Outcome], task: Task) -> Outcome:
@@ -210,12 +207,12 @@ def run_precisely(method: Method, run: Callable[[Task], Outcome], task: Task) ->
         If the optimum cannot be told from its neighbours on any scale.
     """
     if method.needs_backend:
-        if blur(method, task.instance) == 0:
+        if tolerance(method, task.instance) == 0:
             return run(task)
     else:  # rounding seldom matters, so it is looked into afterwards
         outcome = run(task)
         clear = abs(outcome.bound) * FINEST_GAP >= 10 * noise(method, task.instance)
-        if clear or outcome.status != "optimal" or blur(method, task.instance) == 0:
+        if clear or outcome.status != "optimal" or tolerance(method, task.instance) == 0:
             return outcome
     return _Proof(method, run, task).outcome()
 
@@ -224,8 +221,8 @@ def list_precisely(method: Method, run: Callable[[Task[Any]], Outcome], task: Ta
     """`run(task)` for the N best, and again with a margin if rounding could hide one of them.
 
     The small assortments at the end of the list cannot be proved on a scale of their own, as the
-    large ones are wanted too. So the second search gives up nothing within the blur of its cutoff,
-    and works out afresh the value of whatever it finds there.
+    large ones are wanted too. So the second search gives up nothing within the tolerance of its
+    cutoff, and works out afresh the value of whatever it finds there.
     """
     outcome, instance = run(task), task.instance
     if outcome.status != "optimal" or len(outcome.alternatives) < task.settings.alternatives:
@@ -234,10 +231,10 @@ def list_precisely(method: Method, run: Callable[[Task[Any]], Outcome], task: Ta
     if least * FINEST_GAP >= 10 * noise(method, instance):
         return outcome
     if isinstance(instance, LogitMixture):
-        margin = ROUNDING * _largest(instance) * (_money_spread(instance) >= NARROW)
-    elif margin := blur(method, instance):
+        margin = ROUNDING * largest_amount(instance.products) * (_money_spread(instance) >= NARROW)
+    elif margin := tolerance(method, instance):
         task = _presolved(task)
-        margin = blur(method, task.instance)
+        margin = tolerance(method, task.instance)
     if margin == 0 and task.instance is instance:
         return outcome
     again = run(task._replace(settings=replace(task.settings, margin=margin)))

@@ -27,11 +27,11 @@ from assortium.solvers.methods import (
 )
 from assortium.solvers.precision import (
     FINEST_GAP,
-    blur,
     list_precisely,
     noise,
     on_its_own_scale,
     run_precisely,
+    tolerance,
 )
 from assortium.solvers.task import Outcome, Settings, Task, available_cores
 
@@ -92,7 +92,8 @@ def relaxation_bound(instance: Instance | LogitMixture, request: Request) -> flo
     outcome = resolve_name(relaxations[method])(task)
     if outcome.status in ("time_limit", "interrupted"):
         return None
-    if outcome.status != "optimal" or blur(entry, task.instance) > FINEST_GAP * abs(outcome.bound):
+    margin = tolerance(entry, task.instance)
+    if outcome.status != "optimal" or margin > FINEST_GAP * abs(outcome.bound):
         raise SolverError(
             f"the relaxation of {method} cannot be solved to six digits: the revenues, costs and "
             "weights span too many orders of magnitude"

@@ -12,21 +12,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PATIENCE = 30  # waits, after which the kernels are compiled here after all
-_PROGRAM = "import sys; from assortium.solvers.search.loading import load; load(*sys.argv[1:])"
+_PROGRAM = "import sys; from assortium.solvers.search.loading import load; load(sys.argv[1])"
 
 _under_way: dict[str, "subprocess.Popen[bytes]"] = {}
 
 
 @contextmanager
-def compiling_ahead(warm_ups: tuple[str, ...]) -> Iterator[Callable[[], None]]:
-    """Gives a function that starts on `warm_ups`. The process does not outlive the block."""
+def compiling_ahead(warm_up: str | None) -> Iterator[Callable[[], None]]:
+    """Gives a function that starts on `warm_up`. The process does not outlive the block."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
-        if warm_ups and _can_start_python():
+        if warm_up and _can_start_python():
             with suppress(OSError):
-                started.append(process := _spawn(warm_ups))
-                _under_way.update(dict.fromkeys(warm_ups, process))
+                started.append(process := _spawn(warm_up))
+                _under_way[warm_up] = process
 
     try:
         yield start
@@ -52,9 +52,9 @@ def _can_start_python() -> bool:
     return Path(sys.executable or "").name.startswith("python") and not hasattr(sys, "frozen")
 
 
-def _spawn(warm_ups: tuple[str, ...]) -> "subprocess.Popen[bytes]":
+def _spawn(warm_up: str) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM, *warm_ups],
+        [sys.executable, "-P", "-c", _PROGRAM, warm_up],
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from assortium.solvers.search.ahead import wait_for
-from assortium.solvers.task import clocks_paused
+from assortium.solvers.task import Outcome, Task, clocks_paused
 
 NOTICE = "Compiling the solver. This happens only on the first run."
 REPORT_SECONDS = 2.0
@@ -18,18 +19,33 @@ logger = logging.getLogger("assortium")
 _loaded: set[str] = set()
 
 
-def load(*warm_ups: str, on_compile: Callable[[], None] | None = None) -> None:
-    """Call each `module:function` once in a process, with this thread's solve clocks paused.
+class Engine(NamedTuple):
+    """A compiled search, which is imported only once it is chosen."""
 
-    The functions take no arguments, and call the kernels that a search will call. `on_compile`
+    code: str  # `module:function`, from a `Task` to an `Outcome`
+    warm_up: str  # as `load` takes it
+
+    def load(self, on_compile: Callable[[], None] | None = None) -> Any:
+        """Compile or load the kernels, and give what `code` names."""
+        load(self.warm_up, on_compile)
+        with clocks_paused():
+            return resolve_name(self.code)
+
+    def run(self, task: Task[Any]) -> Outcome:
+        return self.load()(task)
+
+
+def load(warm_up: str, on_compile: Callable[[], None] | None = None) -> None:
+    """Call a `module:function` once in a process, with this thread's solve clocks paused.
+
+    The function takes no arguments, and calls the kernels that a search will call. `on_compile`
     is called once, if a kernel turns out to be missing from the cache.
     """
-    if pending := [name for name in warm_ups if name not in _loaded]:
+    if warm_up not in _loaded:
         with compiling(on_compile):
-            for name in pending:
-                wait_for(name, REPORT_SECONDS, lambda: _say("Compiling: the last part"))
-                resolve_name(name)()
-                _loaded.add(name)
+            wait_for(warm_up, REPORT_SECONDS, lambda: _say("Compiling: the last part"))
+            resolve_name(warm_up)()
+            _loaded.add(warm_up)
 
 
 @contextmanager

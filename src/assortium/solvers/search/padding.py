@@ -32,7 +32,7 @@ class Padding:
     def __init__(self, instance: Instance | LogitMixture, rules: Rules) -> None:
         self.instance = instance
         self.may_pad = instance.products.fixed_cost >= 0
-        if rules.lower[0] == rules.upper[0]:
+        if rules.min_size == rules.max_size:
             self.may_pad[:] = False
         elif isinstance(instance, LogitMixture):
             self.may_pad &= (instance.utilities[instance.weights > 0] == -np.inf).all(axis=0)

@@ -25,7 +25,7 @@ class Incumbent(NamedTuple):
         return value > self.value + TIE * abs(self.value)
 
 
-class Shortlist:
+class SolutionPool:
     """The best alternatives so far, best first. Of equals, the one offered earlier stays ahead.
 
     Values are in units of `scale`. Products are numbered as the search numbers them: its product

@@ -1,12 +1,12 @@
 """The parallel tree search. Its course depends on the problem and the seed, never on the threads.
 
-Dives run for an amount of counted work, not of time, and their results are merged in the order in
-which they were started. A dive learns of a better assortment only when it is started again. So any
-number of threads visits the same nodes and returns the same assortment, even where optima tie.
+Subtree workers run for an amount of counted work, not of time, and their results are merged in the
+order in which they were started. One learns of a better assortment only when it starts again. So
+any number of threads visits the same nodes and returns the same assortment, even where optima tie.
 
-This module knows limits, threads, interruption and incumbents. A solver adds bounds and branching.
-Where the N best are wanted, the incumbents are a `Shortlist`, and its last entry sets the cutoff.
-A search that runs long may try another kind of dive, and hand the whole problem over to it.
+This module knows limits, threads, interruption and incumbents. An engine adds bounds and branching.
+Where the N best are wanted, the last entry of a `SolutionPool` sets the cutoff. A search that runs
+long may try another kind of worker, and hand the whole problem over to it.
 """
 
 import threading
@@ -22,12 +22,10 @@ import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.results.result import Progress, Status
-from assortium.solvers.search.pool import TIE as TIE
-from assortium.solvers.search.pool import Incumbent as Incumbent
-from assortium.solvers.search.pool import Shortlist
+from assortium.solvers.search.pool import Incumbent, SolutionPool
 from assortium.solvers.task import Outcome, Settings
 
-FIRST_DIVES, MOST_DIVES = 4, 32  # under way at once; long searches widen to feed more cores
+FIRST_WORKERS, MOST_WORKERS = 4, 32  # under way at once; long searches widen to feed more cores
 LEAST_BUDGET, MOST_BUDGET = 1_000_000, 20_000_000  # work between merges; a unit is about 1 ns
 RESTART_SHARE = 0.05  # of the work, at first; it halves as restarts keep failing
 POLL_SECONDS = 0.05
@@ -43,7 +41,7 @@ Restart = Callable[[], tuple[Incumbent, int]]  # gives what it found, and the wo
 
 
 @dataclass
-class TreeDive(ABC, Generic[Subproblem]):
+class SubtreeWorker(Generic[Subproblem]):
     """One thread's share of the search. It reads nothing that another thread writes but `stop`."""
 
     stack: list[Subproblem]
@@ -52,14 +50,15 @@ class TreeDive(ABC, Generic[Subproblem]):
     grid: float
     stop: Ints
     discarded: float = -np.inf  # the highest bound among the subproblems that were given up
-    nodes: int = 0  # this and `work` count the latest run only
+    nodes: int = 0  # this and the next two are of the latest run only
     work: int = 0
-    shortlist: Shortlist | None = field(default=None, kw_only=True)  # set by the search
+    budget: int = 0
+    pool: SolutionPool | None = field(default=None, kw_only=True)  # set by the search
 
     @property
     def floor(self) -> float:
         """The value that an assortment must beat to be worth offering. It may be -inf."""
-        return self.best.value if self.shortlist is None else self.shortlist.floor
+        return self.best.value if self.pool is None else self.pool.floor
 
     @property
     def cutoff(self) -> float:
@@ -71,14 +70,28 @@ class TreeDive(ABC, Generic[Subproblem]):
         """Keep an assortment that obeys the rules, if it is good enough. True if it is news."""
         if better := self.best.is_beaten_by(value):
             self.best = Incumbent(value, products)
-        return better if self.shortlist is None else self.shortlist.offer(value, products)
+        return better if self.pool is None else self.pool.offer(value, products)
 
-    @abstractmethod
+    def is_pruned(self, bound: float) -> bool:
+        """Whether `bound` is too low to matter. If so, it is remembered for the final bound."""
+        if pruned := bound <= self.cutoff:
+            self.discarded = max(self.discarded, bound)
+        return pruned
+
     def run(self, budget: int) -> Self:
         """Visit at least one node, and go on until `budget` is spent or `stop` is set."""
+        self.nodes = self.work = 0
+        self.budget = budget
+        while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
+            self._visit(self.stack.pop())
+        return self
+
+    def _visit(self, subproblem: Subproblem) -> None:
+        """Bound it, count the work, and stack what is left. A worker defines this or `run`."""
+        raise NotImplementedError
 
     def split(self) -> Self:
-        """A new dive that takes over the oldest subproblem."""
+        """A new worker that takes over the oldest subproblem."""
         return replace(self, stack=[self.stack.pop(0)], discarded=-np.inf)
 
     def highest_bound(self) -> float:
@@ -86,10 +99,10 @@ class TreeDive(ABC, Generic[Subproblem]):
 
 
 class Verdict(NamedTuple):
-    """What came of trying another kind of dive."""
+    """What came of trying another kind of worker."""
 
     best: Incumbent
-    successor: TreeDive[Any] | None = None  # holds the whole problem, and is to take over
+    successor: SubtreeWorker[Any] | None = None  # holds the whole problem, and is to take over
     wait: float = np.inf  # the work until the next trial
 
 
@@ -98,9 +111,9 @@ Trial = Callable[[], Verdict]
 
 @dataclass
 class _Running:
-    """A dive, a restart or a trial, with a bound on whatever it held when it was started."""
+    """A worker, a restart or a trial, with a bound on whatever it held when it was started."""
 
-    future: Future[Any]  # of a dive, a verdict, or what a restart returns
+    future: Future[Any]  # of a worker, a verdict, or what a restart returns
     bound: float
 
 
@@ -108,7 +121,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
     """The search for a subset of `count` products, from the assortment `start`.
 
     Values and bounds are in units of `scale`. If `grid` is not 0, the values of any two assortments
-    differ by a multiple of it. With a `shortlist`, the search fills that as well.
+    differ by a multiple of it. With a `pool`, the search fills that as well.
     """
 
     def __init__(
@@ -118,10 +131,10 @@ class TreeSearch(ABC, Generic[Subproblem]):
         start: Incumbent,
         scale: float,
         grid: float = 0.0,
-        shortlist: Shortlist | None = None,
+        pool: SolutionPool | None = None,
     ) -> None:
         self.settings, self.count, self.best = settings, count, start
-        self.scale, self.grid, self.shortlist = scale, grid, shortlist
+        self.scale, self.grid, self.pool = scale, grid, pool
         self.stop = np.zeros(1, dtype=np.int8)
         self.status: Status = "optimal"
         self.discarded = -np.inf
@@ -132,12 +145,16 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.ceiling = np.inf  # what was proved before the latest handover
 
     @abstractmethod
-    def first_dive(self) -> TreeDive[Subproblem]:
-        """A dive that holds the whole problem."""
+    def root_worker(self) -> SubtreeWorker[Subproblem]:
+        """A worker that holds the whole problem."""
 
     @abstractmethod
     def restart(self, number: int) -> Restart:
         """The `number`-th job that looks for a better assortment outside the tree."""
+
+    def basics(self) -> tuple[Incumbent, float, float, Ints]:
+        """What a new worker is given after its stack."""
+        return self.best, self.settings.gap, self.grid, self.stop
 
     def after_root(self) -> None:
         """Called once, when the root has been visited and no job is running."""
@@ -146,8 +163,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
         """The job that is started once the work reaches `next_trial`."""
         return lambda: Verdict(self.best)
 
-    def trim(self, dive: TreeDive[Subproblem]) -> None:
-        """Called on a dive between runs, for a solver that must bound its memory."""
+    def trim(self, worker: SubtreeWorker[Subproblem]) -> None:
+        """Called on a worker between runs, for a solver that must bound its memory."""
 
     def offered(self, assortment: Incumbent) -> Bools:
         """The assortment as a mask over the task's products."""
@@ -157,11 +174,11 @@ class TreeSearch(ABC, Generic[Subproblem]):
 
     def run(self) -> Outcome:
         self._take_restart(self.best)
-        with ThreadPoolExecutor(self.settings.threads) as self.pool:
+        with ThreadPoolExecutor(self.settings.threads) as self.executor:
             try:
                 self._check_time()  # first, or a search without time would race its own root
                 # Until the root is under way no bound covers it, so Ctrl-C here is the caller's.
-                self._start(self.first_dive(), 0)
+                self._start(self.root_worker(), 0)
                 self._merge_all()
             finally:
                 self.stop[0] = 1
@@ -169,8 +186,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self._collect()
         details = {"nodes": self.nodes}
         outcome = Outcome(self.status, self.offered(self.best), self._bound(), details=details)
-        if self.shortlist is not None:
-            outcome.alternatives = self.shortlist.masks()
+        if self.pool is not None:
+            outcome.alternatives = self.pool.masks()
             if self.status == "optimal":
                 outcome.unlisted_bound = self._attainable(self.discarded)
         return outcome
@@ -202,7 +219,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
 
     def _merge(self) -> None:
         result = self.running[0].future.result()
-        if isinstance(result, TreeDive):
+        if isinstance(result, SubtreeWorker):
             self._absorb(result)
             if self.stop[0]:
                 self.discarded = max(self.discarded, result.highest_bound())
@@ -217,8 +234,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
     def _collect(self) -> None:
         for job in self.running:
             result = job.future.result()
-            if isinstance(result, TreeDive):
-                self._take_dive(result)
+            if isinstance(result, SubtreeWorker):
+                self._take_worker(result)
             else:
                 self._take_restart(result[0])
 
@@ -227,21 +244,21 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self.best = found
         return better
 
-    def _take_dive(self, dive: TreeDive[Subproblem]) -> None:
-        self._improve(dive.best)
-        if self.shortlist is not None and dive.shortlist is not None:
-            self.shortlist.merge(dive.shortlist)
+    def _take_worker(self, worker: SubtreeWorker[Subproblem]) -> None:
+        self._improve(worker.best)
+        if self.pool is not None and worker.pool is not None:
+            self.pool.merge(worker.pool)
 
     def _take_restart(self, found: Incumbent) -> bool:
-        if self.shortlist is not None:
-            self.shortlist.offer(*found)
+        if self.pool is not None:
+            self.pool.offer(*found)
         return self._improve(found)
 
-    def _absorb(self, dive: TreeDive[Subproblem]) -> None:
-        self._take_dive(dive)
-        self.discarded = max(self.discarded, dive.discarded)
-        self.nodes += dive.nodes
-        self.work += dive.work
+    def _absorb(self, worker: SubtreeWorker[Subproblem]) -> None:
+        self._take_worker(worker)
+        self.discarded = max(self.discarded, worker.discarded)
+        self.nodes += worker.nodes
+        self.work += worker.work
         self.merges += 1
         if self.merges == 1:
             self.after_root()
@@ -258,7 +275,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if verdict.successor is None or self.stop[0] or highest == -np.inf:
             return
         self.ceiling = min(self.ceiling, highest)
-        self._take_dive(verdict.successor)  # what it has ruled out rests on its own list
+        self._take_worker(verdict.successor)  # what it has ruled out rests on its own list
         self._start(verdict.successor, 0)
         while len(self.running) > 2:
             dropped = self.running[1]
@@ -266,29 +283,31 @@ class TreeSearch(ABC, Generic[Subproblem]):
             dropped.future.cancel()
         self.next_restart = min(self.next_restart, 2 * self.work)  # one may have been dropped
 
-    def _continue(self, dive: TreeDive[Subproblem]) -> None:
-        """Start the dive again, and new dives on its oldest subproblems if there is room."""
-        width = min(MOST_DIVES, FIRST_DIVES + self.merges // 64)
-        dives = [dive]
-        while len(dive.stack) > 1 and len(self.running) - 1 + len(dives) < width:
-            dives.append(dive.split())
-        self.trim(dive)
+    def _continue(self, worker: SubtreeWorker[Subproblem]) -> None:
+        """Start the worker again, and new workers on its oldest subproblems if there is room."""
+        width = min(MOST_WORKERS, FIRST_WORKERS + self.merges // 64)
+        workers = [worker]
+        while len(worker.stack) > 1 and len(self.running) - 1 + len(workers) < width:
+            workers.append(worker.split())
+        self.trim(worker)
         budget = min(MOST_BUDGET, LEAST_BUDGET + self.work // 200)
-        if len(self.running) - 1 + len(dives) < 2:
+        if len(self.running) - 1 + len(workers) < 2:
             budget = 0  # alone, so come back at once with something to share
-        for each in dives:
+        for each in workers:
             self._start(each, budget)
         if self.work >= self.next_restart:
-            self.running.append(_Running(self.pool.submit(self.restart(self.restarts)), -np.inf))
+            self.running.append(
+                _Running(self.executor.submit(self.restart(self.restarts)), -np.inf)
+            )
             self.restarts, self.next_restart = self.restarts + 1, np.inf
         if self.work >= self.next_trial:
-            self.running.append(_Running(self.pool.submit(self.trial()), -np.inf))
+            self.running.append(_Running(self.executor.submit(self.trial()), -np.inf))
             self.next_trial = np.inf
 
-    def _start(self, dive: TreeDive[Subproblem], budget: int) -> None:
-        dive.best, bound = self.best, dive.highest_bound()
-        dive.shortlist = None if self.shortlist is None else self.shortlist.fork()
-        self.running.append(_Running(self.pool.submit(dive.run, budget), bound))
+    def _start(self, worker: SubtreeWorker[Subproblem], budget: int) -> None:
+        worker.best, bound = self.best, worker.highest_bound()
+        worker.pool = None if self.pool is None else self.pool.fork()
+        self.running.append(_Running(self.executor.submit(worker.run, budget), bound))
 
     def open_bound(self) -> float:
         """A bound on all that is still to be searched."""

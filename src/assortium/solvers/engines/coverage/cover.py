@@ -11,14 +11,19 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place
-from assortium.compiled.bitsets import LANES, count_gains
+from assortium.compiled.bitsets import VECTOR_SIZE, count_gains
 from assortium.limits import MAX_PRODUCTS
 from assortium.solvers.engines.coverage.dominance import undominated
 from assortium.solvers.engines.coverage.explore import Goal, Report, explore
-from assortium.solvers.engines.coverage.levels import Space, new_space
+from assortium.solvers.engines.coverage.levels import Workspace, new_space
 from assortium.solvers.engines.coverage.limits import limits_of
 from assortium.solvers.engines.coverage.swaps import improve
-from assortium.solvers.engines.coverage.table import Table, build_table, exact_reach, mark_unreached
+from assortium.solvers.engines.coverage.table import (
+    ReachTable,
+    build_table,
+    exact_reach,
+    mark_unreached,
+)
 from assortium.solvers.engines.coverage.weights import in_units
 from assortium.solvers.search.pool import TIE, Incumbent
 from assortium.solvers.task import Task
@@ -46,9 +51,9 @@ def _draws() -> Floats:
 
 
 @kernel_in_place
-def _count_beside(table: Table, products: Ints, unreached: Ints, gains: Ints) -> int:
+def _count_beside(table: ReachTable, products: Ints, unreached: Ints, gains: Ints) -> int:
     reached = mark_unreached(table, products, len(products), unreached)
-    count_gains(table.bits, table.sheet, unreached, 0, table.sheet.stride - 1, gains)
+    count_gains(table.bits, table.matrix, unreached, 0, table.matrix.stride - 1, gains)
     return reached
 
 
@@ -76,7 +81,7 @@ class Cover:
         self._threads = threading.local()
 
     @property
-    def space(self) -> Space:
+    def space(self) -> Workspace:
         if not hasattr(self._threads, "space"):
             self._threads.space = new_space(self.table, self.limits, self.deepest)
         return self._threads.space
@@ -93,9 +98,8 @@ class Cover:
 
     def reach_with_each(self, products: Ints) -> Ints:
         """What `products` count together with each product in turn."""
-        unreached, gains = (
-            np.empty(n, np.int64) for n in (self.table.sheet.words, self.count + LANES)
-        )
+        unreached = np.empty(self.table.matrix.words, np.int64)
+        gains = np.empty(self.count + VECTOR_SIZE, np.int64)
         reached = _count_beside(self.table, products, unreached, gains)
         return reached + gains[: self.count]
 
@@ -154,8 +158,11 @@ class Cover:
         best[: len(start.products)] = np.append(inside, others)
         steps = int(min(most_steps, budget / (50 + len(free) + self.table.bits.size / 12))) + 1
         draws = np.random.default_rng(seed).random(steps) if seed else _draws()[:steps]
-        unreached = np.empty(self.table.sheet.words, np.int64)
-        gains, used = np.empty(self.count + LANES, np.int64), np.empty(len(self.limits.ceiling))
+        unreached = np.empty(self.table.matrix.words, np.int64)
+        gains, used = (
+            np.empty(self.count + VECTOR_SIZE, np.int64),
+            np.empty(len(self.limits.ceiling)),
+        )
         enough = round(bound / self.unit) if self.grid else self.table.total
         size, work = improve(
             *(self.table, self.limits, free, len(inside), best, len(start.products), enough),

@@ -4,11 +4,13 @@ import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.compiled import kernel_in_place, kernel_step
-from assortium.solvers.engines.coverage.limits import Limits
-from assortium.solvers.engines.coverage.table import Table
+from assortium.solvers.engines.coverage.limits import RowLimits
+from assortium.solvers.engines.coverage.table import ReachTable
 
 
-def undominated(table: Table, limits: Limits, by_reach: Ints, fixed: int, budget: int) -> Ints:
+def undominated(
+    table: ReachTable, limits: RowLimits, by_reach: Ints, fixed: int, budget: int
+) -> Ints:
     """Those of the free products, listed by falling reach, that some best assortment is made of.
 
     A product can go if another reaches all of its customers and uses no more of any rule. Where
@@ -25,9 +27,9 @@ def undominated(table: Table, limits: Limits, by_reach: Ints, fixed: int, budget
 
 
 @kernel_step
-def _dominates(table: Table, limits: Limits, other: int, product: int) -> bool:
-    for word in range(table.sheet.words):
-        row = table.sheet.start + word * table.sheet.stride
+def _dominates(table: ReachTable, limits: RowLimits, other: int, product: int) -> bool:
+    for word in range(table.matrix.words):
+        row = table.matrix.start + word * table.matrix.stride
         if table.bits[row + product] & ~table.bits[row + other]:
             return False
     for rule in range(len(limits.ceiling)):
@@ -38,7 +40,7 @@ def _dominates(table: Table, limits: Limits, other: int, product: int) -> bool:
 
 @kernel_in_place
 def mark_dominated(
-    table: Table, limits: Limits, by_reach: Ints, is_kept: Bools, kept: Ints, budget: int
+    table: ReachTable, limits: RowLimits, by_reach: Ints, is_kept: Bools, kept: Ints, budget: int
 ) -> None:
     """Clear `is_kept` where an earlier product dominates, for up to `budget` comparisons."""
     count = 0

@@ -4,18 +4,23 @@ from typing import NamedTuple
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel_in_place, kernel_step
-from assortium.compiled.bitsets import LANES, count_gains, read
+from assortium.compiled.bitsets import VECTOR_SIZE, count_gains, read
 from assortium.solvers.engines.coverage.levels import (
     LAST_PLACE,
     PLACE_BITS,
-    Space,
+    Workspace,
     count_children,
     drop_misfits,
     pack,
     sort_keys,
 )
-from assortium.solvers.engines.coverage.limits import Limits, add_up, fits
-from assortium.solvers.engines.coverage.table import Sheet, Table, exact_reach, mark_unreached
+from assortium.solvers.engines.coverage.limits import RowLimits, add_up, fits
+from assortium.solvers.engines.coverage.table import (
+    BitMatrix,
+    ReachTable,
+    exact_reach,
+    mark_unreached,
+)
 
 PACKING_COST = 16  # of a word, in countings of a word
 STRETCH = 20_000  # products that are counted between looks at the budget
@@ -41,13 +46,15 @@ class Report(NamedTuple):
 
 
 @kernel_step
-def _sheet_of(space: Space, depth: int) -> Sheet:
+def _matrix_of(space: Workspace, depth: int) -> BitMatrix:
     level = space.levels[depth]
-    return Sheet(level["start"], level["stride"], level["words"])
+    return BitMatrix(level["start"], level["stride"], level["words"])
 
 
 @kernel_step
-def _make_level(space: Space, limits: Limits, depth: int, size: int, need: int, least: int) -> int:
+def _make_level(
+    space: Workspace, limits: RowLimits, depth: int, size: int, need: int, least: int
+) -> int:
     """List at `depth` those of its parent's remaining products that may help to add over `need`.
 
     Their gains are in `space.counted`, and must exceed `least`. Returns how many were sorted.
@@ -77,7 +84,7 @@ def _make_level(space: Space, limits: Limits, depth: int, size: int, need: int, 
 
 
 @kernel_step
-def _span(space: Space, depth: int, first: int, end: int) -> tuple[int, int]:
+def _span(space: Workspace, depth: int, first: int, end: int) -> tuple[int, int]:
     """The range of columns that holds the places `first` to `end` of a level."""
     if space.levels[depth]["is_packed"]:
         return first, end
@@ -89,7 +96,7 @@ def _span(space: Space, depth: int, first: int, end: int) -> tuple[int, int]:
 
 
 @kernel_step
-def _draw_child(space: Space, depth: int, room: int, draw: float) -> None:
+def _draw_child(space: Workspace, depth: int, room: int, draw: float) -> None:
     """Leave one child to stand for all. Early ones hold most of the tree, and are drawn most."""
     level = space.levels[depth]
     children, power = level["end"], max(1.0, 0.7 * room)
@@ -99,7 +106,7 @@ def _draw_child(space: Space, depth: int, room: int, draw: float) -> None:
 
 
 @kernel_step
-def _count_child(space: Space, depth: int, room: int, need: int) -> tuple[int, int]:
+def _count_child(space: Workspace, depth: int, room: int, need: int) -> tuple[int, int]:
     """Count gains in the next child of a level, which must add over `need` in `room` places.
 
     Returns the largest gain, and the width of the columns that were counted.
@@ -111,17 +118,17 @@ def _count_child(space: Space, depth: int, room: int, need: int) -> tuple[int, i
     while end > first and gain[end - 1] <= need:  # too little, even beside the best others
         end -= 1
     level["count"], level["end"] = end, min(level["end"], end)  # later children ask for more
-    sheet, unreached = _sheet_of(space, depth), space.unreached[depth + 1]
-    taken = sheet.start + space.column[depth, first - 1]
-    for word in range(sheet.words):
+    matrix, unreached = _matrix_of(space, depth), space.unreached[depth + 1]
+    taken = matrix.start + space.column[depth, first - 1]
+    for word in range(matrix.words):
         unreached[word] = space.unreached[depth, word] & ~read(space.bits, taken)
-        taken += sheet.stride
+        taken += matrix.stride
     low, high = _span(space, depth, first, end)
-    return count_gains(space.bits, sheet, unreached, low, high, space.counted), high - low
+    return count_gains(space.bits, matrix, unreached, low, high, space.counted), high - low
 
 
 @kernel_step
-def _next_child(space: Space, depth: int, room: int, need: int) -> tuple[int, int, int, int]:
+def _next_child(space: Workspace, depth: int, room: int, need: int) -> tuple[int, int, int, int]:
     """Pass over the children whose largest gain, in each of `room` places, would add too little.
 
     Most of the search is spent here. Returns the largest gain and the width of the child that it
@@ -138,25 +145,29 @@ def _next_child(space: Space, depth: int, room: int, need: int) -> tuple[int, in
 
 
 @kernel_step
-def _give_sheet(space: Space, depth: int, sheet: Sheet, packed: bool) -> None:
-    """Let a new level use its parent's sheet, or a `packed` one if there is memory for that."""
+def _give_matrix(space: Workspace, depth: int, matrix: BitMatrix, packed: bool) -> None:
+    """Let a new level use its parent's matrix, or a `packed` one if there is memory for that."""
     level = space.levels[depth]
-    needed = sheet.start + sheet.words * (sheet.stride + level["count"] + 1) + LANES
+    needed = matrix.start + matrix.words * (matrix.stride + level["count"] + 1) + VECTOR_SIZE
     level["is_packed"] = packed and needed <= len(space.bits)
     if level["is_packed"]:
-        sheet = pack(space.bits, sheet, space.unreached[depth], space.column[depth], level["count"])
-    level["start"], level["stride"], level["words"] = sheet
+        matrix = pack(
+            space.bits, matrix, space.unreached[depth], space.column[depth], level["count"]
+        )
+    level["start"], level["stride"], level["words"] = matrix
 
 
 @kernel_step
-def _enter(table: Table, limits: Limits, space: Space, chosen: Ints, candidates: Ints) -> int:
+def _enter(
+    table: ReachTable, limits: RowLimits, space: Workspace, chosen: Ints, candidates: Ints
+) -> int:
     """Make level 0, whose only child is `chosen`. Returns what that reaches."""
     level = space.levels[0]
     for place in range(len(chosen)):
         space.path[place] = chosen[place]
     for place in range(len(candidates)):
         space.product[0, place] = space.column[0, place] = candidates[place]
-    level["start"], level["stride"], level["words"] = table.sheet
+    level["start"], level["stride"], level["words"] = table.matrix
     level["count"], level["next"], level["copies"] = len(candidates), 0, 1.0
     add_up(limits, space.path, len(chosen), space.used[1])
     return mark_unreached(table, space.path, len(chosen), space.unreached[1])
@@ -164,9 +175,9 @@ def _enter(table: Table, limits: Limits, space: Space, chosen: Ints, candidates:
 
 @kernel_in_place
 def explore(
-    table: Table,
-    limits: Limits,
-    space: Space,
+    table: ReachTable,
+    limits: RowLimits,
+    space: Workspace,
     chosen: Ints,
     candidates: Ints,
     leading: int,
@@ -181,7 +192,7 @@ def explore(
     Given `draws` from [0, 1), it follows a random path for each `room` of them and finds nothing.
     Its work is then the sum of the paths' estimates (Knuth's) of the work of the whole search.
     """
-    sampling, words_per_unit = len(draws) > 0, table.sheet.words / table.total
+    sampling, words_per_unit = len(draws) > 0, table.matrix.words / table.total
     depth, drawn, nodes, found, value, work = as_int(0), 0, 0, 0, 0.0, 0.0
     while True:
         level, size = space.levels[depth], len(chosen) + depth
@@ -189,13 +200,11 @@ def explore(
         if depth == 0:
             if nodes and (drawn == len(draws) or work >= budget):
                 break
-            reached, drawn = (
-                _enter(table, limits, space, chosen, candidates),
-                drawn + sampling * room,
-            )
-            children, products, width = 1, len(candidates), table.sheet.stride - 1
+            reached = _enter(table, limits, space, chosen, candidates)
+            drawn += sampling * room
+            children, products, width = 1, len(candidates), table.matrix.stride - 1
             unreached = space.unreached[1]
-            largest = count_gains(table.bits, table.sheet, unreached, 0, width, space.counted)
+            largest = count_gains(table.bits, table.matrix, unreached, 0, width, space.counted)
         elif level["next"] >= level["end"]:
             depth -= 1
             continue
@@ -210,11 +219,11 @@ def explore(
             if may_beat and fits(limits, space.used[depth], product):
                 value = exact_reach(table, space.path, size)
                 found = size if value > goal.exact and not sampling else 0
-                work += level["copies"] * RECHECK_WORK * table.sheet.words
+                work += level["copies"] * RECHECK_WORK * table.matrix.words
             for row in range(len(limits.ceiling)):
                 space.used[depth + 1, row] = space.used[depth, row] + limits.terms[product, row]
         nodes, need, copies = nodes + children, goal.counted - reached, level["copies"]
-        words = 1 + words_per_unit * (table.total - reached)  # as if every sheet were packed
+        words = 1 + words_per_unit * (table.total - reached)  # as if every matrix were packed
         work += copies * ((CHILD_WORK + 2 * words) * children + COUNT_WORK * words * products)
         if room == 0 or largest * room <= need:
             continue
@@ -225,14 +234,10 @@ def explore(
         level = space.levels[depth + 1]
         level["end"] = min(level["end"], leading) if depth == 0 else level["end"]
         if level["end"] > 0:
-            depth, count, level["reached"], level["copies"] = (
-                depth + 1,
-                level["count"],
-                reached,
-                copies,
-            )
-            pays = level["end"] * (room - 1) * (width + LANES) >= PACKING_COST * count
-            _give_sheet(space, depth, _sheet_of(space, depth - 1), pays and not sampling)
+            depth, count = depth + 1, level["count"]
+            level["reached"], level["copies"] = reached, copies
+            pays = level["end"] * (room - 1) * (width + VECTOR_SIZE) >= PACKING_COST * count
+            _give_matrix(space, depth, _matrix_of(space, depth - 1), pays and not sampling)
             work += copies * pays * words * count
             if sampling:
                 _draw_child(space, depth, room, draws[drawn - depth])

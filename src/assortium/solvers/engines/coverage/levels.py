@@ -12,21 +12,21 @@ from numpy.typing import NDArray
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place, kernel_step
-from assortium.compiled.bitsets import LANES, extract, popcount, rank_keys, read, shift_down
-from assortium.solvers.engines.coverage.limits import Limits
-from assortium.solvers.engines.coverage.table import Sheet, Table
+from assortium.compiled.bitsets import VECTOR_SIZE, extract, popcount, rank_keys, read, shift_down
+from assortium.solvers.engines.coverage.limits import RowLimits
+from assortium.solvers.engines.coverage.table import BitMatrix, ReachTable
 
 PLACE_BITS = 24  # a sort key is a gain, followed by this many bits that fall with the place
 LAST_PLACE = (1 << PLACE_BITS) - 1
 RANKED_KEYS = 512  # up to this many, comparing all pairs without branches is the quickest sort
-SPARE_SHEETS = 4  # room for packed sheets, in tables
+SPARE_MATRICES = 4  # room for packed matrices, in tables
 
 LEVEL = np.dtype(
     [
-        ("start", np.int64),  # this and the next two are its sheet, which may be an ancestor's
+        ("start", np.int64),  # this and the next two are its matrix, which may be an ancestor's
         ("stride", np.int64),
         ("words", np.int64),
-        ("is_packed", np.int64),  # the sheet is its own, so that its i-th product is column i
+        ("is_packed", np.int64),  # the matrix is its own, so that its i-th product is column i
         ("reached", np.int64),
         ("count", np.int64),  # of its products
         ("next", np.int64),  # the children from `next` up to `end` are still to be visited
@@ -36,10 +36,10 @@ LEVEL = np.dtype(
 )
 
 
-class Space(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's memory. Level 0 lists the products that a search is given, in any order."""
 
-    bits: Ints  # a copy of the table's, and then the packed sheets
+    bits: Ints  # a copy of the table's, and then the packed matrices
     levels: NDArray[Any]
     product: Ints  # this and the next four have a row for each level
     column: Ints
@@ -52,20 +52,20 @@ class Space(NamedTuple):
     order: Ints
 
 
-def new_space(table: Table, limits: Limits, room: int) -> Space:
+def new_space(table: ReachTable, limits: RowLimits, room: int) -> Workspace:
     """Memory for adding up to `room` products."""
-    depth, width = room + 2, table.sheet.stride + LANES
-    bits = np.empty((1 + SPARE_SHEETS) * len(table.bits), np.int64)
+    depth, width = room + 2, table.matrix.stride + VECTOR_SIZE
+    bits = np.empty((1 + SPARE_MATRICES) * len(table.bits), np.int64)
     bits[: len(table.bits)] = table.bits
     product, column, gain = np.empty((3, depth, width), np.int64)
     counted, keys, order = np.empty((3, width), np.int64)
-    return Space(
+    return Workspace(
         bits=bits,
         levels=np.zeros(depth, LEVEL),
         product=product,
         column=column,
         gain=gain,
-        unreached=np.empty((depth, table.sheet.words), np.int64),
+        unreached=np.empty((depth, table.matrix.words), np.int64),
         used=np.empty((depth, len(limits.ceiling))),
         path=np.empty(limits.most + 1, np.int64),
         counted=counted,
@@ -76,7 +76,7 @@ def new_space(table: Table, limits: Limits, room: int) -> Space:
 
 @kernel_step
 def drop_misfits(
-    limits: Limits, used: Floats, size: int, products: Ints, keys: Ints, count: int
+    limits: RowLimits, used: Floats, size: int, products: Ints, keys: Ints, count: int
 ) -> int:
     """Keep the keys of the products that can follow `size` others, and return their number."""
     for row in range(len(used)):
@@ -127,12 +127,12 @@ def count_children(gain: Ints, count: int, room: int, need: int) -> int:
 
 
 @kernel_in_place
-def pack(bits: Ints, sheet: Sheet, unreached: Ints, columns: Ints, count: int) -> Sheet:
-    """Write a new sheet after `sheet`, of `count` columns and only the `unreached` customers."""
-    start, stride = sheet.start + sheet.words * sheet.stride, count + 1
+def pack(bits: Ints, matrix: BitMatrix, unreached: Ints, columns: Ints, count: int) -> BitMatrix:
+    """Write a new matrix after `matrix`, of `count` columns and only the `unreached` customers."""
+    start, stride = matrix.start + matrix.words * matrix.stride, count + 1
     words, filled, plane = 0, 64, -1
-    for word in range(sheet.words):
-        mask, row = unreached[word], sheet.start + word * sheet.stride
+    for word in range(matrix.words):
+        mask, row = unreached[word], matrix.start + word * matrix.stride
         if mask == 0:
             continue
         if bits[row - 1] != plane or filled == 64:
@@ -159,4 +159,4 @@ def pack(bits: Ints, sheet: Sheet, unreached: Ints, columns: Ints, count: int) -
         unreached[word] = -1
     for place in range(count):
         columns[place] = place
-    return Sheet(start, stride, words)
+    return BitMatrix(start, stride, words)

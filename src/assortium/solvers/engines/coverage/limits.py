@@ -10,7 +10,7 @@ from assortium.problem.constraints import Rules
 from assortium.solvers.feasibility import decided
 
 
-class Limits(NamedTuple):
+class RowLimits(NamedTuple):
     """An assortment has `fewest` to `most` products, whose `terms` sum to at most `ceiling`."""
 
     fewest: int
@@ -25,12 +25,12 @@ class Limits(NamedTuple):
         return fits and bool((self.terms[products].sum(axis=0) <= self.ceiling).all())
 
 
-def limits_of(rules: Rules) -> tuple[Limits, Ints, Ints]:
+def limits_of(rules: Rules) -> tuple[RowLimits, Ints, Ints]:
     """The limits, the products that they force in, and those that they leave free."""
     count = rules.matrix.shape[1]
-    fewest, most = int(max(rules.lower[0], 0)), int(min(rules.upper[0], count))
+    fewest, most = int(max(rules.min_size, 0)), int(min(rules.max_size, count))
     if len(rules.lower) == 1:
-        limits = Limits(fewest, most, np.zeros((count, 0)), *np.zeros((3, 0)))
+        limits = RowLimits(fewest, most, np.zeros((count, 0)), *np.zeros((3, 0)))
         return limits, np.arange(0), np.arange(count)
     inside, outside = decided(rules)
     free = ~(inside | outside)
@@ -39,7 +39,7 @@ def limits_of(rules: Rules) -> tuple[Limits, Ints, Ints]:
     left, terms = ceiling - rows[:, inside].sum(axis=1), rows[:, free]
     room = _room(terms, left, np.append(rules.owner[1:], -rules.owner[1:]))
     binds = np.maximum(terms, 0.0).sum(axis=1) > left
-    limits = Limits(
+    limits = RowLimits(
         fewest,
         min(most, int(inside.sum()) + room),
         np.ascontiguousarray(rows[binds].T),
@@ -61,7 +61,7 @@ def _room(terms: Floats, left: Floats, owner: Ints) -> int:
 
 
 @kernel_in_place
-def add_up(limits: Limits, products: Ints, count: int, used: Floats) -> None:
+def add_up(limits: RowLimits, products: Ints, count: int, used: Floats) -> None:
     """Set `used` to the sum of the terms of the first `count` products."""
     for row in range(len(used)):
         used[row] = 0.0
@@ -70,7 +70,7 @@ def add_up(limits: Limits, products: Ints, count: int, used: Floats) -> None:
 
 
 @kernel_step
-def fits(limits: Limits, used: Floats, product: int) -> bool:
+def fits(limits: RowLimits, used: Floats, product: int) -> bool:
     """Whether every row holds once `product` is added."""
     for row in range(len(used)):
         if used[row] + limits.terms[product, row] > limits.ceiling[row]:

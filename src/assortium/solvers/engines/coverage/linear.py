@@ -1,17 +1,16 @@
 """bnb's linear bound at the top of the tree, and bitsets for the subtrees that are quicker so."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from assortium.solvers.engines.coverage.cover import Branch, Cover
-from assortium.solvers.engines.coverage.search import RESTART_WORK, VISIT_WORK, WORK_UNIT, Dive
-from assortium.solvers.engines.rankings import dive, search
-from assortium.solvers.engines.rankings.alternatives import ListingDive
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
+from assortium.solvers.engines.coverage.search import RESTART_WORK, VISIT_WORK, WORK_UNIT, Worker
+from assortium.solvers.engines.rankings import search as rankings
 from assortium.solvers.search.pool import Incumbent
+from assortium.solvers.search.rows import FREE, IN, OUT
 from assortium.solvers.search.tree import Restart
 from assortium.solvers.task import Task
 
@@ -29,14 +28,14 @@ FALL = 3  # by which the estimate is taken to fall, at most, from one node to th
 
 
 @dataclass
-class _Finishing(dive.Dive):
+class _Finishing(rankings.Worker):
     cover: Cover = field(kw_only=True)
     node_work: float = 0.0  # a moving average over the nodes that were bounded
     worth: float = FIRST_WORTH  # bitsets take the subtrees that need less work than this
     pause: int = field(kw_only=True)  # nodes until the next estimate
 
-    def _visit(self, subproblem: dive.Open) -> None:
-        if self._is_closed(subproblem.bound):
+    def _visit(self, subproblem: rankings.Open) -> None:
+        if self.is_pruned(subproblem.bound):
             return
         allowed, estimate = min(self.worth * self.node_work, LONGEST_WORK), math.inf
         if self.pause:
@@ -68,7 +67,7 @@ class _Finishing(dive.Dive):
     def _finish(self, branch: Branch, allowed: float) -> bool:
         """Search the branch by bitsets, and say whether they got through it."""
         basics = [branch], self.best, self.gap, self.grid, self.stop
-        inner = Dive(*basics, cover=self.cover, shortlist=self.shortlist)
+        inner = Worker(*basics, cover=self.cover, pool=self.pool)
         inner.offer_alone(branch.chosen)
         inner.run(int(OVERRUN * allowed / WORK_UNIT))
         self.best, self.discarded = inner.best, max(self.discarded, inner.discarded)
@@ -76,18 +75,18 @@ class _Finishing(dive.Dive):
         return not inner.stack
 
 
-def _branch_of(subproblem: dive.Open) -> Branch:
+def _branch_of(subproblem: rankings.Open) -> Branch:
     node, fix, bound, _ = subproblem
     chosen = np.concatenate([node.chosen, node.product[fix == IN]], dtype=np.int64)
     return Branch(chosen, node.product[fix == FREE].astype(np.int64), bound)
 
 
 @dataclass
-class _Listing(_Finishing, ListingDive):
+class _Listing(_Finishing, rankings.PoolWorker):
     pass
 
 
-class Search(search.Search):
+class Search(rankings.Search):
     """It starts from `task.feasible`, and leaves out the products that `cover` has no use for."""
 
     def __init__(self, task: Task, cover: Cover) -> None:
@@ -95,14 +94,14 @@ class Search(search.Search):
         self.cover = cover.in_units_of(self.scale)
         self.grid = max(self.grid, self.cover.grid)
 
-    def first_dive(self) -> dive.Dive:
-        plain = super().first_dive()
-        fix = plain.stack[0].fix
+    def root_worker(self) -> rankings.Worker:
+        stack = super().root_worker().stack
+        fix = stack[0].fix
         fix[:] = OUT
         fix[self.cover.whole.chosen] = fix[self.cover.whole.candidates] = FREE
-        state = {each.name: getattr(plain, each.name) for each in fields(plain)}
-        kind = _Finishing if self.shortlist is None else _Listing
-        return kind(**state, cover=self.cover, pause=FIRST_PAUSE)
+        pool = self.pool
+        kind = partial(_Listing, pool=pool, root=self.root) if pool else _Finishing
+        return kind(stack, *self.basics(), cover=self.cover, pause=FIRST_PAUSE)
 
     def restart(self, number: int) -> Restart:
         if number % 3 < 2:

@@ -10,9 +10,9 @@ import numpy as np
 from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.constraints import compile_rules
 from assortium.problem.instance import Instance
-from assortium.solvers.engines.choice import FIRST_CHOICE
 from assortium.solvers.engines.coverage.cover import Cover
 from assortium.solvers.engines.coverage.search import Search
+from assortium.solvers.engines.rankings import FIRST_CHOICE
 from assortium.solvers.task import Outcome, Settings, Task, clocks_paused
 
 ROOT_WORK, ROOT_WORK_PER_ENTRY = 1_000_000, 15  # the least that the linear bound takes

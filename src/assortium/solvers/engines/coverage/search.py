@@ -8,19 +8,19 @@ import numpy as np
 
 from assortium.arrays import Ints
 from assortium.solvers.engines.coverage.cover import Branch, Cover
-from assortium.solvers.search.pool import TIE, Incumbent, Shortlist
-from assortium.solvers.search.tree import Restart, TreeDive, TreeSearch
+from assortium.solvers.search.pool import TIE, Incumbent, SolutionPool
+from assortium.solvers.search.tree import Restart, SubtreeWorker, TreeSearch
 from assortium.solvers.task import Task
 
 VISIT_WORK = 20_000  # the interpreter's share of a visit
 WORK_UNIT = 3  # the kernels' work for one unit of the tree's, as merges cost more than visits
 LEAST_WORK = 600_000  # in a run, which is enough for a small tree to need no second one
 RESTART_WORK = 500_000
-NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a shortlist at the start
+NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a pool at the start
 
 
 @dataclass
-class Dive(TreeDive[Branch]):
+class Worker(SubtreeWorker[Branch]):
     cover: Cover = field(kw_only=True)
     has_met_padding: bool = False
 
@@ -33,7 +33,7 @@ class Dive(TreeDive[Branch]):
     def run(self, budget: int) -> Self:
         self.nodes, spent, allowed = 0, 0.0, max(WORK_UNIT * budget, LEAST_WORK)
         while self.stack and not self.stop[0] and spent < allowed:
-            spent += VISIT_WORK + self._visit(self.stack.pop(), allowed - spent)
+            spent += VISIT_WORK + self._explore(self.stack.pop(), allowed - spent)
         self.work = int(spent / WORK_UNIT)
         return self
 
@@ -42,14 +42,14 @@ class Dive(TreeDive[Branch]):
         if self.cover.limits.allow(chosen):
             self.offer(*self.cover.assortment(chosen))
 
-    def _visit(self, branch: Branch, budget: float) -> float:
+    def _explore(self, branch: Branch, budget: float) -> float:
         """Search `branch` up to the next find, stack what is left, and return the work."""
         cover, cutoff = self.cover, self.cutoff
         if branch.bound <= cutoff * (1 + TIE):
             self.discarded = max(self.discarded, branch.bound)
             return 0.0
-        if self.shortlist is not None and self.has_met_padding:
-            padding, (chosen, candidates, *_) = self.shortlist.padding, branch
+        if self.pool is not None and self.has_met_padding:
+            padding, (chosen, candidates, *_) = self.pool.padding, branch
             if padding.dooms(chosen, candidates):
                 return 0.0
             branch = branch._replace(candidates=candidates[~padding.barred(chosen, candidates)])
@@ -60,8 +60,8 @@ class Dive(TreeDive[Branch]):
         if report.found:
             products = cover.space.path[: report.found].copy()
             is_news = self.offer(report.value * cover.unit, products)
-            if self.shortlist is not None and not (is_news or self.has_met_padding):
-                self.has_met_padding = bool(self.shortlist.padding.pads(products).any())
+            if self.pool is not None and not (is_news or self.has_met_padding):
+                self.has_met_padding = bool(self.pool.padding.pads(products).any())
         return report.work
 
 
@@ -69,25 +69,26 @@ class Search(TreeSearch[Branch]):
     """It gives up once its work exceeds `patience`, and has then proved nothing."""
 
     def __init__(self, task: Task, cover: Cover) -> None:
-        start, shortlist = cover.assortment(np.flatnonzero(task.feasible)), Shortlist.of(task)
-        super().__init__(task.settings, cover.count, start, 1.0, cover.grid, shortlist)
+        start, pool = cover.assortment(np.flatnonzero(task.feasible)), SolutionPool.of(task)
+        super().__init__(task.settings, cover.count, start, 1.0, cover.grid, pool)
         self.cover, self.patience, self.gave_up = cover, np.inf, False
         if cover.limits.allow(cover.whole.chosen):
             self._take_restart(cover.assortment(cover.whole.chosen))
 
-    def first_dive(self) -> Dive:
-        basics = [self.cover.whole], self.best, self.settings.gap, self.grid, self.stop
-        return Dive(*basics, cover=self.cover, shortlist=self.shortlist)
+    def root_worker(self) -> Worker:
+        return Worker([self.cover.whole], *self.basics(), cover=self.cover, pool=self.pool)
 
     def restart(self, number: int) -> Restart:
         return partial(swap, self.cover, self.best, [self.settings.seed, number])
 
     def estimate(self, paths: int) -> float:
         """The work that the search would take if it found nothing better."""
-        dive, whole = self.first_dive(), self.cover.whole
-        if whole.bound <= dive.cutoff * (1 + TIE):
+        worker, whole = self.root_worker(), self.cover.whole
+        if whole.bound <= worker.cutoff * (1 + TIE):
             return 0.0
-        return self.cover.estimate(whole, self.cover.goal(dive.prunable, dive.floor), paths, np.inf)
+        return self.cover.estimate(
+            whole, self.cover.goal(worker.prunable, worker.floor), paths, np.inf
+        )
 
     def improve(self, budget: float, seed: list[int], most_steps: float = np.inf) -> None:
         """Swap from the best assortment, before the search."""
@@ -95,25 +96,25 @@ class Search(TreeSearch[Branch]):
         if not self.settings.remaining:
             return
         self._take_restart(cover.improved(self.best, budget, seed, most_steps)[0])
-        if self.shortlist is not None:
-            self._list_neighbours(self.shortlist)
+        if self.pool is not None:
+            self._list_neighbours(self.pool)
         elif self.best.is_beaten_by(bound) and cover.limits.allow(np.append(inside, free)):
             self._take_restart(Incumbent(bound, np.append(inside, free)))  # swaps ran out of work
 
-    def _continue(self, dive: TreeDive[Branch]) -> None:
+    def _continue(self, worker: SubtreeWorker[Branch]) -> None:
         if self.work * WORK_UNIT <= self.patience:
-            super()._continue(dive)
+            super()._continue(worker)
         else:
             self.gave_up, self.stop[0] = True, 1
-            self.discarded = max(self.discarded, dive.highest_bound())
+            self.discarded = max(self.discarded, worker.highest_bound())
 
     def _improve(self, found: Incumbent) -> bool:
-        """What dives find as they are cut short depends on the threads, and must not be kept."""
+        """What workers find as they are cut short depends on the threads, and must not be kept."""
         return not self.gave_up and super()._improve(found)
 
-    def _list_neighbours(self, shortlist: Shortlist) -> None:
+    def _list_neighbours(self, pool: SolutionPool) -> None:
         """Offer the best of the assortments that are one move from the best, to raise the floor."""
-        cover, best, tries = self.cover, self.best.products, 2 * shortlist.size
+        cover, best, tries = self.cover, self.best.products, 2 * pool.size
         others = np.setdiff1d(cover.whole.candidates, best)
         bases = [best] if len(best) < cover.limits.most else []
         bases += [best[best != product] for product in np.setdiff1d(best, cover.whole.chosen)]

@@ -3,15 +3,15 @@
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel_in_place
 from assortium.compiled.bitsets import count_gains
-from assortium.solvers.engines.coverage.limits import Limits, add_up, fits
-from assortium.solvers.engines.coverage.table import Table, mark_unreached
+from assortium.solvers.engines.coverage.limits import RowLimits, add_up, fits
+from assortium.solvers.engines.coverage.table import ReachTable, mark_unreached
+from assortium.solvers.search.rows import NONE
 
-NONE = -1
 SHAKEN = 3  # the most products that a shake replaces
 
 
 @kernel_in_place
-def _rows_hold(limits: Limits, used: Floats) -> bool:
+def _rows_hold(limits: RowLimits, used: Floats) -> bool:
     holds = True
     for row in range(len(used)):
         holds &= used[row] <= limits.ceiling[row]
@@ -20,7 +20,7 @@ def _rows_hold(limits: Limits, used: Floats) -> bool:
 
 @kernel_in_place
 def _best_addition(
-    limits: Limits, used: Floats, candidates: Ints, gains: Ints, first: int, any_will_do: bool
+    limits: RowLimits, used: Floats, candidates: Ints, gains: Ints, first: int, any_will_do: bool
 ) -> int:
     """The candidate of highest gain that fits, or NONE. Ties go to the first from `first` on."""
     best, highest = NONE, -1
@@ -36,8 +36,8 @@ def _best_addition(
 
 @kernel_in_place
 def improve(
-    table: Table,
-    limits: Limits,
+    table: ReachTable,
+    limits: RowLimits,
     candidates: Ints,
     fixed: int,
     best: Ints,
@@ -75,14 +75,14 @@ def improve(
             place, turn, size = fixed + turn % (size - fixed), turn + 1, size - 1
             dropped, members[place] = members[place], members[size]
         reached = mark_unreached(table, members, size, unreached)
-        count_gains(table.bits, table.sheet, unreached, 0, table.sheet.stride - 1, gains)
+        count_gains(table.bits, table.matrix, unreached, 0, table.matrix.stride - 1, gains)
         for other in range(size):
             gains[members[other]] = -1
         add_up(limits, members, size, used)
         first = int(draw * len(candidates))
         added = _best_addition(limits, used, candidates, gains, first, shakes > 0)
         work += 50 + len(candidates) + size * len(used)
-        work += table.sheet.words * (size + table.sheet.stride / 12)
+        work += table.matrix.words * (size + table.matrix.stride / 12)
         is_idle = added == NONE or gains[added] == 0 or (shakes > 0 and turn % 4 == 0)
         if is_idle and size >= limits.fewest and _rows_hold(limits, used):
             added = as_int(NONE)

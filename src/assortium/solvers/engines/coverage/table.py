@@ -6,12 +6,12 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel_in_place, kernel_step
-from assortium.compiled.bitsets import LANES, popcount, read
+from assortium.compiled.bitsets import VECTOR_SIZE, popcount, read
 from assortium.problem.rankings import Rankings
 from assortium.solvers.engines.coverage.weights import Units
 
 
-class Sheet(NamedTuple):
+class BitMatrix(NamedTuple):
     """Rows of words in a flat array: column j of row w is at `start + w * stride + j`.
 
     A row stands for up to 64 customers, and a column for a product. The place before each row holds
@@ -24,16 +24,16 @@ class Sheet(NamedTuple):
     words: int
 
 
-class Table(NamedTuple):
-    """The sheet of all customers and products."""
+class ReachTable(NamedTuple):
+    """The matrix of all customers and products."""
 
     bits: Ints
-    sheet: Sheet
+    matrix: BitMatrix
     exact: Floats  # by row and bit: a customer's weight at their highest bit, and otherwise 0
     total: int  # what all the customers count; at least 1
 
 
-def build_table(rankings: Rankings, buyers: Ints, units: Units, products: int) -> Table:
+def build_table(rankings: Rankings, buyers: Ints, units: Units, products: int) -> ReachTable:
     """The table of the customers in `buyers`, who weigh `units`."""
     seats, exact, planes = [np.arange(0)], [np.zeros(0)], []
     for plane in range(int(units.counts.max(initial=0)).bit_length()):
@@ -43,21 +43,21 @@ def build_table(rankings: Rankings, buyers: Ints, units: Units, products: int) -
         seats += [buyers[customers], np.full(empty, -1)]
         exact += [units.exact[customers] * (digits[customers] == 1), np.zeros(empty)]
         planes += [plane] * ((len(customers) + empty) // 64)
-    sheet = Sheet(1, products + 1, len(planes))
-    bits = np.zeros(sheet.stride * sheet.words + LANES, np.int64)
-    bits[: -LANES : sheet.stride] = planes
-    set_bits(bits, sheet, np.concatenate(seats), *rankings)
+    matrix = BitMatrix(1, products + 1, len(planes))
+    bits = np.zeros(matrix.stride * matrix.words + VECTOR_SIZE, np.int64)
+    bits[: -VECTOR_SIZE : matrix.stride] = planes
+    set_bits(bits, matrix, np.concatenate(seats), *rankings)
     total = max(int(units.counts.sum()), 1)
-    return Table(bits, sheet, np.concatenate(exact).reshape(-1, 64), total)
+    return ReachTable(bits, matrix, np.concatenate(exact).reshape(-1, 64), total)
 
 
 @kernel_in_place
-def set_bits(bits: Ints, sheet: Sheet, seats: Ints, starts: Ints, items: Ints) -> None:
-    """Give the n-th bit of the sheet to customer `seats[n]`, unless that is -1."""
+def set_bits(bits: Ints, matrix: BitMatrix, seats: Ints, starts: Ints, items: Ints) -> None:
+    """Give the n-th bit of the matrix to customer `seats[n]`, unless that is -1."""
     for seat in range(len(seats)):
         customer = seats[seat]
         if customer >= 0:
-            row, bit = sheet.start + (seat >> 6) * sheet.stride, np.int64(1) << (seat & 63)
+            row, bit = matrix.start + (seat >> 6) * matrix.stride, np.int64(1) << (seat & 63)
             for entry in range(starts[customer], starts[customer + 1]):
                 bits[row + items[entry]] |= bit
 
@@ -71,11 +71,11 @@ def _reached_in_row(bits: Ints, row: int, products: Ints, count: int) -> int:
 
 
 @kernel_in_place
-def mark_unreached(table: Table, products: Ints, count: int, unreached: Ints) -> int:
+def mark_unreached(table: ReachTable, products: Ints, count: int, unreached: Ints) -> int:
     """Mark whom the first `count` products miss, and return the counted weight of the others."""
     total = 0
-    for word in range(table.sheet.words):
-        row = table.sheet.start + word * table.sheet.stride
+    for word in range(table.matrix.words):
+        row = table.matrix.start + word * table.matrix.stride
         reached = _reached_in_row(table.bits, row, products, count)
         unreached[word] = ~reached
         total += popcount(reached) << table.bits[row - 1]
@@ -83,11 +83,11 @@ def mark_unreached(table: Table, products: Ints, count: int, unreached: Ints) ->
 
 
 @kernel_in_place
-def exact_reach(table: Table, products: Ints, count: int) -> float:
+def exact_reach(table: ReachTable, products: Ints, count: int) -> float:
     """The true weight, in units, that the first `count` products reach."""
     total = 0.0
-    for word in range(table.sheet.words):
-        row = table.sheet.start + word * table.sheet.stride
+    for word in range(table.matrix.words):
+        row = table.matrix.start + word * table.matrix.stride
         reached, part = _reached_in_row(table.bits, row, products, count), 0.0
         for bit in range(64):
             part += table.exact[word, bit] * (reached >> bit & 1)

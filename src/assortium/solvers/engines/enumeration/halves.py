@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.solvers.engines.enumeration.limits import Limits
+from assortium.solvers.search.free_rules import FreeRules
 
 
 class Halves(NamedTuple):
@@ -40,22 +40,22 @@ class Split(NamedTuple):
     blocks: list[Block]
 
 
-def broken(limits: Limits, heads: Halves, tails: Halves) -> Bools:
+def broken(rules: FreeRules, heads: Halves, tails: Halves) -> Bools:
     """Heads by tails: whether the two together break a rule other than the size."""
     breaks = np.zeros((len(heads.members), len(tails.members)), dtype=bool)
-    for rule in range(1, len(limits.lower)):
+    for rule in range(len(rules.lower)):
         activity = heads.activity[:, rule, None] + tails.activity[:, rule]
-        breaks |= (activity < limits.lower[rule]) | (activity > limits.upper[rule])
+        breaks |= (activity < rules.lower[rule]) | (activity > rules.upper[rule])
     return breaks
 
 
-def splits(limits: Limits, most_halves: float) -> list[Split] | None:
+def splits(rules: FreeRules, most_halves: float) -> list[Split] | None:
     """The assortments of each allowed size. None if that takes over `most_halves` heads."""
-    sizes, last = limits.sizes, len(limits.columns) - 1
-    heads = _beginnings(limits, sizes.stop // 2, most_halves)
+    sizes, last = rules.sizes, len(rules.columns) - 1
+    heads = _beginnings(rules, sizes.stop // 2, most_halves)
     if heads is None:
         return None
-    mirrored = limits._replace(columns=limits.columns[::-1])
+    mirrored = rules._replace(columns=rules.columns[::-1])
     endings = _beginnings(mirrored, (sizes.stop - 1) // 2, most_halves)
     if endings is None:
         return None
@@ -64,22 +64,20 @@ def splits(limits: Limits, most_halves: float) -> list[Split] | None:
     return [Split(*pair, list(_blocks(*pair))) for pair in halves]
 
 
-def _beginnings(limits: Limits, largest: int, allowance: float) -> list[Halves] | None:
+def _beginnings(rules: FreeRules, largest: int, allowance: float) -> list[Halves] | None:
     """For each size, the sets that leave room for another half, in order of their last product."""
-    count = len(limits.columns)
-    levels = [Halves(np.zeros((1, 0), dtype=np.intp), np.zeros((1, len(limits.lower))))]
+    count = len(rules.columns)
+    levels = [Halves(np.zeros((1, 0), dtype=np.intp), np.zeros((1, len(rules.lower))))]
     last = np.array([-1])
     for size in range(1, largest + 1):
-        parents = np.searchsorted(
-            last, np.arange(count - size + 1)
-        )  # how many each product follows
+        parents = np.searchsorted(last, np.arange(count - size + 1))  # that each product follows
         allowance -= parents.sum()
         if allowance < 0:
             return None
         last = np.repeat(np.arange(len(parents)), parents)
         parent = np.arange(len(last)) - (np.cumsum(parents) - parents)[last]
-        activity = levels[-1].activity[parent] + limits.columns[last]
-        kept = limits.may_hold(activity)
+        activity = levels[-1].activity[parent] + rules.columns[last]
+        kept = rules.may_hold(activity)
         last = last[kept]
         levels.append(
             Halves(np.column_stack([levels[-1].members[parent[kept]], last]), activity[kept])

@@ -12,9 +12,9 @@ from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.mixture import LogitMixture
 from assortium.results.result import Progress, Status
 from assortium.solvers.engines.enumeration.halves import Split, broken, splits
-from assortium.solvers.engines.enumeration.limits import open_choices
 from assortium.solvers.engines.enumeration.objectives import FirstChoiceSales, LogitSales, Sales
-from assortium.solvers.search.pool import TIE, Shortlist
+from assortium.solvers.search.free_rules import open_choices
+from assortium.solvers.search.pool import TIE, SolutionPool
 from assortium.solvers.task import Outcome, Task
 
 # A unit of work is about a nanosecond. Loading kernels that are already compiled takes several
@@ -49,8 +49,8 @@ def solve_small(task: Task[Any], share: float = 1.0) -> Outcome | None:
     search = _Enumeration(task)
     if not search.plan(allowed):
         return None
-    shortlist = Shortlist.of(task)
-    return search.best() if shortlist is None else search.several(shortlist)
+    pool = SolutionPool.of(task)
+    return search.best() if pool is None else search.several(pool)
 
 
 def _can_be_counted(task: Task[Any]) -> bool:
@@ -68,7 +68,7 @@ def _can_be_counted(task: Task[Any]) -> bool:
 class _Enumeration:
     def __init__(self, task: Task[Any]) -> None:
         self.task, problem = task, task.instance
-        self.inside, self.free, self.limits = open_choices(task.rules)
+        self.inside, self.free, self.rules = open_choices(task.rules)
         self.sales: Sales = (
             LogitSales(problem, self.inside, self.free)
             if isinstance(problem, LogitMixture)
@@ -79,11 +79,11 @@ class _Enumeration:
 
     def plan(self, allowed: float) -> bool:
         """Lay out the assortments, and say whether valuing them takes at most `allowed` work."""
-        sales, rule_work = self.sales, RULE_WORK * len(self.limits.lower)
+        sales, rule_work = self.sales, RULE_WORK * (1 + len(self.rules.lower))
         half_work, work = HALF_WORK + 10 * rule_work + sales.half_work, sales.setup_work
-        if work + self.limits.plain_count(allowed) * (sales.pair_work + rule_work) > allowed:
+        if work + self.rules.plain_count(allowed) * (sales.pair_work + rule_work) > allowed:
             return False
-        found = splits(self.limits, (allowed - work) / half_work)
+        found = splits(self.rules, (allowed - work) / half_work)
         for heads, tails, blocks in found or []:
             work += (len(heads.members) + len(tails.members)) * half_work
             for begin, end, count in blocks:
@@ -104,19 +104,19 @@ class _Enumeration:
             self.status = "interrupted"
         return self._outcome(offered)
 
-    def several(self, shortlist: Shortlist) -> Outcome | None:
+    def several(self, pool: SolutionPool) -> Outcome | None:
         """None if padded copies crowd the alternatives out of the candidates that are kept."""
         try:
-            candidates, left_out = self._candidates(2 * shortlist.size + SPARE_CANDIDATES)
+            candidates, left_out = self._candidates(2 * pool.size + SPARE_CANDIDATES)
             for value, block, cell in candidates:
-                if value <= shortlist.floor:
+                if value <= pool.floor:
                     break
-                shortlist.offer(value, np.flatnonzero(self._mask(block.members(cell))))
+                pool.offer(value, np.flatnonzero(self._mask(block.members(cell))))
         except KeyboardInterrupt:
             self.status, left_out = "interrupted", np.inf
-        if self.status == "optimal" and left_out > shortlist.floor:
+        if self.status == "optimal" and left_out > pool.floor:
             return None
-        masks = shortlist.masks()
+        masks = pool.masks()
         outcome = self._outcome(masks[0] if masks else self.task.feasible)
         outcome.alternatives = masks
         outcome.unlisted_bound = -np.inf if self.status == "optimal" else np.inf
@@ -145,10 +145,7 @@ class _Enumeration:
         if settings.progress:
             value = problem.value(self.task.feasible)
             settings.progress(Progress(settings.elapsed, value, problem.simple_bound(), 0))
-        costs, sunk = (
-            problem.products.fixed_cost[self.free],
-            problem.products.fixed_cost[self.inside],
-        )
+        costs, sunk = (problem.products.fixed_cost[each] for each in (self.free, self.inside))
         for all_heads, all_tails, blocks in self.splits:
             if not blocks:
                 continue
@@ -161,7 +158,7 @@ class _Enumeration:
                 heads, tails = all_heads.rows(begin, end), all_tails.rows(0, count)
                 values = self.sales.paired(self.sales.summary(heads.members), summaries[:count])
                 values -= costs[heads.members].sum(axis=1)[:, None] + tail_costs[:count]
-                values[broken(self.limits, heads, tails)] = -np.inf
+                values[broken(self.rules, heads, tails)] = -np.inf
                 yield _Valued(values, heads.members, tails.members)
 
     def _mask(self, members: Ints) -> Bools:

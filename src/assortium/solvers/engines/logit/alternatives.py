@@ -1,4 +1,4 @@
-"""The dive that looks for the N best assortments of a logit mixture.
+"""The worker that looks for the N best assortments of a logit mixture.
 
 Exchanges and twins discard an assortment because one add, drop or swap makes it no worse. A chain
 of such moves ends at an assortment that the tree does visit. So they may stay in use, as long as
@@ -18,13 +18,12 @@ from assortium.compiled import kernel
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
 from assortium.solvers.engines.logit.basket import fill_basket, single_gains
-from assortium.solvers.engines.logit.dive import Dive
-from assortium.solvers.engines.logit.ledger import Finds, empty_finds
 from assortium.solvers.engines.logit.model import Model, build_model
-from assortium.solvers.engines.rankings.additions import offer_additions
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
-from assortium.solvers.engines.rankings.rows import NONE
-from assortium.solvers.search.pool import Incumbent, Shortlist
+from assortium.solvers.engines.logit.state import Incumbents, empty_found
+from assortium.solvers.engines.logit.worker import Worker
+from assortium.solvers.search.additions import offer_additions
+from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.rows import FREE, IN, NONE, OUT
 
 
 @kernel
@@ -41,27 +40,27 @@ def load_kernels() -> None:
     price_additions(build_model(mixture, compile_rules(mixture.products))[0], none, none)
 
 
-def usable_products(shortlist: Shortlist) -> Bools:
+def usable_products(pool: SolutionPool) -> Bools:
     """Which products may be in an alternative, in the model's order."""
-    usable, order = np.ones(len(shortlist.order), dtype=bool), shortlist.order
-    while (barred := shortlist.padding.barred(order[:0], order[usable])).any():
+    usable, order = np.ones(len(pool.order), dtype=bool), pool.order
+    while (barred := pool.padding.barred(order[:0], order[usable])).any():
         usable[np.flatnonzero(usable)[barred]] = False
     return usable
 
 
 @dataclass
-class ListingDive(Dive):
-    shortlist: Shortlist = field(kw_only=True)
+class PoolWorker(Worker):
+    pool: SolutionPool = field(kw_only=True)
     candidates: Bools = field(kw_only=True)  # the products that a move may bring in
 
     def run(self, budget: int) -> Self:
         self.nodes = self.work = 0
-        finds = empty_finds(len(self.candidates), listing=True)
+        found = empty_found(len(self.candidates), listing=True)
         while not self.stop[0]:
             self._skip_padding()
             if self.stack:
-                self._offer_finds(finds, self._explore(finds, budget))
-            for entry in self.shortlist.unexplored():
+                self._offer_found(found, self._explore(found, budget))
+            for entry in self.pool.unexplored():
                 if self.stop[0]:
                     break
                 self._offer_neighbours(entry)
@@ -71,7 +70,7 @@ class ListingDive(Dive):
 
     def _skip_padding(self) -> None:
         """The kernels hand back whenever they meet a good assortment, padded or not."""
-        padding, order = self.shortlist.padding, self.shortlist.order
+        padding, order = self.pool.padding, self.pool.order
         while self.stack and not self.exchanges:
             fix = self.stack[-1].fix
             inside, free = order[fix == IN], np.flatnonzero(fix == FREE)
@@ -82,12 +81,12 @@ class ListingDive(Dive):
             else:
                 break
 
-    def _offer_finds(self, finds: Finds, count: int) -> None:
-        base, values = np.flatnonzero(finds.fix == IN), finds.value[:count]
+    def _offer_found(self, found: Incumbents, count: int) -> None:
+        base, values = np.flatnonzero(found.fix == IN), found.value[:count]
         for number in np.argsort(-values, kind="stable"):
             if not values[number] > self.floor:
                 break
-            picks = finds.picks[finds.start[number] : finds.start[number + 1]]
+            picks = found.picks[found.start[number] : found.start[number + 1]]
             self.offer(float(values[number]), np.append(base, picks))
 
     def _offer_neighbours(self, entry: Incumbent) -> None:

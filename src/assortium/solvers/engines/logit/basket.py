@@ -6,9 +6,10 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place, kernel_step
-from assortium.compiled.simd import WIDTH, fill, load, maximum, store, total, where
+from assortium.compiled.simd import WIDTH, Vector, fill, load, maximum, store, total, where
 from assortium.solvers.engines.logit.model import Model
-from assortium.solvers.engines.logit.vectors import Lanes, absolute, exp
+from assortium.solvers.engines.logit.vectors import absolute, exp
+from assortium.solvers.search.rows import Rows
 
 
 class Basket(NamedTuple):
@@ -17,6 +18,17 @@ class Basket(NamedTuple):
     top: Floats  # the highest utility, no purchase included
     scale: Floats  # one over the sum of exp(utility - top), no purchase included
     payment: Floats  # the expected revenue
+
+
+class Partial(NamedTuple):
+    """The products that are in, and those that may still join them."""
+
+    fix: Ints  # over the model's products
+    free: Ints
+    rows: Rows  # over the free products
+    basket: Basket
+    sales: float
+    linear: float
 
 
 @kernel
@@ -54,7 +66,7 @@ def fill_basket(model: Model, products: Ints) -> tuple[Basket, float, float]:
 
 
 @kernel_step
-def attraction(utility: Lanes, basket: Basket, k: int) -> Lanes:
+def attraction(utility: Vector, basket: Basket, k: int) -> Vector:
     """The odds that a product is preferred to the whole basket, no purchase included."""
     return exp(utility - load(basket.top, k)) * load(basket.scale, k)
 

@@ -5,13 +5,13 @@ import numpy as np
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.compiled.simd import WIDTH, fill, load, total
+from assortium.solvers.engines.logit.basket import Partial
 from assortium.solvers.engines.logit.cuts import Cuts, raise_levels
 from assortium.solvers.engines.logit.descent import Relaxation
-from assortium.solvers.engines.logit.ledger import Partial, Stack, Tally, give_up
 from assortium.solvers.engines.logit.node import Node, terms
-from assortium.solvers.engines.rankings.bound import largest
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
-from assortium.solvers.engines.rankings.rows import size_range
+from assortium.solvers.engines.logit.state import Stack, State, prune
+from assortium.solvers.search.rows import FREE, IN, OUT, size_range
+from assortium.solvers.search.selection import largest
 
 MOST_CHILDREN = 16
 CROWD = 16  # one more child for each time that this many products compete for each place
@@ -52,14 +52,14 @@ def branch(
     fix: Ints,
     fitting: float,
     stack: Stack,
-    tally: Tally,
+    state: State,
 ) -> None:
     """Split the subproblem on top of the stack by which of a few products is the first one in.
 
     It stays there as the case with none of them. Few places and many candidates call for more
     products at once, since the bound of that case then falls too slowly to be worth each look.
     """
-    parent, slope, displaced = tally.height - 1, relaxation.slope, relaxation.displaced
+    parent, slope, displaced = state.height - 1, relaxation.slope, relaxation.displaced
     wanted = int(len(fix) / (CROWD * size_range(partial.rows)[1]))
     scores = _scores(node, relaxation.x, fix, fitting)
     chosen = largest(scores, min(max(wanted, 1), MOST_CHILDREN))
@@ -67,7 +67,7 @@ def branch(
         partial.fix[partial.free[i]] = OUT
     for i in chosen[::-1]:
         bound = relaxation.bound + min(slope[i] - displaced, 0.0)
-        child = tally.height
+        child = state.height
         _copy_row(stack, parent, child)
         for later in chosen[::-1]:
             if later == i:
@@ -76,8 +76,8 @@ def branch(
         stack.fix[child, partial.free[i]] = IN
         for other, product in enumerate(partial.free):
             forced = bound + min(slope[other] - displaced, 0.0)
-            if stack.fix[child, product] == FREE and give_up(tally, forced):
+            if stack.fix[child, product] == FREE and prune(state, forced):
                 stack.fix[child, product] = OUT
         raise_levels(node, cuts, as_int(i), stack.prices[child])
         stack.bound[child] = min(stack.bound[parent], bound)
-        tally.height += 1
+        state.height += 1

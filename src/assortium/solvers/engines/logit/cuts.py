@@ -15,10 +15,10 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel, kernel_in_place, kernel_step
-from assortium.compiled.simd import WIDTH, fill, load, maximum, store, total, where
+from assortium.compiled.simd import WIDTH, Vector, fill, load, maximum, store, total, where
 from assortium.solvers.engines.logit.node import Node, mass_range, terms
-from assortium.solvers.engines.logit.vectors import Lanes, absolute, sqrt
-from assortium.solvers.engines.rankings.bound import ROUNDING
+from assortium.solvers.engines.logit.vectors import absolute, sqrt
+from assortium.solvers.search.selection import ROUNDING
 
 
 class Cuts(NamedTuple):
@@ -38,9 +38,9 @@ def make_cuts(node: Node) -> Cuts:
 
 
 @kernel_step
-def set_intercept(node: Node, cuts: Cuts, k: int, wanted: Lanes) -> None:
+def set_intercept(node: Node, cuts: Cuts, k: int, wanted: Vector) -> None:
     """Set the intercepts of the classes from k, as near to `wanted` as is valid and useful."""
-    lowest = where(load(node.least_company, k) > 1e-130, load(node.least_gain, k), 0.0)
+    lowest = where(load(node.least_others, k) > 1e-130, load(node.least_gain, k), 0.0)
     highest = load(node.most_gain, k)
     intercept = maximum(where(wanted < highest, wanted, highest), lowest)
     store(cuts.intercept, k, intercept)
@@ -48,7 +48,7 @@ def set_intercept(node: Node, cuts: Cuts, k: int, wanted: Lanes) -> None:
 
 
 @kernel_step
-def slope_and_share(node: Node, cuts: Cuts, i: int, k: int) -> tuple[Lanes, Lanes]:
+def slope_and_share(node: Node, cuts: Cuts, i: int, k: int) -> tuple[Vector, Vector]:
     """A product's slopes in the cuts from k, and the shares at which its terms attain them."""
     u, margin = terms(node, i, k)
     light, heavy = mass_range(node, k, u)

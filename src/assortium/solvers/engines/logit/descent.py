@@ -6,23 +6,15 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place, kernel_step
-from assortium.compiled.simd import WIDTH, fill, load, store, total, where
-from assortium.solvers.engines.logit.basket import marked
+from assortium.compiled.simd import WIDTH, Vector, fill, load, store, total, where
+from assortium.solvers.engines.logit.basket import Partial, marked
 from assortium.solvers.engines.logit.cuts import Cuts, set_intercept, slope_and_share, sum_cuts
-from assortium.solvers.engines.logit.ledger import (
-    Finds,
-    Partial,
-    Tally,
-    cutoff,
-    give_up,
-    try_adding,
-)
 from assortium.solvers.engines.logit.model import Model
 from assortium.solvers.engines.logit.node import Node
-from assortium.solvers.engines.logit.vectors import Lanes, absolute
-from assortium.solvers.engines.rankings.bound import largest, select
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Rows
-from assortium.solvers.engines.rankings.rows import priced_limits, size_range
+from assortium.solvers.engines.logit.state import Incumbents, State, cutoff, prune, try_adding
+from assortium.solvers.engines.logit.vectors import absolute
+from assortium.solvers.search.rows import FREE, IN, OUT, Rows, priced_limits, size_range
+from assortium.solvers.search.selection import largest, select
 
 STEPS, FIRST_STEPS = 10, 40  # at most, from inherited cuts and from a guess
 BOLDNESS, CAUTION = 1.5, 0.6  # the first multiple of Polyak's step; its decay on each failure
@@ -61,9 +53,9 @@ def _charge_rules(rows: Rows, products: Ints, slope: Floats) -> float:
 
 
 @kernel_step
-def _stride(node: Node, cuts: Cuts, k: int) -> Lanes:
+def _stride(node: Node, cuts: Cuts, k: int) -> Vector:
     """How far an intercept must move to change its class's shares by about one."""
-    negative = where(load(node.least_company, k) > 0, load(node.least_gain, k), 0.0)
+    negative = where(load(node.least_others, k) > 0, load(node.least_gain, k), 0.0)
     return absolute(load(cuts.intercept, k)) + 0.1 * (load(node.most_gain, k) - negative)
 
 
@@ -75,7 +67,7 @@ def _aim_intercepts(node: Node, cuts: Cuts, picks: Ints, aim: Floats) -> float:
         excess = fill(-1.0)
         for i in picks:
             excess += slope_and_share(node, cuts, i, k)[1]
-        stuck = (load(cuts.intercept, k) <= 0) & (load(node.least_company, k) <= 0) & (excess < 0)
+        stuck = (load(cuts.intercept, k) <= 0) & (load(node.least_others, k) <= 0) & (excess < 0)
         direction = where(stuck, 0.0, excess) + MOMENTUM * load(aim, k)
         store(aim, k, direction)
         length += load(node.weight, k) * direction * direction * _stride(node, cuts, k)
@@ -122,14 +114,14 @@ def _move_multipliers(rows: Rows, typical: float, aim: Floats, step: float) -> N
 
 
 @kernel
-def _fix_by_slopes(rows: Rows, offset: float, slope: Floats, fix: Ints, tally: Tally) -> float:
+def _fix_by_slopes(rows: Rows, offset: float, slope: Floats, fix: Ints, state: State) -> float:
     """Fix each product whose other choice cannot matter. Gives the slope that is displaced."""
     best = select(slope, rows)
     for i in range(len(fix)):
         if fix[i] == FREE:
-            if give_up(tally, offset + best.value + slope[i] - best.displaced):
+            if prune(state, offset + best.value + slope[i] - best.displaced):
                 fix[i], slope[i] = OUT, -np.inf
-            elif give_up(tally, offset + best.value - slope[i] + best.replacement):
+            elif prune(state, offset + best.value - slope[i] + best.replacement):
                 fix[i] = IN
     return best.displaced
 
@@ -142,8 +134,8 @@ def descend(
     cuts: Cuts,
     fix: Ints,
     steps: int,
-    tally: Tally,
-    finds: Finds,
+    state: State,
+    found: Incumbents,
     stop: Ints,
 ) -> Relaxation:
     """Take up to `steps` Polyak steps, and leave the best cuts and multipliers in place."""
@@ -155,7 +147,7 @@ def descend(
     boldness, typical, first = BOLDNESS, 0.0, np.inf
     for number in range(steps):
         offset = partial.linear + sum_cuts(node, cuts, alive, slope)
-        tally.work += 2 * len(alive) * classes
+        state.work += 2 * len(alive) * classes
         if number == 0:
             for i in alive:
                 typical += abs(slope[i]) / len(alive)
@@ -168,27 +160,27 @@ def descend(
             bound += slope[i]
             x[i] += fresh
         if bound < kept.bound:
-            if give_up(tally, bound):
+            if prune(state, bound):
                 return Relaxation(bound, offset, slope, 0.0, x)
             if number == 0 or steps > STEPS:
-                try_adding(model, partial, picks, tally, finds)
-            displaced = _fix_by_slopes(rows, offset, slope, fix, tally)
+                try_adding(model, partial, picks, state, found)
+            displaced = _fix_by_slopes(rows, offset, slope, fix, state)
             kept = Relaxation(bound, offset, slope.copy(), displaced, x)
             intercept, multiplier = cuts.intercept.copy(), rows.multiplier.copy()
             alive = marked(fix, as_int(FREE))
-            if bound <= cutoff(tally) or len(marked(fix, as_int(IN))) or len(alive) < STALE * count:
+            if bound <= cutoff(state) or len(marked(fix, as_int(IN))) or len(alive) < STALE * count:
                 break
         else:
             boldness *= CAUTION ** (STEPS / steps)
         first = bound if number == 0 else first
-        slow = first - kept.bound < LEAST_PACE * number * (kept.bound - cutoff(tally))
+        slow = first - kept.bound < LEAST_PACE * number * (kept.bound - cutoff(state))
         if stop[0] or (slow and number >= TRIAL_STEPS and steps == STEPS):
             break
         length = _aim_intercepts(node, cuts, picks, class_aim)
         length += _aim_multipliers(rows, picks, typical, rule_aim)
         if not length > 0:
             break
-        step = min(boldness * (bound - cutoff(tally)) / length, LONGEST_STEP)
+        step = min(boldness * (bound - cutoff(state)) / length, LONGEST_STEP)
         _move_intercepts(node, cuts, class_aim, step)
         _move_multipliers(rows, typical, rule_aim, step)
     for k in range(0, classes, WIDTH):

@@ -7,9 +7,8 @@ from assortium.compiled import kernel, kernel_in_place
 from assortium.compiled.simd import WIDTH, fill, load, total, where
 from assortium.solvers.engines.logit.model import Model
 from assortium.solvers.engines.logit.node import Node, mass_range, terms
-from assortium.solvers.engines.rankings.bound import largest
-from assortium.solvers.engines.rankings.node import IN, OUT, Rows
-from assortium.solvers.engines.rankings.rows import NONE, propagate, size_range
+from assortium.solvers.search.rows import IN, NONE, OUT, Rows, propagate, size_range
+from assortium.solvers.search.selection import largest
 
 ROUNDING = 1e-12  # a range is widened by this for each unit of money that its product can move
 

@@ -6,8 +6,7 @@ from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel
 from assortium.solvers.engines.logit.basket import fill_basket, marked, single_gains
 from assortium.solvers.engines.logit.model import Model
-from assortium.solvers.engines.rankings.node import IN, OUT
-from assortium.solvers.engines.rankings.rows import NONE, add_column, violation
+from assortium.solvers.search.rows import IN, NONE, OUT, add_column, violation
 
 LEAST_WORK, PASSES = 20_000_000, 200  # one search may take this much, or this many passes
 
@@ -21,7 +20,7 @@ def _best_addition(model: Model, offered: Ints, gains: Floats) -> tuple[int, flo
     members, others = marked(offered, as_int(IN)), marked(offered, as_int(OUT))
     activity, none = np.zeros(len(model.rows.lower)), as_int(NONE)
     for i in members:
-        add_column(model.rows, activity, as_int(i), 1.0)
+        add_column(model.rows, activity, as_int(i))
     basket, sales, linear = fill_basket(model, members)
     single_gains(model, basket, others, gains)
     best, least, best_gain = none, violation(model.rows, activity, none, none), 0.0

@@ -8,13 +8,12 @@ from assortium.arrays import Floats, Ints
 from assortium.compiled.simd import WIDTH
 from assortium.problem.constraints import Rules
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.engines.rankings.node import Rows
-from assortium.solvers.engines.rankings.root import dense_rows, money_scale
-from assortium.solvers.engines.rankings.rows import NONE
+from assortium.solvers.search.rows import NONE, Rows, dense_rows
+from assortium.solvers.units import largest_amount, power_of_two
 
 
 class Model(NamedTuple):
-    """Products run from the highest revenue to the lowest. Classes are padded to whole lanes."""
+    """Products run from the highest revenue to the lowest. Classes are padded to whole vectors."""
 
     utility: Floats  # of product i to class k at `i * len(weight) + k`
     weight: Floats
@@ -26,7 +25,7 @@ class Model(NamedTuple):
 
 def build_model(mixture: LogitMixture, rules: Rules) -> tuple[Model, Ints, float]:
     """The model, the mixture's position of each of its products, and its unit of money."""
-    products, scale = mixture.products, money_scale(mixture.products)
+    products, scale = mixture.products, power_of_two(largest_amount(mixture.products))
     order = np.argsort(-products.revenue, kind="stable")
     classes = np.flatnonzero(mixture.weights)
     weight = np.zeros(-(-len(classes) // WIDTH) * WIDTH)

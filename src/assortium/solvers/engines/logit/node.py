@@ -11,13 +11,13 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import kernel, kernel_in_place, kernel_step
-from assortium.compiled.simd import WIDTH, fill, load, maximum, minimum, store, total, where
+from assortium.compiled.simd import WIDTH, Vector, fill, load, maximum, minimum, store, total, where
+from assortium.problem.constraints import SIZE_ROW
 from assortium.solvers.engines.logit.basket import Basket, attraction
 from assortium.solvers.engines.logit.model import Model
-from assortium.solvers.engines.logit.vectors import Lanes, absolute
-from assortium.solvers.engines.rankings.bound import ROUNDING
-from assortium.solvers.engines.rankings.node import Rows
-from assortium.solvers.engines.rankings.rows import size_range
+from assortium.solvers.engines.logit.vectors import absolute
+from assortium.solvers.search.rows import Rows, size_range
+from assortium.solvers.search.selection import ROUNDING
 
 # `exp` clips attractions somewhere above HUGE, so a mass of that size counts as ENDLESS. A least
 # mass stops at LARGE, or it would seem to take share from a product whose attraction is clipped.
@@ -32,23 +32,23 @@ class Node(NamedTuple):
     weight: Floats  # this and the rest have an entry for each class
     payment: Floats
     most_mass: Floats  # of any set that may be added
-    most_company: Floats  # the mass of all but one of such a set
-    least_company: Floats
+    most_others: Floats  # the mass of all but one of such a set
+    least_others: Floats
     most_gain: Floats  # what a set of at most `most_mass` can add to the payment
     least_gain: Floats
 
 
 @kernel_step
-def terms(node: Node, i: int, k: int) -> tuple[Lanes, Lanes]:
+def terms(node: Node, i: int, k: int) -> tuple[Vector, Vector]:
     """The attraction and the margin of the i-th free product, for the classes from k."""
     return load(node.attraction, i * len(node.weight) + k), node.revenue[i] - load(node.payment, k)
 
 
 @kernel_step
-def mass_range(node: Node, k: int, u: Lanes) -> tuple[Lanes, Lanes]:
+def mass_range(node: Node, k: int, u: Vector) -> tuple[Vector, Vector]:
     """The least and the most mass of a set that holds a product of attraction u."""
-    low = maximum(u + load(node.least_company, k), TINY)
-    return low, maximum(minimum(load(node.most_mass, k), u + load(node.most_company, k)), low)
+    low = maximum(u + load(node.least_others, k), TINY)
+    return low, maximum(minimum(load(node.most_mass, k), u + load(node.most_others, k)), low)
 
 
 @kernel
@@ -67,12 +67,12 @@ def packing_row(rows: Rows) -> tuple[Floats, float]:
     for size in sizes:
         smallest = min(smallest, size)
     if 0 < smallest < np.inf:
-        rows.upper[0] = min(rows.upper[0], capacity / smallest + 1e-9)
+        rows.upper[SIZE_ROW] = min(rows.upper[SIZE_ROW], capacity / smallest + 1e-9)
     return sizes, capacity
 
 
 @kernel_in_place
-def _threshold(node: Node, k: int, sizes: Floats, capacity: float) -> tuple[Lanes, Lanes, Lanes]:
+def _threshold(node: Node, k: int, sizes: Floats, capacity: float) -> tuple[Vector, Vector, Vector]:
     """A price of room at which about `capacity` is worth buying, by bisection on its logarithm.
 
     Also gives the attraction above that price, and the shortfall below it, summed over products.
@@ -102,10 +102,10 @@ def _bound_masses(node: Node, rows: Rows, sizes: Floats, capacity: float) -> Non
         mass = fill(0.0)
         for i in range(count):
             mass += terms(node, i, k)[0]
-        company, least = mass, fill(0.0)
+        others, least = mass, fill(0.0)
         if most < count:
             price, above, _ = _threshold(node, k, ones, most - 0.5)
-            company = minimum(mass, (most - 1) * price + above)
+            others = minimum(mass, (most - 1) * price + above)
             mass = minimum(mass, most * price + above)
         if capacity > 0:
             price, above, _ = _threshold(node, k, sizes, capacity)
@@ -114,8 +114,8 @@ def _bound_masses(node: Node, rows: Rows, sizes: Floats, capacity: float) -> Non
             price, _, below = _threshold(node, k, ones, count - fewest + 1.5)
             least = maximum((fewest - 1) * (1 - 1e-9) * price - below, 0.0)
         store(node.most_mass, k, where(mass > HUGE, ENDLESS, mass))
-        store(node.most_company, k, where(company > HUGE, ENDLESS, company))
-        store(node.least_company, k, minimum(least, LARGE))
+        store(node.most_others, k, where(others > HUGE, ENDLESS, others))
+        store(node.least_others, k, minimum(least, LARGE))
 
 
 @kernel_in_place

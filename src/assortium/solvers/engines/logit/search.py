@@ -7,16 +7,15 @@ import numpy as np
 from assortium.arrays import Bools, Ints
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.engines.enumeration.one_class import solve_one_class
-from assortium.solvers.engines.logit.alternatives import ListingDive, usable_products
-from assortium.solvers.engines.logit.dive import Dive, Open
+from assortium.solvers.engines.logit.alternatives import PoolWorker, usable_products
 from assortium.solvers.engines.logit.local_search import improve
 from assortium.solvers.engines.logit.model import Model, build_model
-from assortium.solvers.engines.rankings.node import IN, OUT
-from assortium.solvers.engines.rankings.rows import NONE
+from assortium.solvers.engines.logit.one_class import solve_one_class
+from assortium.solvers.engines.logit.worker import Open, Worker
 from assortium.solvers.search.loading import load
-from assortium.solvers.search.pool import Shortlist
-from assortium.solvers.search.tree import Incumbent, Restart, TreeSearch, stop_in_time
+from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.rows import IN, NONE, OUT
+from assortium.solvers.search.tree import Restart, TreeSearch, stop_in_time
 from assortium.solvers.task import Outcome, Settings, Task
 
 
@@ -41,30 +40,29 @@ class Search(TreeSearch[Open]):
         self.model, self.order, scale = build_model(task.instance, task.rules)
         value = task.instance.value(task.feasible) if task.feasible.any() else 0.0
         start = Incumbent(value / scale, np.flatnonzero(task.feasible[self.order]))
-        shortlist = Shortlist.of(task, scale, self.order)
-        super().__init__(task.settings, len(self.order), start, scale, shortlist=shortlist)
+        pool = SolutionPool.of(task, scale, self.order)
+        super().__init__(task.settings, len(self.order), start, scale, pool=pool)
         self.starts_at_optimum = starts_at_optimum
 
-    def first_dive(self) -> Dive:
+    def root_worker(self) -> Worker:
         levels, multipliers = np.full(len(self.model.weight), np.inf), self.model.rows.multiplier
         whole = Open(np.zeros(self.count, np.int8), np.append(levels, multipliers), np.inf)
-        basics = self.best, self.settings.gap, 0.0, self.stop
-        if self.shortlist is None:
-            return Dive([whole], *basics, model=self.model)
+        if self.pool is None:
+            return Worker([whole], *self.basics(), model=self.model)
         load("assortium.solvers.engines.logit.alternatives:load_kernels")
-        usable, model = usable_products(self.shortlist), self.model
-        unsold = self.shortlist.padding.may_pad[self.order]
+        usable, model = usable_products(self.pool), self.model
+        unsold = self.pool.padding.may_pad[self.order]
         whole.fix[~usable] = OUT
         if meets_padding := bool((usable & unsold).any()):
             model = model._replace(twin=np.full_like(model.twin, NONE))
         # For one class, moves that never lose lead from any assortment to the optimum.
         stack = [] if self.starts_at_optimum and not meets_padding else [whole]
-        return ListingDive(
+        return PoolWorker(
             stack,
-            *basics,
+            *self.basics(),
             model=model,
             exchanges=not meets_padding,
-            shortlist=self.shortlist,
+            pool=self.pool,
             candidates=usable & ~unsold,
         )
 
@@ -76,11 +74,9 @@ class Search(TreeSearch[Open]):
 
 
 def solve_logit(task: Task[LogitMixture]) -> Outcome:
-    outcome = solve_one_class(task)
+    outcome = solve_one_class(task) if task.settings.alternatives > 1 else None
     if outcome is None or outcome.offered is None:
         return Search(task).run()
-    if task.settings.alternatives == 1:
-        return outcome
     return Search(task._replace(feasible=outcome.offered), starts_at_optimum=True).run()
 
 
@@ -89,7 +85,7 @@ def load_kernels() -> None:
     mixture = LogitMixture.build([2.0, 1.0], [[0.0, 1.0]])
     task = Task(mixture, compile_rules(mixture.products), np.zeros(2, bool), Settings())
     search = Search(task)
-    search.first_dive().run(0)
+    search.root_worker().run(0)
     search.restart(0)()
 
 

@@ -1,4 +1,4 @@
-"""Functions of sixteen doubles at a time, beyond the arithmetic that `bnb.lanes` gives."""
+"""Functions of sixteen doubles at a time, beyond the arithmetic that `compiled.simd` gives."""
 
 import math
 from collections.abc import Callable
@@ -7,13 +7,9 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-from assortium.compiled import kernel_step
-from assortium.compiled.simd import WIDTH, fill, maximum, minimum, where
-
-Lanes = Any
+from assortium.compiled import kernel_step, simd
+from assortium.compiled.simd import WIDTH, Vector, fill, maximum, minimum, operation, where
 
 REACH = 300.0  # of `exp`'s argument, so that a product of two results cannot overflow
 _ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest whole number in the lowest bits
@@ -21,45 +17,27 @@ _LOG_2_HIGH, _LOG_2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 
 
-def _call(name: str) -> Callable[[Any, Any, Any, Any], Any]:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(values[0].type, [value.type for value in values])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"{name}.v{WIDTH}f64")
-        return builder.call(function, values)
-
-    return generate
+def _lane_by_lane(name: str) -> Any:
+    function = f"llvm.{name}.v{WIDTH}f64"
+    return simd.emitting(lambda builder, *xs: simd.call(builder, function, xs[0].type, *xs))
 
 
-def _sqrt(typing: Any, x: Any) -> Any:
-    return x(x), _call("llvm.sqrt")
-
-
-def _absolute(typing: Any, x: Any) -> Any:
-    return x(x), _call("llvm.fabs")
-
-
-def _multiply_add(typing: Any, x: Any, y: Any, z: Any) -> Any:
-    return x(x, y, z), _call("llvm.fmuladd")
-
-
-def _power_of_two(typing: Any, rounded: Any) -> Any:
+def _power_of_two(builder: Any, rounded: Any) -> Any:
     """2 to the power n, given `n + _ROUNDER`."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words = ir.VectorType(ir.IntType(64), WIDTH)
-        biased = builder.add(builder.bitcast(values[0], words), words([1023] * WIDTH))
-        return builder.bitcast(builder.shl(biased, words([52] * WIDTH)), values[0].type)
-
-    return rounded(rounded), generate
+    whole = ir.VectorType(ir.IntType(64), WIDTH)
+    biased = builder.add(builder.bitcast(rounded, whole), whole([1023] * WIDTH))
+    return builder.bitcast(builder.shl(biased, whole([52] * WIDTH)), rounded.type)
 
 
-sqrt, absolute = intrinsic(_sqrt), intrinsic(_absolute)
-multiply_add, power_of_two = intrinsic(_multiply_add), intrinsic(_power_of_two)
+sqrt = operation(lambda typing, x: (x(x), _lane_by_lane("sqrt")))
+absolute = operation(lambda typing, x: (x(x), _lane_by_lane("fabs")))
+multiply_add = operation(lambda typing, x, y, z: (x(x, y, z), _lane_by_lane("fmuladd")))
+power_of_two = operation(lambda typing, x: (x(x), simd.emitting(_power_of_two)))
 
-if numba.config.DISABLE_JIT:  # for debugging, on the lanes of `bnb.plain_lanes`
+if numba.config.DISABLE_JIT:  # for debugging, on the vectors of `compiled.plain_simd`
 
-    def _plain(operation: Callable[..., Any]) -> Callable[..., Lanes]:
-        return lambda *lanes: type(lanes[0])(operation(*(each.values for each in lanes)))
+    def _plain(function: Callable[..., Any]) -> Callable[..., Vector]:
+        return lambda *vectors: type(vectors[0])(function(*(each.values for each in vectors)))
 
     sqrt, absolute = _plain(np.sqrt), _plain(np.abs)
     multiply_add = _plain(lambda x, y, z: x * y + z)
@@ -67,7 +45,7 @@ if numba.config.DISABLE_JIT:  # for debugging, on the lanes of `bnb.plain_lanes`
 
 
 @kernel_step
-def exp(x: Lanes) -> Lanes:
+def exp(x: Vector) -> Vector:
     """e to the power x, to full precision. It is 0 below `-REACH`, and flat above `REACH`."""
     clipped = minimum(maximum(x, -REACH), REACH)
     rounded = multiply_add(clipped, fill(1 / _LOG_2_HIGH), fill(_ROUNDER))

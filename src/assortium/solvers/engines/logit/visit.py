@@ -5,18 +5,17 @@ import numpy as np
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.compiled.simd import WIDTH, load, store, where
-from assortium.solvers.engines.logit.basket import fill_basket, marked
+from assortium.solvers.engines.logit.basket import Partial, fill_basket, marked
 from assortium.solvers.engines.logit.branching import MOST_CHILDREN, branch
 from assortium.solvers.engines.logit.cuts import Cuts, make_cuts, raise_levels, set_intercept
 from assortium.solvers.engines.logit.descent import FIRST_STEPS, STEPS, descend
 from assortium.solvers.engines.logit.endgame import try_pairs, try_singles
 from assortium.solvers.engines.logit.exchange import fix_by_exchange, follow_rules
-from assortium.solvers.engines.logit.ledger import Finds, Partial, Stack, Tally, give_up, try_adding
 from assortium.solvers.engines.logit.model import Model
 from assortium.solvers.engines.logit.node import Node, build_node, packing_row, separate_bound
-from assortium.solvers.engines.rankings.local_search import round_point
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
-from assortium.solvers.engines.rankings.rows import restrict_rows, size_range
+from assortium.solvers.engines.logit.state import Incumbents, Stack, State, prune, try_adding
+from assortium.solvers.search.rows import FREE, IN, OUT, restrict_rows, size_range
+from assortium.solvers.search.selection import round_point
 
 NODE_WORK = 3000  # what a node costs apart from its passes over the products
 EXCHANGE_CROWD = 2  # with more products than this for each place, exchanges seldom fix any
@@ -73,43 +72,43 @@ def _fitting_share(room: int, sizes: Floats, capacity: float) -> float:
 
 
 @kernel
-def _visit(model: Model, stack: Stack, tally: Tally, finds: Finds, stop: Ints) -> bool:
+def _visit(model: Model, stack: Stack, state: State, found: Incumbents, stop: Ints) -> bool:
     """Work on the top subproblem. False if it has only shrunk, and should be looked at afresh."""
-    top = tally.height - 1
+    top = state.height - 1
     prices = stack.prices[top]
-    if give_up(tally, stack.bound[top]) or not follow_rules(model, stack.fix[top]):
-        tally.height -= 1
+    if prune(state, stack.bound[top]) or not follow_rules(model, stack.fix[top]):
+        state.height -= 1
         return True
     partial = _open(model, stack.fix[top], prices)
     sizes, capacity = packing_row(partial.rows)
     count, (fewest, room) = len(partial.free), size_range(partial.rows)
-    tally.work += NODE_WORK + 4 * len(partial.fix) * len(model.rows.lower)
+    state.work += NODE_WORK + 4 * len(partial.fix) * len(model.rows.lower)
     if room <= 1 or fewest > room:
-        try_singles(model, partial, tally, finds)
-        tally.height -= 1
+        try_singles(model, partial, state, found)
+        state.height -= 1
         return True
 
     node = build_node(model, partial.basket, partial.free, partial.rows, sizes, capacity)
-    tally.work += 4 * len(node.attraction)
+    state.work += 4 * len(node.attraction)
     stack.bound[top] = min(stack.bound[top], partial.linear + separate_bound(node))
     fix = np.zeros(count, np.int8)
-    exchanges = tally.exchanges and EXCHANGE_CROWD * room >= count
+    exchanges = state.exchanges and EXCHANGE_CROWD * room >= count
     if exchanges and fix_by_exchange(node, partial.rows, fix):
         _keep_decisions(partial, fix)
         return False
 
     cuts = _recall_cuts(node, prices)
     steps = STEPS if prices[0] < np.inf else FIRST_STEPS
-    relaxation = descend(model, partial, node, cuts, fix, steps, tally, finds, stop)
+    relaxation = descend(model, partial, node, cuts, fix, steps, state, found, stop)
     stack.bound[top] = min(stack.bound[top], relaxation.bound)
-    if not give_up(tally, stack.bound[top]):
+    if not prune(state, stack.bound[top]):
         size = 0.5
         for amount in relaxation.x:
             size += amount
         rounded = round_point(partial.rows, relaxation.x, int(size))
-        try_adding(model, partial, marked(rounded.view(np.int8), as_int(IN)), tally, finds)
-    if give_up(tally, stack.bound[top]):
-        tally.height -= 1
+        try_adding(model, partial, marked(rounded.view(np.int8), as_int(IN)), state, found)
+    if prune(state, stack.bound[top]):
+        state.height -= 1
         return True
     _keep_prices(partial, node, cuts, fix, prices)
     entered, left = _keep_decisions(partial, fix)
@@ -117,25 +116,25 @@ def _visit(model: Model, stack: Stack, tally: Tally, finds: Finds, stop: Ints) -
         return False
     if room > 2:
         fitting = _fitting_share(room, sizes, capacity)
-        branch(partial, node, cuts, relaxation, fix, fitting, stack, tally)
+        branch(partial, node, cuts, relaxation, fix, fitting, stack, state)
     else:
-        try_singles(model, partial, tally, finds)
-        if try_pairs(model, partial, relaxation.offset, relaxation.slope, tally, finds):
-            tally.height -= 1
+        try_singles(model, partial, state, found)
+        if try_pairs(model, partial, relaxation.offset, relaxation.slope, state, found):
+            state.height -= 1
     return True
 
 
 @kernel
 def explore(
-    model: Model, stack: Stack, tallies: Tally, finds: Finds, budget: int, stop: Ints
+    model: Model, stack: Stack, states: State, found: Incumbents, budget: int, stop: Ints
 ) -> None:
     """Visit nodes until `budget` is spent, `stop` is set, or the stack is empty or nearly full.
 
     A search for the N best also hands back after each visit that finds something.
     """
-    tally = tallies[0]
-    while 0 < tally.height <= len(stack.bound) - MOST_CHILDREN:
-        finished = _visit(model, stack, tally, finds, stop)
-        tally.nodes += finished
-        if stop[0] or (finished and tally.work >= budget) or (tally.listing and tally.found):
+    state = states[0]
+    while 0 < state.height <= len(stack.bound) - MOST_CHILDREN:
+        finished = _visit(model, stack, state, found, stop)
+        state.nodes += finished
+        if stop[0] or (finished and state.work >= budget) or (state.listing and state.count):
             break

@@ -1,4 +1,4 @@
-"""The dive that looks for the N best assortments.
+"""The worker that looks for the N best assortments.
 
 Bounds and reduced costs need only the lower cutoff. What changes is that a node is not done with
 once its best completion is known, and that padded assortments must not be walked through.
@@ -8,19 +8,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assortium.arrays import Floats, Ints
-from assortium.solvers.engines.rankings.additions import fitting, offer_alone, offer_each
-from assortium.solvers.engines.rankings.dive import Dive, Open
-from assortium.solvers.engines.rankings.endgame import Pick, best_pair, single_gains
-from assortium.solvers.engines.rankings.neighbours import Neighbouring
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Node
-from assortium.solvers.engines.rankings.rows import NONE
+from assortium.arrays import Floats
+from assortium.solvers.engines.rankings.endgame import single_gains
+from assortium.solvers.engines.rankings.neighbours import NeighbourSearch
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.engines.rankings.worker import Open, Worker
+from assortium.solvers.search.additions import fitting, offer_alone, offer_each
+from assortium.solvers.search.rows import FREE, IN, NONE, OUT
 
 FEW = 8  # completions; more than these are screened for padding all at once
 
 
 @dataclass
-class ListingDive(Neighbouring[Open], Dive):
+class PoolWorker(NeighbourSearch[Open], Worker):
     def _visit(self, subproblem: Open) -> None:
         super()._visit(subproblem)
         self._explore_entries()
@@ -32,7 +32,7 @@ class ListingDive(Neighbouring[Open], Dive):
         good = np.flatnonzero(values > self.floor)
         good = good[fitting(node.rows, unused, good)]
         if len(good) > FEW:
-            good = good[~self.shortlist.padding.barred(node.chosen, node.product[good])]
+            good = good[~self.pool.padding.barred(node.chosen, node.product[good])]
         offer_each(self, node.chosen, node.product[good], values[good])
 
     def _try_pairs(self, subproblem: Open, offset: float, slope: Floats) -> None:
@@ -40,31 +40,22 @@ class ListingDive(Neighbouring[Open], Dive):
         node, fix, _, _ = subproblem
         fix[fix == IN] = FREE
         pick, scanned = self._scan(node, fix, offset, slope)
-        if pick.second == NONE and not self._is_closed(pick.value):
+        if pick.second == NONE and not self.is_pruned(pick.value):
             self._try_singles(node)
             lower = np.append(2.0, node.rows.lower[1:])
             only_pairs = node._replace(rows=node.rows._replace(lower=lower))
             pick, scanned = self._scan(only_pairs, fix, offset, slope)
-        if not self._is_closed(pick.value):
+        if not self.is_pruned(pick.value):
             products = np.append(node.chosen, node.product[[pick.first, pick.second]])
-            first_is_idle = self.shortlist.padding.idle(products)[-2]
+            first_is_idle = self.pool.padding.idle(products)[-2]
             self._branch(subproblem, pick.second if first_is_idle else pick.first)
         elif scanned.max() == FREE:
             self.stack.append(subproblem._replace(fix=scanned))
 
-    def _scan(self, node: Node, fix: Ints, offset: float, slope: Floats) -> tuple[Pick, Ints]:
-        """The best completion, and `fix` less the products whose pairs have all been tried."""
-        scanned = fix.copy()
-        pick, skipped, work = best_pair(node, scanned, offset, slope, self.cutoff, self.stop)
-        self._record(node, pick)
-        self.discarded = max(self.discarded, skipped)
-        self.work += work
-        return pick, scanned
-
     def _branch(self, subproblem: Open, product: int) -> None:
         """Where the product would bring padding, first rule out all that are sure to."""
         node, fix, _, _ = subproblem
-        padding = self.shortlist.padding
+        padding = self.pool.padding
         if padding.is_possible:
             inside, free = np.append(node.chosen, node.product[fix == IN]), fix == FREE
             grown, others = np.append(inside, node.product[product]), node.product[free]

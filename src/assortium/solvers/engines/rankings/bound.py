@@ -1,33 +1,13 @@
 """The bound that proofs rest on, in double precision, and the fixings that follow from it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.compiled import as_int, kernel, kernel_in_place
-from assortium.compiled.simd import (
-    WIDTH,
-    double,
-    fill,
-    gather,
-    load,
-    maximum,
-    scatter_add,
-    total,
-)
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Node, Rows
-from assortium.solvers.engines.rankings.rows import priced_limits, size_range
-
-ROUNDING = 1e-14  # added for each unit of the cuts' constants, to cover cancellation
-
-
-class Selection(NamedTuple):
-    """The best sum of slopes that the size limits allow, and its two margins."""
-
-    value: float
-    displaced: float  # the slope that one more product would push out
-    replacement: float  # the slope that would come in for a product taken out
+from assortium.compiled import kernel
+from assortium.compiled.simd import WIDTH, double, fill, gather, load, maximum, scatter_add, total
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.search.rows import FREE, IN, OUT, priced_limits
+from assortium.solvers.search.selection import ROUNDING, select
 
 
 @kernel
@@ -52,61 +32,6 @@ def sum_cuts(node: Node) -> tuple[float, Floats]:
         for i in range(len(node.product)):
             slope[i] -= rows.multiplier[j] * rows.matrix[j, i]
     return node.settled + total(constant) + priced_limits(rows), slope[:-1]
-
-
-@kernel_in_place
-def _sift_down(heap: Ints, size: int, values: Floats, place: int) -> None:
-    moving = heap[place]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and values[heap[child + 1]] < values[heap[child]]:
-            child += 1
-        if values[heap[child]] >= values[moving]:
-            break
-        heap[place], place = heap[child], child
-    heap[place] = moving
-
-
-@kernel
-def largest(values: Floats, count: int) -> Ints:
-    """The places of the `count` largest values, in falling order."""
-    count = min(count, len(values))
-    heap = np.empty(count, np.int32)
-    for place in range(count):
-        heap[place] = place
-    for place in range(count // 2 - 1, -1, -1):
-        _sift_down(heap, count, values, place)
-    for i in range(count, len(values) if count else 0):
-        if values[i] > values[heap[0]]:
-            heap[0] = i
-            _sift_down(heap, count, values, as_int(0))
-    for end in range(count - 1, 0, -1):
-        heap[0], heap[end] = heap[end], heap[0]
-        _sift_down(heap, end, values, as_int(0))
-    return heap
-
-
-@kernel
-def select(slope: Floats, rows: Rows) -> Selection:
-    fewest, most = size_range(rows)
-    positive, value = 0, 0.0
-    for rate in slope:
-        positive += rate > 0
-        value += max(rate, 0.0)
-    if fewest < positive < most:
-        return Selection(value, 0.0, 0.0)
-    count = min(max(positive, fewest), most)
-    order = largest(slope, count + 1)
-    value = 0.0
-    for i in order[:count]:
-        value += slope[i]
-    last_in = slope[order[count - 1]] if count > 0 else np.inf
-    first_out = slope[order[count]] if count < len(slope) else -np.inf
-    return Selection(
-        value,
-        last_in if count == most else min(last_in, 0.0),
-        first_out if count == fewest else max(first_out, 0.0),
-    )
 
 
 @kernel

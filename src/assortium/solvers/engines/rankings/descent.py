@@ -26,9 +26,10 @@ from assortium.compiled.simd import (
     total,
     where,
 )
-from assortium.solvers.engines.rankings.bound import select
+from assortium.problem.constraints import SIZE_ROW
 from assortium.solvers.engines.rankings.node import Node, Tiles
-from assortium.solvers.engines.rankings.rows import priced_limits, reprice
+from assortium.solvers.search.rows import priced_limits, reprice
+from assortium.solvers.search.selection import select
 
 PROXIMITY = 0.1  # how firmly the centre holds the point, for each unit of revenue at stake
 DAMPING = 3.0  # sixteen rankings move at once, so each takes a shorter step than it could alone
@@ -181,7 +182,7 @@ def _sweep(node: Node, work: Descent, stop: Ints) -> float:
 def _recentre(node: Node, work: Descent, slope: Floats) -> None:
     """Move the centre to the current point, and read the slopes off `y`."""
     for i in range(len(slope)):
-        slope[i] = (work.y[i] - node.x[i]) / work.step[i] + node.rows.multiplier[0]
+        slope[i] = (work.y[i] - node.x[i]) / work.step[i] + node.rows.multiplier[SIZE_ROW]
         point = min(max(work.y[i], 0.0), 1.0)
         work.y[i] += point - node.x[i]
         node.x[i] = point

@@ -7,9 +7,9 @@ import numpy as np
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
 from assortium.compiled.simd import WIDTH, fill, load, store, where
-from assortium.solvers.engines.rankings.bound import largest
-from assortium.solvers.engines.rankings.node import OUT, Node
-from assortium.solvers.engines.rankings.rows import NONE, add_column, violation
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.search.rows import NONE, OUT, add_column, violation
+from assortium.solvers.search.selection import largest
 
 ABSENT = 2**31 - 1  # the place of a product that a ranking does not list
 SCANS = 40  # passes over the entries before the pair search hands back for a fresh bound
@@ -112,10 +112,8 @@ def best_pair(
         remaining += fix[i] != OUT
     order = largest(slope, remaining)
     buyers = _transpose(node, order)
-    position, earning = (
-        np.empty(len(tiles.weight) * WIDTH, np.int32),
-        np.empty(len(tiles.weight) * WIDTH),
-    )
+    cells = len(tiles.weight) * WIDTH
+    position, earning = np.empty(cells, np.int32), np.empty(cells)
     overlaps, activity = np.empty(WIDTH), np.zeros(len(node.rows.lower))
     work, skipped = 0, -np.inf
     for block in range(0, remaining, WIDTH):
@@ -142,7 +140,7 @@ def best_pair(
                 value = base + gain[a] + gain[b] - overlaps[lane]
                 if value > best.value:
                     activity[:] = 0
-                    add_column(node.rows, activity, a, 1.0)
+                    add_column(node.rows, activity, a)
                     if violation(node.rows, activity, b, as_int(NONE)) == 0:
                         best = Pick(value, a, b)
         for i in order[block : block + WIDTH]:

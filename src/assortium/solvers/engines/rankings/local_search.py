@@ -7,9 +7,8 @@ import numpy as np
 from assortium.arrays import Bools, Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
 from assortium.compiled.simd import WIDTH
-from assortium.solvers.engines.rankings.bound import largest
-from assortium.solvers.engines.rankings.node import Node, Rows
-from assortium.solvers.engines.rankings.rows import NONE, add_column, size_range, violation
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.search.rows import NONE, Rows, add_column, violation
 
 SWAP_CELLS = 4_000_000  # past this many (offered, candidate) pairs, only add and drop
 
@@ -93,7 +92,7 @@ def improve(node: Node, offered: Bools, steps: int, stop: Ints) -> tuple[float, 
         moves = price_moves(node, offered)
         activity = np.zeros(len(rows.lower))
         for i in moves.members:
-            add_column(rows, activity, as_int(i), 1.0)
+            add_column(rows, activity, as_int(i))
         added, dropped = _best_move(rows, activity, offered, moves)
         step += 1
         if step > steps or stop[0] or added == dropped:
@@ -104,18 +103,3 @@ def improve(node: Node, offered: Bools, steps: int, stop: Ints) -> tuple[float, 
             offered[added] = True
         if dropped != NONE:
             offered[dropped] = False
-
-
-@kernel_rolled
-def round_point(rows: Rows, preference: Floats, wanted: int) -> Bools:
-    """Take up to `wanted` products by falling preference, skipping those that harm the rows."""
-    offered, activity = np.zeros(len(preference), np.bool_), np.zeros(len(rows.lower))
-    fewest, most = size_range(rows)
-    missing, none = min(max(wanted, fewest), most), as_int(NONE)
-    for candidate in largest(preference, 2 * missing + 8):
-        i = as_int(candidate)
-        if missing and violation(rows, activity, i, none) <= violation(rows, activity, none, none):
-            offered[i] = True
-            add_column(rows, activity, i, 1.0)
-            missing -= 1
-    return offered

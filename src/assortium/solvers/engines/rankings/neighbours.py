@@ -5,22 +5,22 @@ from itertools import islice
 
 import numpy as np
 
-from assortium.solvers.engines.rankings.additions import offer_additions
 from assortium.solvers.engines.rankings.local_search import price_moves
 from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.engines.rankings.root import build_root
-from assortium.solvers.search.pool import Incumbent, Shortlist
-from assortium.solvers.search.tree import Subproblem, TreeDive
+from assortium.solvers.search.additions import offer_additions
+from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.tree import Subproblem, SubtreeWorker
 from assortium.solvers.task import tiny_task
 
 
 @dataclass
-class Neighbouring(TreeDive[Subproblem]):
-    shortlist: Shortlist = field(kw_only=True)
+class NeighbourSearch(SubtreeWorker[Subproblem]):
+    pool: SolutionPool = field(kw_only=True)
     root: Node = field(kw_only=True)  # of which only the parts that never change are read
 
     def _explore_entries(self) -> None:
-        for entry in islice(self.shortlist.unexplored(), self.shortlist.size):
+        for entry in islice(self.pool.unexplored(), self.pool.size):
             if self.stop[0]:
                 break
             self._offer_neighbours(entry)
@@ -36,7 +36,7 @@ class Neighbouring(TreeDive[Subproblem]):
         values = moves.value - np.append(moves.loss[: len(moves.extra)], 0.0)
         gains = np.vstack([moves.gain + moves.extra, moves.gain])[:, :-1]
         gains[:, members] = -np.inf
-        if self.shortlist.padding.is_possible:  # pass over those that change no payment
+        if self.pool.padding.is_possible:  # pass over those that change no payment
             gains[gains == root.linear[:-1]] = -np.inf
         highest = values + gains.max(axis=1, initial=0.0)
         for row in np.argsort(-highest, kind="stable"):
@@ -47,6 +47,6 @@ class Neighbouring(TreeDive[Subproblem]):
 
 
 def load_kernels() -> None:
-    """Call the kernel that only these dives call from Python."""
+    """Call the kernel that only these workers call from Python."""
     task = tiny_task()
     price_moves(build_root(task.instance, task.rules).node, task.feasible)

@@ -7,9 +7,7 @@ import numpy as np
 from assortium.arrays import Floats, Ints, Singles
 from assortium.compiled import kernel_rolled
 from assortium.compiled.simd import WIDTH
-
-# What is known of each product of a node; arrays of these are called `fix`.
-OUT, FREE, IN = -1, 0, 1
+from assortium.solvers.search.rows import Rows
 
 
 class Tiles(NamedTuple):
@@ -29,16 +27,6 @@ class Tiles(NamedTuple):
     fallback: Floats  # what the customer pays if none of the listed products is offered
     top: Singles
     drop: Singles
-
-
-class Rows(NamedTuple):
-    """`lower <= matrix @ x <= upper` over the node's products. Row 0 counts them."""
-
-    matrix: Floats
-    lower: Floats
-    upper: Floats
-    multiplier: Floats  # positive where the upper limit binds, negative for the lower
-    number: Ints  # each row's number at the root
 
 
 class Node(NamedTuple):

@@ -6,11 +6,12 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
 from assortium.compiled import as_int, kernel, kernel_in_place, kernel_rolled
-from assortium.solvers.engines.rankings.bound import certify, largest
+from assortium.solvers.engines.rankings.bound import certify
 from assortium.solvers.engines.rankings.descent import descend, influence
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Node
+from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.engines.rankings.restrict import restrict
-from assortium.solvers.engines.rankings.rows import propagate, size_range
+from assortium.solvers.search.rows import FREE, IN, OUT, propagate, size_range
+from assortium.solvers.search.selection import largest
 
 PASSES = 30  # at most, in one descent
 ROUNDS = 15  # of descent and pricing, at most

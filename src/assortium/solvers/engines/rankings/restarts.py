@@ -3,10 +3,11 @@
 import numpy as np
 
 from assortium.arrays import Bools, Ints
-from assortium.solvers.engines.rankings.dive import LOCAL_STEPS
-from assortium.solvers.engines.rankings.local_search import improve, round_point
+from assortium.solvers.engines.rankings.local_search import improve
 from assortium.solvers.engines.rankings.node import Node
-from assortium.solvers.search.tree import Incumbent
+from assortium.solvers.engines.rankings.worker import LOCAL_STEPS
+from assortium.solvers.search.pool import Incumbent
+from assortium.solvers.search.selection import round_point
 
 MOST_SHAKEN = 10  # products on average, or a long line would lose all that was good in it
 

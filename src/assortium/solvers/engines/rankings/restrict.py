@@ -22,8 +22,8 @@ from assortium.compiled.simd import (
     store,
     where,
 )
-from assortium.solvers.engines.rankings.node import FREE, IN, Node, Rows, Tiles
-from assortium.solvers.engines.rankings.rows import restrict_rows
+from assortium.solvers.engines.rankings.node import Node, Tiles
+from assortium.solvers.search.rows import FREE, IN, Rows, restrict_rows
 
 GONE, ENDS_RANKING = -1, -2  # in place of a product's new number
 

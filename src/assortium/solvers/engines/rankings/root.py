@@ -1,6 +1,5 @@
 """From an instance to the root node."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +7,9 @@ import numpy as np
 from assortium.arrays import Bools, Floats
 from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
-from assortium.problem.products import Products
-from assortium.solvers.engines.rankings.node import Node, Rows, tile_rankings
+from assortium.solvers.engines.rankings.node import Node, tile_rankings
+from assortium.solvers.search.rows import dense_rows
+from assortium.solvers.units import largest_amount, power_of_two
 
 WARM_PRODUCTS = 200  # up to this many, x starts evenly spread; beyond, pricing builds it from zero
 
@@ -22,12 +22,12 @@ class Root(NamedTuple):
 
 def build_root(instance: Instance, rules: Rules) -> Root:
     products, count = instance.products, len(instance.products)
-    scale = money_scale(products)
+    scale = power_of_two(largest_amount(products))
     rankings, weights = instance.rankings, instance.weights
     lengths = np.where(weights > 0, rankings.lengths, 0)
     lengths = lengths.astype(np.min_scalar_type(count))  # numpy sorts 16-bit keys in linear time
     order = np.argsort(~lengths, kind="stable")[: np.count_nonzero(lengths)]
-    share = min(0.5, rules.upper[0] / count) if count <= WARM_PRODUCTS else 0.0
+    share = min(0.5, rules.max_size / count) if count <= WARM_PRODUCTS else 0.0
     node = Node(
         tiles=tile_rankings(rankings.starts, rankings.items, weights, order, count),
         rows=dense_rows(rules),
@@ -39,24 +39,7 @@ def build_root(instance: Instance, rules: Rules) -> Root:
         settled=0.0,
     )
     grid = 0.0 if products.fixed_cost.any() else _value_grid(products.revenue, weights[order])
-    return Root(node, scale, grid / scale if grid > 1e-9 * _largest_amount(products) else 0.0)
-
-
-def _largest_amount(products: Products) -> float:
-    return max(np.abs(products.revenue).max(), np.abs(products.fixed_cost).max())
-
-
-def money_scale(products: Products) -> float:
-    """The power of two that brings every revenue and fixed cost below 1 in size."""
-    return math.ldexp(1.0, math.frexp(_largest_amount(products))[1])
-
-
-def dense_rows(rules: Rules) -> Rows:
-    matrix = rules.matrix.toarray()
-    lower, upper = rules.widened()
-    scale = np.ldexp(1.0, np.frexp(np.abs(matrix).max(axis=1))[1] - 1)
-    number = np.arange(len(lower), dtype=np.int32)
-    return Rows(matrix / scale[:, None], lower / scale, upper / scale, np.zeros(len(lower)), number)
+    return Root(node, scale, grid / scale if grid > 1e-9 * largest_amount(products) else 0.0)
 
 
 def _whole(values: Floats) -> bool:

@@ -5,17 +5,20 @@ from functools import partial
 import numpy as np
 
 from assortium.arrays import Bools
-from assortium.solvers.engines.rankings.alternatives import ListingDive
-from assortium.solvers.engines.rankings.dive import Dive, Open
-from assortium.solvers.engines.rankings.node import IN, OUT, Node
+from assortium.solvers.engines.rankings.alternatives import PoolWorker
+from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.engines.rankings.restarts import polish, restart
 from assortium.solvers.engines.rankings.root import build_root
+from assortium.solvers.engines.rankings.worker import Open, Worker
 from assortium.solvers.search.loading import load
-from assortium.solvers.search.pool import Shortlist
-from assortium.solvers.search.tree import Incumbent, Restart, TreeDive, TreeSearch, stop_in_time
+from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.rows import IN, OUT
+from assortium.solvers.search.tree import Restart, SubtreeWorker, TreeSearch, stop_in_time
 from assortium.solvers.task import Task
 
-KEPT_ENTRIES = 1_000_000  # a dive keeps ready-made nodes up to this, or up to the root's size
+__all__ = ["Open", "PoolWorker", "Search", "Worker", "local_optimum"]
+
+KEPT_ENTRIES = 1_000_000  # a worker keeps ready-made nodes up to this, or up to the root's size
 
 
 class Search(TreeSearch[Open]):
@@ -23,16 +26,15 @@ class Search(TreeSearch[Open]):
         self.root, scale, grid = build_root(task.instance, task.rules)
         value = task.instance.value(task.feasible) if task.feasible.any() else 0.0
         start = Incumbent(value / scale, np.flatnonzero(task.feasible))
-        shortlist = Shortlist.of(task, scale)
-        super().__init__(task.settings, len(task.feasible), start, scale, grid, shortlist)
+        pool = SolutionPool.of(task, scale)
+        super().__init__(task.settings, len(task.feasible), start, scale, grid, pool)
 
-    def first_dive(self) -> Dive:
+    def root_worker(self) -> Worker:
         whole = Open(self.root, np.zeros(self.count, dtype=np.int8), np.inf)
-        basics = [whole], self.best, self.settings.gap, self.grid, self.stop
-        if self.shortlist is None:
-            return Dive(*basics)
+        if self.pool is None:
+            return Worker([whole], *self.basics())
         load("assortium.solvers.engines.rankings.neighbours:load_kernels")
-        return ListingDive(*basics, shortlist=self.shortlist, root=self.root)
+        return PoolWorker([whole], *self.basics(), pool=self.pool, root=self.root)
 
     def restart(self, number: int) -> Restart:
         return partial(restart, self.root, self.best, number, self.settings.seed, self.stop)
@@ -40,9 +42,9 @@ class Search(TreeSearch[Open]):
     def after_root(self) -> None:
         self.root = _frozen(self.root)
 
-    def trim(self, dive: TreeDive[Open]) -> None:
+    def trim(self, worker: SubtreeWorker[Open]) -> None:
         """Keep only the decisions of the subproblems deep in the stack."""
-        stack = dive.stack if isinstance(dive, Dive) else []
+        stack = worker.stack if isinstance(worker, Worker) else []
         allowance = max(KEPT_ENTRIES, len(self.root.tiles.item))
         for place in reversed(range(len(stack))):
             node, fix, bound, shared = stack[place]

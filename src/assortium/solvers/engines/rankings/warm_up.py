@@ -7,8 +7,8 @@ from assortium.solvers.engines.rankings.relax import is_small, relax
 from assortium.solvers.engines.rankings.restarts import restart
 from assortium.solvers.engines.rankings.restrict import restrict
 from assortium.solvers.engines.rankings.root import build_root
-from assortium.solvers.engines.rankings.rows import propagate, size_range
-from assortium.solvers.search.tree import Incumbent
+from assortium.solvers.search.pool import Incumbent
+from assortium.solvers.search.rows import propagate, size_range
 from assortium.solvers.task import tiny_task
 
 

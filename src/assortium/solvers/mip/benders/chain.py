@@ -145,7 +145,7 @@ def make_pareto(r: Floats, delta: Floats) -> None:
 
 
 @kernel_in_place
-def chain_coefficients(r: Floats, delta: Floats, coefficient: Floats) -> float:
+def coefficients(r: Floats, delta: Floats, coefficient: Floats) -> float:
     """Write out J's coefficients, and return its constant."""
     for place in range(len(r)):
         coefficient[place] = max(r[place], delta[place]) - delta[place + 1]

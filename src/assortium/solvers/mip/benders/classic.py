@@ -68,9 +68,7 @@ def fractional_duals(
 
 
 @kernel_in_place
-def classic_coefficients(
-    r: Floats, gamma: float, beta: Floats, coefficient: Floats, resum: bool
-) -> float:
+def coefficients(r: Floats, gamma: float, beta: Floats, coefficient: Floats, resum: bool) -> float:
     """Write out `alpha - beta`, and return the cut's constant.
 
     With `resum`, the betas are added up afresh for each option: the O(N^2) slip that makes BD0.

@@ -19,13 +19,13 @@ from assortium.solvers.mip.backends.program import (
     Relaxation,
     Route,
 )
-from assortium.solvers.mip.benders.separation import Point, Sheet, accelerated_cuts, classic_cuts
+from assortium.solvers.mip.benders.separation import CutRows, Point, accelerated_cuts, classic_cuts
 from assortium.solvers.mip.formulations.base import Scaled, assemble
 from assortium.solvers.mip.formulations.covers import solve_within_rules
 from assortium.solvers.task import Outcome, Task
 
 DELICATE = 1e-3  # a revenue this small, beside the largest of about 100
-SHEET_CELLS = 200_000  # rankings are separated in batches of about this many coefficients
+BATCH_CELLS = 200_000  # rankings are separated in batches of about this many coefficients
 
 
 class Benders:
@@ -59,7 +59,7 @@ class Benders:
         x = (x > 0.5).astype(np.float64) if integer else np.clip(x, 0.0, 1.0)
         point = Point(*rankings, self.data.revenue, x, values[self.count :], integer)
         widest = 2 + (int(rankings.lengths.max(initial=0)) if self.variant == "abd" else self.count)
-        batch = max(1, SHEET_CELLS // widest)
+        batch = max(1, BATCH_CELLS // widest)
         blocks, uppers = [sparse.csr_array((0, len(values)))], [np.empty(0)]
         for begin in range(0, total, batch):
             cuts = self._separate_batch(point, begin, min(begin + batch, total), widest)
@@ -72,14 +72,14 @@ class Benders:
     def _separate_batch(self, point: Point, begin: int, end: int, widest: int) -> Cuts:
         size = end - begin
         ends, columns = np.zeros(size + 1, np.int32), np.empty(size * widest, np.int32)
-        sheet = Sheet(ends, columns, np.empty(size * widest), np.empty(size))
+        out = CutRows(ends, columns, np.empty(size * widest), np.empty(size))
         if self.variant == "abd":
-            rows = accelerated_cuts(point, begin, end, sheet)
+            rows = accelerated_cuts(point, begin, end, out)
         else:
-            rows = classic_cuts(point, begin, end, sheet, self.by_revenue, self.variant == "bd0")
-        entries = sheet.values[: ends[rows]], columns[: ends[rows]], ends[: rows + 1]
+            rows = classic_cuts(point, begin, end, out, self.by_revenue, self.variant == "bd0")
+        entries = out.values[: ends[rows]], columns[: ends[rows]], ends[: rows + 1]
         matrix = sparse.csr_array(entries, shape=(rows, self.count + len(point.q)))
-        return Cuts(matrix, sheet.constants[:rows])
+        return Cuts(matrix, out.constants[:rows])
 
     def phase_one(self, backend: Backend) -> tuple[Status, Program]:
         program = self.master()

@@ -6,17 +6,7 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel, kernel_in_place
-from assortium.solvers.mip.benders.chain import (
-    chain_coefficients,
-    fractional_chain,
-    integer_chain,
-    make_pareto,
-)
-from assortium.solvers.mip.benders.classic import (
-    classic_coefficients,
-    fractional_duals,
-    integer_duals,
-)
+from assortium.solvers.mip.benders import chain, classic
 
 VIOLATION = 1e-6
 
@@ -32,7 +22,7 @@ class Point(NamedTuple):
     integer: bool
 
 
-class Sheet(NamedTuple):
+class CutRows(NamedTuple):
     """Room for rows `q_k - coefficients @ x <= constant`, in compressed sparse row form."""
 
     ends: Ints
@@ -43,26 +33,26 @@ class Sheet(NamedTuple):
 
 @kernel_in_place
 def _write_if_violated(
-    sheet: Sheet, rows: int, point: Point, k: int, items: Ints, coefficient: Floats, constant: float
+    out: CutRows, rows: int, point: Point, k: int, items: Ints, coefficient: Floats, constant: float
 ) -> int:
     """Returns the new number of rows. An item past the last product is no purchase."""
-    count, end, value = len(point.x), sheet.ends[rows], 0.0
+    count, end, value = len(point.x), out.ends[rows], 0.0
     for place, i in enumerate(items):
         if i == count:
             constant += coefficient[place]
         elif abs(coefficient[place]) > 1e-12:
             value += coefficient[place] * point.x[i]
-            sheet.columns[end], sheet.values[end] = i, -coefficient[place]
+            out.columns[end], out.values[end] = i, -coefficient[place]
             end += 1
     if point.q[k] <= constant + value + VIOLATION:
         return rows
-    sheet.columns[end], sheet.values[end] = count + k, 1.0
-    sheet.ends[rows + 1], sheet.constants[rows] = end + 1, constant
+    out.columns[end], out.values[end] = count + k, 1.0
+    out.ends[rows + 1], out.constants[rows] = end + 1, constant
     return rows + 1
 
 
 @kernel
-def accelerated_cuts(point: Point, begin: int, end: int, sheet: Sheet) -> int:
+def accelerated_cuts(point: Point, begin: int, end: int, out: CutRows) -> int:
     """Write the violated Pareto cuts of rankings `begin` to `end`, and return their number."""
     room = len(point.x) + 1
     revenues, shares, levels = np.empty(room), np.empty(room), np.empty(room)
@@ -73,12 +63,12 @@ def accelerated_cuts(point: Point, begin: int, end: int, sheet: Sheet) -> int:
         for place, i in enumerate(items):
             r[place], x[place] = point.revenue[i], point.x[i]
         if point.integer:
-            integer_chain(r, x, delta)
+            chain.integer_chain(r, x, delta)
         else:
-            fractional_chain(r, x, delta, heap)
-        make_pareto(r, delta)
-        constant = chain_coefficients(r, delta, coefficient)
-        rows = _write_if_violated(sheet, rows, point, k, items, coefficient, constant)
+            chain.fractional_chain(r, x, delta, heap)
+        chain.make_pareto(r, delta)
+        constant = chain.coefficients(r, delta, coefficient)
+        rows = _write_if_violated(out, rows, point, k, items, coefficient, constant)
     return int(rows)
 
 
@@ -100,7 +90,7 @@ def _complete(listed: Ints, ordering: Ints, place_of: Ints) -> None:
 
 @kernel
 def classic_cuts(
-    point: Point, begin: int, end: int, sheet: Sheet, by_revenue: Ints, resum: bool
+    point: Point, begin: int, end: int, out: CutRows, by_revenue: Ints, resum: bool
 ) -> int:
     """As `accelerated_cuts`, over whole orderings.
 
@@ -115,13 +105,13 @@ def classic_cuts(
         for place, i in enumerate(ordering):
             r[place], x[place] = (point.revenue[i], point.x[i]) if i < count else (0.0, 1.0)
         if point.integer:
-            gamma = integer_duals(r, x, beta)
+            gamma = classic.integer_duals(r, x, beta)
             if point.q[k] <= gamma + VIOLATION:
                 continue
         else:
             for rank, i in enumerate(by_revenue):
                 places[rank] = place_of[i]
-            gamma = fractional_duals(r, x, places, beta, scratch)
-        constant = classic_coefficients(r, gamma, beta, scratch, resum and point.integer)
-        rows = _write_if_violated(sheet, rows, point, k, ordering, scratch, constant)
+            gamma = classic.fractional_duals(r, x, places, beta, scratch)
+        constant = classic.coefficients(r, gamma, beta, scratch, resum and point.integer)
+        rows = _write_if_violated(out, rows, point, k, ordering, scratch, constant)
     return int(rows)

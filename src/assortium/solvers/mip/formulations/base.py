@@ -1,6 +1,5 @@
 """What the formulations share: units, the business rules, and assembly."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
 from assortium.problem.rankings import Rankings
 from assortium.solvers.mip.backends.program import Program
+from assortium.solvers.units import power_of_two
 
 
 class Size(NamedTuple):
@@ -39,8 +39,8 @@ class Scaled(NamedTuple):
         rankings, weights = instance.buyers()
         products = instance.products
         ranked = np.abs(products.revenue[rankings.items]).max(initial=0.0)
-        money = _power_of_two(ranked or np.abs(products.fixed_cost).max()) / 128
-        mass = _power_of_two(weights.mean()) if len(weights) else 1.0
+        money = power_of_two(ranked or np.abs(products.fixed_cost).max()) / 128
+        mass = power_of_two(weights.mean()) if len(weights) else 1.0
         # Only a product that nobody ranks is clipped. Its revenue enters the cuts of `bd`.
         revenue = np.clip(products.revenue, -1024 * money, 1024 * money) / money
         mass *= _correction(rankings, weights / mass, revenue, products.fixed_cost / money / mass)
@@ -54,11 +54,7 @@ def _correction(rankings: Rankings, weights: Floats, revenue: Floats, costs: Flo
     sale = (weights[rankings.owners] * np.abs(revenue[rankings.items])).max(initial=0.0)
     largest = max(sale, np.abs(costs).max() / max(1, len(weights)) / 1024)
     usual = largest == 0 or (largest >= 8 and largest <= max(sale, 128))
-    return 1.0 if usual else _power_of_two(largest) / 128
-
-
-def _power_of_two(value: float) -> float:
-    return math.ldexp(1.0, math.frexp(value)[1])
+    return 1.0 if usual else power_of_two(largest) / 128
 
 
 def unit_rows(columns: Ints, width: int) -> sparse.csr_array:

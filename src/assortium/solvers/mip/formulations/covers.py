@@ -27,7 +27,7 @@ def solve_within_rules(
 
 
 def _cover_cuts(rules: Rules, offered: Bools, width: int) -> Cuts:
-    """For each row that `offered` breaks, a cut in whole numbers that no tolerance can blur."""
+    """For each row that `offered` breaks, a cut in whole numbers that no tolerance can hide."""
     activity = rules.matrix @ offered.astype(np.float64)
     lower, upper = rules.widened()
     rows, limits = [], []

@@ -2,11 +2,8 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from functools import partial
-from pkgutil import resolve_name
 
 from assortium.problem.constraints import Rules
-from assortium.solvers.methods import METHOD_TABLE
 from assortium.solvers.mip.backends import choose_backend
 from assortium.solvers.mip.backends.program import Program
 from assortium.solvers.mip.formulations.base import Scaled, Size
@@ -14,13 +11,6 @@ from assortium.solvers.mip.formulations.covers import solve_within_rules
 from assortium.solvers.task import Outcome, Task
 
 Builder = Callable[[Scaled, Rules], tuple[Program, Size]]
-
-
-def _size(code: str, data: Scaled) -> Size:
-    return resolve_name(code)(data)
-
-
-SIZES = {name: partial(_size, each.size) for name, each in METHOD_TABLE.items() if each.size}
 
 
 def solve_formulation(build: Builder, task: Task, relaxed: bool = False) -> Outcome:

@@ -1,5 +1,7 @@
 """The formulation of Bertsimas and Misic, cut at no purchase: y_kl is ranking k's l-th product."""
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 
@@ -8,7 +10,6 @@ from assortium.problem.constraints import Rules
 from assortium.solvers.mip.backends.program import Program
 from assortium.solvers.mip.formulations.base import Scaled, Size, assemble, unit_rows
 from assortium.solvers.mip.formulations.direct import solve_formulation
-from assortium.solvers.task import Outcome, Task
 
 
 def mip_size(data: Scaled) -> Size:
@@ -36,9 +37,5 @@ def build_mip(data: Scaled, rules: Rules) -> tuple[Program, Size]:
     return assemble(objective, blocks, rules), mip_size(data)
 
 
-def solve_mip(task: Task) -> Outcome:
-    return solve_formulation(build_mip, task)
-
-
-def relax_mip(task: Task) -> Outcome:
-    return solve_formulation(build_mip, task, relaxed=True)
+solve_mip = partial(solve_formulation, build_mip)
+relax_mip = partial(solve_formulation, build_mip, relaxed=True)

@@ -1,5 +1,6 @@
 """The exclusion-set formulation: z_E says whether any product of the set E is offered."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ from assortium.problem.rankings import Rankings
 from assortium.solvers.mip.backends.program import Program
 from assortium.solvers.mip.formulations.base import Scaled, Size, assemble, unit_rows
 from assortium.solvers.mip.formulations.direct import solve_formulation
-from assortium.solvers.task import Outcome, Task
 
 
 class Continuations(NamedTuple):
@@ -75,9 +75,5 @@ def build_xset(data: Scaled, rules: Rules) -> tuple[Program, Size]:
     return assemble(objective, blocks, rules), pairs.size(count)
 
 
-def solve_xset(task: Task) -> Outcome:
-    return solve_formulation(build_xset, task)
-
-
-def relax_xset(task: Task) -> Outcome:
-    return solve_formulation(build_xset, task, relaxed=True)
+solve_xset = partial(solve_formulation, build_xset)
+relax_xset = partial(solve_formulation, build_xset, relaxed=True)

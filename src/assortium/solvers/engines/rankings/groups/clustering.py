@@ -27,9 +27,8 @@ def _average(points: Singles, members: Ints, centre: Singles) -> None:
         centre[d] = 0
     for i in members:
         for d in range(0, len(centre), WIDTH):
-            store(
-                centre, d, load(centre, d) + load(points, i * len(centre) + d) * (1 / len(members))
-            )
+            part = load(points, i * len(centre) + d) * (1 / len(members))
+            store(centre, d, load(centre, d) + part)
 
 
 @kernel_in_place
@@ -72,11 +71,8 @@ def bisect(points: Singles, width: int, members: Ints, stop: Ints) -> tuple[Ints
     Children are numbered after their parents. Once `stop` is set, the halves are arbitrary.
     """
     nodes = 2 * len(members) - 1
-    child, size, begin = (
-        np.zeros(nodes, np.int32),
-        np.empty(nodes, np.int32),
-        np.zeros(nodes, np.int32),
-    )
+    child, begin = np.zeros(nodes, np.int32), np.zeros(nodes, np.int32)
+    size = np.empty(nodes, np.int32)
     first, second = np.empty(width, np.float32), np.empty(width, np.float32)
     waiting, height, count = np.zeros(nodes, np.int32), 1, 1
     size[0] = len(members)

@@ -4,13 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from assortium.solvers.engines.rankings.groups.dive import Dive, Open
 from assortium.solvers.engines.rankings.groups.hierarchy import Groups, build_groups
-from assortium.solvers.engines.rankings.node import FREE, IN
-from assortium.solvers.engines.rankings.rows import propagate, size_range
+from assortium.solvers.engines.rankings.groups.worker import Open, Worker
 from assortium.solvers.engines.rankings.search import Search
-from assortium.solvers.search.pool import Shortlist
-from assortium.solvers.search.tree import Incumbent, Trial, Verdict
+from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.rows import FREE, IN, propagate, size_range
+from assortium.solvers.search.tree import Trial, Verdict
 from assortium.solvers.task import Task, tiny_task
 
 STAKE = 24  # it takes over once its forecast is at most this many times the work already spent
@@ -24,10 +23,10 @@ class Trials:
         self.groups: Groups | None = None
 
     def next(self, search: Search) -> Trial:
-        shortlist = search.shortlist and search.shortlist.fork()
-        return partial(self._judge, search, search.best, shortlist, search.work)
+        pool = search.pool and search.pool.fork()
+        return partial(self._judge, search, search.best, pool, search.work)
 
-    def dive(self, search: Search, best: Incumbent) -> Dive | None:
+    def worker(self, search: Search) -> Worker | None:
         """One that holds the whole problem: a line for each size. None if no product is free."""
         root, fix = search.root, np.zeros(search.count, np.int8)
         propagate(root.rows, fix)
@@ -43,21 +42,21 @@ class Trials:
             max(fewest - len(forced), 0), min(most - len(forced), self.groups.size[0]) + 1
         )
         stack = [Open(np.pad(forced, (0, size)), np.inf) for size in reversed(sizes)]
-        return Dive(stack, best, search.settings.gap, search.grid, search.stop, groups=self.groups)
+        return Worker(stack, *search.basics(), groups=self.groups)
 
     def _judge(
-        self, search: Search, best: Incumbent, shortlist: Shortlist | None, spent: int
+        self, search: Search, best: Incumbent, pool: SolutionPool | None, spent: int
     ) -> Verdict:
-        if (dive := self.dive(search, best)) is None:
+        if (worker := self.worker(search)) is None:
             return Verdict(best)
-        dive.shortlist = shortlist
-        if dive.forecast(search.settings.seed) <= STAKE * spent:
-            return Verdict(best, dive)
+        worker.best, worker.pool = best, pool
+        if worker.forecast(search.settings.seed) <= STAKE * spent:
+            return Verdict(best, worker)
         return Verdict(best, wait=spent)
 
 
 def load_kernels() -> None:
     search = Search(task := tiny_task())
-    if dive := Trials(task).dive(search, search.best):
-        dive.forecast(0)
-        dive.run(0)
+    if worker := Trials(task).worker(search):
+        worker.forecast(0)
+        worker.run(0)

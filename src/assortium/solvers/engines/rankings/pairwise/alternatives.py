@@ -1,22 +1,22 @@
-"""The dive under the envy bound that looks for the N best assortments."""
+"""The worker under pairwise consistency cuts that looks for the N best assortments."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.solvers.engines.rankings.additions import offer_alone
 from assortium.solvers.engines.rankings.local_search import price_moves
-from assortium.solvers.engines.rankings.neighbours import Neighbouring
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
+from assortium.solvers.engines.rankings.neighbours import NeighbourSearch
 from assortium.solvers.engines.rankings.pairwise.branching import UNDECIDED
-from assortium.solvers.engines.rankings.pairwise.dive import Dive, Open
+from assortium.solvers.engines.rankings.pairwise.worker import Open, Worker
+from assortium.solvers.search.additions import offer_alone
+from assortium.solvers.search.rows import FREE, IN, OUT
 
 
 @dataclass(kw_only=True)
-class ListingDive(Neighbouring[Open], Dive):
+class PoolWorker(NeighbourSearch[Open], Worker):
     def _visit(self, subproblem: Open) -> None:
-        if not self.shortlist.padding.dooms(*_inside_and_free(subproblem.fix)):
+        if not self.pool.padding.dooms(*_inside_and_free(subproblem.fix)):
             super()._visit(subproblem)
         self._explore_entries()
 
@@ -30,7 +30,7 @@ class ListingDive(Neighbouring[Open], Dive):
         fix, point, _, _ = subproblem
         inside, free = _inside_and_free(fix)
         if len(free) and point.x[free].max() < UNDECIDED:
-            fix[free[self.shortlist.padding.barred(inside, free)]] = OUT
+            fix[free[self.pool.padding.barred(inside, free)]] = OUT
         super()._branch(subproblem, demand)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT
+from assortium.solvers.search.rows import FREE, IN, OUT
 
 UNDECIDED = 0.01  # x is fractional if it is this far from 0 and from 1
 CANDIDATES, PROBES = 30, 8  # at one node, at most
@@ -31,7 +31,7 @@ def _distance(side: int, x: float) -> float:
 
 
 @dataclass
-class Falls:
+class PseudoCosts:
     """How far the estimate fell when each product was fixed, for the distance that x had to go."""
 
     seen: dict[tuple[int, int], tuple[float, float]] = field(default_factory=dict)

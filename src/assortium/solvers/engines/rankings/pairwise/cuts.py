@@ -8,7 +8,7 @@ from assortium.arrays import Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
 from assortium.compiled.alignment import aligned
 from assortium.compiled.simd import WIDTH, fill, load, maximum, pack, store
-from assortium.solvers.engines.rankings.pairwise.market import Cuts, Table
+from assortium.solvers.engines.rankings.pairwise.market import Cuts, LocalProblem
 
 EACH = 3  # new cuts for a rival in one round, at most
 VIOLATION = 0.01  # the least that is worth a cut
@@ -44,12 +44,12 @@ def first_cuts(cuts: Cuts, count: int) -> Cuts:
 
 
 @kernel
-def binding(table: Table, cuts: Cuts) -> Cuts:
+def binding(local: LocalProblem, cuts: Cuts) -> Cuts:
     """The cuts that have a price. One that reaches the rival's fallback always holds."""
     kept, count = no_cuts(len(cuts.price)), 0
     for c in range(len(cuts.price)):
-        if cuts.rank[c] >= table.limit[cuts.rival[c]]:
-            table.level[cuts.rival[c]] -= cuts.price[c]
+        if cuts.rank[c] >= local.limit[cuts.rival[c]]:
+            local.level[cuts.rival[c]] -= cuts.price[c]
         elif cuts.price[c] > 0:
             copy_cut(cuts, c, kept, count)
             count += 1
@@ -57,27 +57,27 @@ def binding(table: Table, cuts: Cuts) -> Cuts:
 
 
 @kernel
-def _walks(table: Table) -> Walks:
-    customers = len(table.weight)
+def _walks(local: LocalProblem) -> Walks:
+    customers = len(local.weight)
     width = (customers + 2 * WIDTH - 1) // (2 * WIDTH) * (2 * WIDTH)
-    row, used = np.zeros(len(table.x), np.int32), 1  # row 0 takes what is not in use
-    for i in range(len(table.product)):
-        if table.x[i] > 0.1 * VIOLATION:
+    row, used = np.zeros(len(local.x), np.int32), 1  # row 0 takes what is not in use
+    for i in range(len(local.product)):
+        if local.x[i] > 0.1 * VIOLATION:
             row[i] = used * width
             used += 1
-    room = min(table.start[customers], customers * used) + 1
+    room = min(local.start[customers], customers * used) + 1
     start, shares = np.zeros(customers + 1, np.int32), aligned(used * width, np.float32(0))
     bought = np.empty(room, np.float32)
     walks = Walks(start, np.empty(room, np.int32), np.empty(room, np.int32), bought, shares, width)
     count = np.uint64(0)
     for k in range(customers):
         so_far = np.float32(0)
-        for e in range(np.uint32(table.start[k]), np.uint32(table.start[k + 1])):
-            begin = row[np.uint32(table.item[e])]
-            if table.share[e] > 0:
-                so_far += table.share[e]
-                shares[begin + k] = table.share[e]
-            walks.row[count], walks.rank[count], bought[count] = begin, table.rank[e], so_far
+        for e in range(np.uint32(local.start[k]), np.uint32(local.start[k + 1])):
+            begin = row[np.uint32(local.item[e])]
+            if local.share[e] > 0:
+                so_far += local.share[e]
+                shares[begin + k] = local.share[e]
+            walks.row[count], walks.rank[count], bought[count] = begin, local.rank[e], so_far
             count += np.uint64((begin > 0) & (so_far < 1 - VIOLATION))
         start[k + 1] = count
     return walks
@@ -123,10 +123,10 @@ def _worst_rank(walks: Walks, rival: int, buyer: int) -> int:
 
 
 @kernel
-def separate(table: Table, known: Cuts) -> tuple[Cuts, int]:
+def separate(local: LocalProblem, known: Cuts) -> tuple[Cuts, int]:
     """The known cuts followed by new ones, and the work done."""
-    customers, count = len(table.weight), len(known.price)
-    walks, cuts = _walks(table), no_cuts(count + EACH * customers)
+    customers, count = len(local.weight), len(known.price)
+    walks, cuts = _walks(local), no_cuts(count + EACH * customers)
     latest, previous = np.full(customers, -1, np.int32), np.empty(count, np.int32)
     for c in range(count):
         copy_cut(known, c, cuts, c)
@@ -144,5 +144,5 @@ def separate(table: Table, known: Cuts) -> tuple[Cuts, int]:
                 cuts.rival[count], cuts.buyer[count] = rival, buyer
                 cuts.rank[count], cuts.price[count] = rank, 0.0
                 count += 1
-    work = walks.start[customers] * (walks.width // 32) + 2 * table.start[customers]
+    work = walks.start[customers] * (walks.width // 32) + 2 * local.start[customers]
     return first_cuts(cuts, count), work

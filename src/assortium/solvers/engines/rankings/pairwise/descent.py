@@ -27,9 +27,10 @@ from assortium.compiled.simd import (
     unpack,
     where,
 )
-from assortium.solvers.engines.rankings.pairwise.market import Cuts, Table
+from assortium.problem.constraints import SIZE_ROW
+from assortium.solvers.engines.rankings.pairwise.market import Cuts, LocalProblem
 from assortium.solvers.engines.rankings.pairwise.slots import Columns, Slots
-from assortium.solvers.engines.rankings.rows import priced_limits, reprice
+from assortium.solvers.search.rows import priced_limits, reprice
 
 NEAR = -0.05  # a slot above this position may come into use in one step
 OVERSHOOT = 1.6  # the centre moves this many times as far as the point
@@ -42,10 +43,10 @@ def _clip(x: Any) -> Any:
 
 
 @kernel_in_place
-def _price_products(table: Table, columns: Columns) -> None:
+def _price_products(local: LocalProblem, columns: Columns) -> None:
     rows = columns.rows
     for place, i in enumerate(columns.product):
-        columns.linear[place] = table.linear[i]
+        columns.linear[place] = local.linear[i]
     for j in range(len(rows.lower)):
         multiplier = rows.multiplier[j]
         for place in range(len(columns.product)):
@@ -58,16 +59,16 @@ def _settle_x(slots: Slots, columns: Columns) -> None:
     for tile in range(len(columns.start) - 1):
         begin, end, i = columns.start[tile], columns.start[tile + 1], tile * WIDTH
         for e in range(begin, end, WIDTH):
-            wish = gather(slots.position, load(columns.slot, e)) + load(columns.excess, e)
-            store(columns.excess, e, wish)
+            target = gather(slots.position, load(columns.slot, e)) + load(columns.excess, e)
+            store(columns.excess, e, target)
         x = stiffness = load(columns.x, i)
         for _ in range(2):
             stiffness, limit = load(columns.inertia, i), _clip(x)
             force = stiffness * load(columns.centre, i) + single(load(columns.linear, i))
             for e in range(begin, end, WIDTH):
-                wish = load(columns.excess, e)
-                held = where(wish > limit, load(columns.stiffness, e), 0)
-                force += held * wish
+                target = load(columns.excess, e)
+                held = where(target > limit, load(columns.stiffness, e), 0)
+                force += held * target
                 stiffness += held
             x = force / stiffness
         store(columns.x, i, x)
@@ -75,24 +76,24 @@ def _settle_x(slots: Slots, columns: Columns) -> None:
 
 
 @kernel_in_place
-def _step_products(table: Table, slots: Slots, columns: Columns) -> None:
+def _step_products(local: LocalProblem, slots: Slots, columns: Columns) -> None:
     """No share is above its product's x, and x obeys the rows."""
-    _price_products(table, columns)
+    _price_products(local, columns)
     _settle_x(slots, columns)
     reprice(columns.rows, columns.x, columns.step)
     for tile in range(len(columns.start) - 1):
         x = _clip(load(columns.x, tile * WIDTH))
         for e in range(columns.start[tile], columns.start[tile + 1], WIDTH):
-            wish = load(columns.excess, e)
-            store(columns.excess, e, maximum(wish - x, 0))
-            scatter(slots.position, load(columns.slot, e), minimum(wish, x))
+            target = load(columns.excess, e)
+            store(columns.excess, e, maximum(target - x, 0))
+            scatter(slots.position, load(columns.slot, e), minimum(target, x))
 
 
 @kernel_in_place
-def _step_customers(table: Table, slots: Slots) -> None:
+def _step_customers(local: LocalProblem, slots: Slots) -> None:
     """Each customer's shares sum to 1."""
     position = slots.position
-    for k in range(len(table.weight)):
+    for k in range(len(local.weight)):
         begin, end, shift = slots.start[k], slots.start[k + 1], np.float32(0)
         for _ in range(4):
             shares, used = fill(np.float32(0)), 0
@@ -109,7 +110,7 @@ def _step_customers(table: Table, slots: Slots) -> None:
                 break
         for s in range(begin, end, WIDTH):
             store(position, s, load(position, s) - shift)
-        table.level[k] += shift / table.step[k]
+        local.level[k] += shift / local.step[k]
 
 
 @kernel_in_place
@@ -124,15 +125,13 @@ def _highest(values: Singles, begin: int, end: int) -> Any:
 def _inside(position: Singles, begin: int, end: int, members: Bits, at: int) -> Any:
     """A customer's shares of a cut's products, with the part of a step that the level takes up.
 
-    Returns those shares as lanes, that part, and how fast the shares then answer to a step.
+    Returns those shares as a vector, that part, and how fast the shares then answer to a step.
     """
     inside = every = fill(np.float32(0))
     near = near_inside = 0
     for block in range((end - begin) >> 4):
-        value, member = (
-            load(position, begin + block * WIDTH),
-            unpack(members[np.uint64(at + block)]),
-        )
+        value = load(position, begin + block * WIDTH)
+        member = unpack(members[np.uint64(at + block)])
         near += how_many(value > NEAR)
         near_inside += how_many((value > NEAR) & member)
         inside = where(member, inside + maximum(value, 0), inside)
@@ -152,7 +151,7 @@ def _push(
 
 
 @kernel_in_place
-def _step_cuts(table: Table, slots: Slots, cuts: Cuts, members: Bits) -> None:
+def _step_cuts(local: LocalProblem, slots: Slots, cuts: Cuts, members: Bits) -> None:
     """Each cut holds. The two customers' levels move with its price, to keep their sums at 1."""
     position, start, at = slots.position, slots.start, 0
     for c in range(len(cuts.price)):
@@ -163,12 +162,12 @@ def _step_cuts(table: Table, slots: Slots, cuts: Cuts, members: Bits) -> None:
         at = m_at + ((m_end - m_begin) >> 4)
         k_shares, k_part, k_rate = _inside(position, k_begin, k_end, members, k_at)
         m_shares, m_part, m_rate = _inside(position, m_begin, m_end, members, m_at)
-        k_step, m_step = table.step[k], table.step[m]
+        k_step, m_step = local.step[k], local.step[m]
         rate = max(k_rate * k_step + m_rate * m_step, k_step + m_step)
         rise = max((total(m_shares - k_shares) + (m_part - k_part)) / rate, -cuts.price[c])
         cuts.price[c] += rise
-        table.level[k] += rise * k_part
-        table.level[m] -= rise * m_part
+        local.level[k] += rise * k_part
+        local.level[m] -= rise * m_part
         _push(position, k_begin, k_end, members, k_at, np.float32(rise * k_step), k_part)
         _push(position, m_begin, m_end, members, m_at, np.float32(-rise * m_step), m_part)
 
@@ -186,18 +185,18 @@ def _recentre(slots: Slots, columns: Columns) -> None:
 
 
 @kernel_in_place
-def _estimate(table: Table, slots: Slots, columns: Columns) -> float:
+def _estimate(local: LocalProblem, slots: Slots, columns: Columns) -> float:
     """The Lagrangian at the point. It nears the relaxation's value long before the bound does."""
     rows, value = columns.rows, fill(0.0)
-    size = rows.upper[0] if rows.multiplier[0] > 0 else rows.lower[0]
-    constant = table.settled + priced_limits(rows)
-    constant += rows.multiplier[0] * size if rows.multiplier[0] else 0.0
-    for k in range(len(table.weight)):
-        constant += table.level[k]
+    price, constant = rows.multiplier[SIZE_ROW], local.settled + priced_limits(rows)
+    size = rows.upper[SIZE_ROW] if price > 0 else rows.lower[SIZE_ROW]
+    constant += price * size if price else 0.0
+    for k in range(len(local.weight)):
+        constant += local.level[k]
         for s in range(slots.start[k], slots.start[k + 1], WIDTH):
             position = load(slots.position, s)
             pull = maximum(position, 0) * (position - load(slots.centre, s))
-            value += double(pull) / table.step[k]
+            value += double(pull) / local.step[k]
     for tile in range(len(columns.start) - 1):
         slope = load(columns.linear, tile * WIDTH)
         for e in range(columns.start[tile], columns.start[tile + 1], WIDTH):
@@ -207,28 +206,28 @@ def _estimate(table: Table, slots: Slots, columns: Columns) -> float:
 
 
 @kernel_in_place
-def _copy_back(table: Table, slots: Slots, columns: Columns) -> None:
-    customers = len(table.weight)
-    for e in range(np.uint32(table.start[customers])):
-        table.share[e] = 0
+def _copy_back(local: LocalProblem, slots: Slots, columns: Columns) -> None:
+    customers = len(local.weight)
+    for e in range(np.uint32(local.start[customers])):
+        local.share[e] = 0
     for s in range(slots.start[customers]):
         if slots.entry[s] >= 0 and slots.centre[s] > DUST:
-            table.share[slots.entry[s]] = slots.centre[s]
+            local.share[slots.entry[s]] = slots.centre[s]
     for place, i in enumerate(columns.product):
-        table.x[i] = min(max(columns.x[place], 0.0), 1.0)
+        local.x[i] = min(max(columns.x[place], 0.0), 1.0)
 
 
 @kernel_in_place
 def descend(
-    table: Table, slots: Slots, columns: Columns, cuts: Cuts, members: Bits, passes: int
+    local: LocalProblem, slots: Slots, columns: Columns, cuts: Cuts, members: Bits, passes: int
 ) -> float:
-    """Improve the table's point and the cuts' prices in place. Returns an estimate of the bound."""
+    """Improve the point and the cuts' prices in place. Returns an estimate of the bound."""
     for _ in range(passes):
-        _step_products(table, slots, columns)
-        _step_customers(table, slots)
-        _step_cuts(table, slots, cuts, members)
-        _step_customers(table, slots)
+        _step_products(local, slots, columns)
+        _step_customers(local, slots)
+        _step_cuts(local, slots, cuts, members)
+        _step_customers(local, slots)
         _recentre(slots, columns)
-    _copy_back(table, slots, columns)
-    _price_products(table, columns)
-    return _estimate(table, slots, columns)
+    _copy_back(local, slots, columns)
+    _price_products(local, columns)
+    return _estimate(local, slots, columns)

@@ -9,8 +9,8 @@ from assortium.compiled import kernel, kernel_in_place
 from assortium.compiled.alignment import aligned
 from assortium.compiled.simd import WIDTH
 from assortium.problem.instance import Instance
-from assortium.solvers.engines.rankings.node import FREE, IN, Node, Rows
-from assortium.solvers.engines.rankings.rows import restrict_rows
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.search.rows import FREE, IN, Rows, restrict_rows
 
 ABSENT = 2**15 - 1  # the rank of a product that a customer would not buy
 STEP = 2.7  # the share that a customer moves in one step, for a gain of a typical revenue
@@ -51,7 +51,7 @@ class Point(NamedTuple):
     estimate: float  # of the bound that endless rounds would give
 
 
-class Table(NamedTuple):
+class LocalProblem(NamedTuple):
     """The free products, numbered afresh, and the rankings cut at the first product that is in.
 
     Each ranking ends in an entry for its fallback, as the dummy product after the real ones.
@@ -101,44 +101,44 @@ def build_market(instance: Instance, root: Node) -> tuple[Market, Point]:
 
 
 @kernel_in_place
-def _list_entries(market: Market, fix: Ints, number: Ints, table: Table) -> None:
+def _list_entries(market: Market, fix: Ints, number: Ints, local: LocalProblem) -> None:
     count = 0
     for k in range(len(market.weight)):
         begin, end = market.start[k], market.start[k + 1]
-        table.start[k], table.fallback[k], table.limit[k] = count, 0.0, end - begin
+        local.start[k], local.fallback[k], local.limit[k] = count, 0.0, end - begin
         for e in range(np.uint32(begin), np.uint32(end)):
             i = np.uint32(market.item[e])
             if fix[i] == IN:
-                table.fallback[k], table.limit[k] = market.revenue[i], e - begin
+                local.fallback[k], local.limit[k] = market.revenue[i], e - begin
                 break
-            table.item[np.uint64(count)], table.rank[np.uint64(count)] = number[i], e - begin
+            local.item[np.uint64(count)], local.rank[np.uint64(count)] = number[i], e - begin
             count += fix[i] == FREE
-        table.item[count], table.rank[count] = len(table.product), ABSENT
+        local.item[count], local.rank[count] = len(local.product), ABSENT
         count += 1
-        for e in range(np.uint32(table.start[k]), np.uint32(count)):
-            table.place[np.uint64(k * table.width + table.item[e])] = table.rank[e]
-            table.share[e] = 0
-    table.start[len(market.weight)] = count
+        for e in range(np.uint32(local.start[k]), np.uint32(count)):
+            local.place[np.uint64(k * local.width + local.item[e])] = local.rank[e]
+            local.share[e] = 0
+    local.start[len(market.weight)] = count
 
 
 @kernel_in_place
-def _spread_shares(market: Market, point: Point, table: Table) -> None:
+def _spread_shares(market: Market, point: Point, local: LocalProblem) -> None:
     """A share of a product that is now out is lost. One at or below the fallback goes to that."""
     bought = 0
     for k in range(len(market.weight)):
-        e, last = table.start[k], table.start[k + 1] - 1
-        table.share[last] = point.rest[k]
+        e, last = local.start[k], local.start[k + 1] - 1
+        local.share[last] = point.rest[k]
         while bought < len(point.entry) and point.entry[bought] < market.start[k + 1]:
             rank = point.entry[bought] - market.start[k]
-            while table.rank[e] < rank:
+            while local.rank[e] < rank:
                 e += 1
-            if rank >= table.limit[k] or table.rank[e] == rank:
-                table.share[e] += point.share[bought]
+            if rank >= local.limit[k] or local.rank[e] == rank:
+                local.share[e] += point.share[bought]
             bought += 1
 
 
 @kernel
-def tabulate(market: Market, fix: Ints, point: Point) -> Table:
+def localize(market: Market, fix: Ints, point: Point) -> LocalProblem:
     """The problem that is left under the decisions in `fix`, starting from `point`."""
     number, free = np.zeros(len(fix), np.int32), np.empty(len(fix), np.int32)
     count, settled = 0, 0.0
@@ -156,7 +156,7 @@ def tabulate(market: Market, fix: Ints, point: Point) -> Table:
     customers, whole = len(market.weight), market.rows
     room = len(market.item) + customers
     rows = Rows(whole.matrix, whole.lower, whole.upper, point.multiplier, whole.number)
-    table = Table(
+    local = LocalProblem(
         free,
         np.empty(customers + 1, np.int32),
         np.empty(room, np.int32),
@@ -175,33 +175,35 @@ def tabulate(market: Market, fix: Ints, point: Point) -> Table:
         x,
         point.level.copy(),
     )
-    _list_entries(market, fix, number, table)
-    _spread_shares(market, point, table)
-    return table
+    _list_entries(market, fix, number, local)
+    _spread_shares(market, point, local)
+    return local
 
 
 @kernel
-def point_of(market: Market, table: Table, cuts: Cuts, estimate: float) -> tuple[Point, Floats]:
-    """The table's point, and the weight of the customers that buy each product there."""
-    customers, products = len(table.weight), len(market.revenue)
+def point_of(
+    market: Market, local: LocalProblem, cuts: Cuts, estimate: float
+) -> tuple[Point, Floats]:
+    """The local problem's point, and the weight of the customers that buy each product there."""
+    customers, products = len(local.weight), len(market.revenue)
     count = 0
-    for e in range(np.uint32(table.start[customers])):
-        count += table.share[e] > 0
+    for e in range(np.uint32(local.start[customers])):
+        count += local.share[e] > 0
     entry, share = np.empty(count, np.int32), np.empty(count, np.float32)
     rest, demand = np.empty(customers, np.float32), np.zeros(products)
     count = 0
     for k in range(customers):
-        last = table.start[k + 1] - 1
-        rest[k] = table.share[last]
-        for e in range(np.uint32(table.start[k]), np.uint32(last)):
-            if table.share[e] > 0:
-                entry[count], share[count] = market.start[k] + table.rank[e], table.share[e]
-                demand[table.product[table.item[e]]] += table.weight[k] * table.share[e]
+        last = local.start[k + 1] - 1
+        rest[k] = local.share[last]
+        for e in range(np.uint32(local.start[k]), np.uint32(last)):
+            if local.share[e] > 0:
+                entry[count], share[count] = market.start[k] + local.rank[e], local.share[e]
+                demand[local.product[local.item[e]]] += local.weight[k] * local.share[e]
                 count += 1
     x, multiplier = np.zeros(products, np.float32), np.zeros(len(market.rows.lower))
-    for i in range(len(table.product)):
-        x[table.product[i]] = table.x[i]
-    for j in range(len(table.rows.number)):
-        multiplier[table.rows.number[j]] = table.rows.multiplier[j]
+    for i in range(len(local.product)):
+        x[local.product[i]] = local.x[i]
+    for j in range(len(local.rows.number)):
+        multiplier[local.rows.number[j]] = local.rows.multiplier[j]
     entry, share = entry[:count], share[:count]
-    return Point(x, entry, share, rest, table.level, multiplier, cuts, estimate), demand
+    return Point(x, entry, share, rest, local.level, multiplier, cuts, estimate), demand

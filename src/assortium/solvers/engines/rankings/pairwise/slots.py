@@ -8,12 +8,13 @@ from assortium.arrays import Bits, Bools, Floats, Ints, Singles
 from assortium.compiled import as_int, kernel, kernel_in_place
 from assortium.compiled.alignment import aligned
 from assortium.compiled.simd import WIDTH, gather, load, pack
-from assortium.solvers.engines.rankings.bound import largest
-from assortium.solvers.engines.rankings.node import Rows
+from assortium.problem.constraints import SIZE_ROW
 from assortium.solvers.engines.rankings.pairwise.bound import Prices
 from assortium.solvers.engines.rankings.pairwise.cuts import copy_cut, no_cuts
-from assortium.solvers.engines.rankings.pairwise.market import Cuts, Table
+from assortium.solvers.engines.rankings.pairwise.market import Cuts, LocalProblem
 from assortium.solvers.engines.rankings.restrict import longest_first
+from assortium.solvers.search.rows import Rows
+from assortium.solvers.search.selection import largest
 
 NEW_PRODUCTS = 150  # idle ones in a descent, at most
 NEARLY = 0.9  # an idle product takes part if its surplus is this share of its price
@@ -33,7 +34,7 @@ class Slots(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """The slots by product, sixteen products to a tile, as `bnb.node.Tiles` holds rankings."""
+    """The slots by product, sixteen products to a tile, as `Tiles` holds rankings."""
 
     product: Ints
     start: Ints
@@ -49,12 +50,12 @@ class Columns(NamedTuple):
 
 
 @kernel
-def _wanted(table: Table, prices: Prices) -> Bools:
-    count = len(table.product)
+def _wanted(local: LocalProblem, prices: Prices) -> Bools:
+    count = len(local.product)
     wanted, appeal = np.zeros(count + 1, np.bool_), np.empty(count)
     for i in range(count):
-        wanted[i] = table.x[i] > 0
-        profit = prices.slope[i] - table.rows.multiplier[0]
+        wanted[i] = local.x[i] > 0
+        profit = prices.slope[i] - local.rows.multiplier[SIZE_ROW]
         is_near = NEARLY * profit >= (NEARLY - 1) * prices.surplus[i]
         appeal[i] = profit if is_near and not wanted[i] else -np.inf
     for i in largest(appeal, as_int(NEW_PRODUCTS)):
@@ -63,13 +64,15 @@ def _wanted(table: Table, prices: Prices) -> Bools:
 
 
 @kernel_in_place
-def _choose(table: Table, gain: Singles, wanted: Bools, k: int, entry: Ints, spare: Ints) -> int:
+def _choose(
+    local: LocalProblem, gain: Singles, wanted: Bools, k: int, entry: Ints, spare: Ints
+) -> int:
     """Write customer k's entries at the front of `entry`. Returns how many slots they take."""
-    needed, least = np.float32(NEEDED / table.step[k]), np.float32(SPARE / table.step[k])
-    count, spares, last = np.uint64(0), np.uint64(0), table.start[k + 1] - 1
-    for e in range(np.uint32(table.start[k]), np.uint32(last)):
-        is_wanted = wanted[np.uint32(table.item[e])]
-        is_needed = (table.share[e] > 0) | (gain[e] > needed)
+    needed, least = np.float32(NEEDED / local.step[k]), np.float32(SPARE / local.step[k])
+    count, spares, last = np.uint64(0), np.uint64(0), local.start[k + 1] - 1
+    for e in range(np.uint32(local.start[k]), np.uint32(last)):
+        is_wanted = wanted[np.uint32(local.item[e])]
+        is_needed = (local.share[e] > 0) | (gain[e] > needed)
         entry[count] = spare[spares] = e
         count += np.uint64(is_wanted & is_needed)
         spares += np.uint64(is_wanted & (gain[e] > least) & (not is_needed))
@@ -81,13 +84,13 @@ def _choose(table: Table, gain: Singles, wanted: Bools, k: int, entry: Ints, spa
 
 
 @kernel
-def _slots(table: Table, gain: Singles, wanted: Bools) -> Slots:
-    customers, dummy = len(table.weight), len(table.product)
+def _slots(local: LocalProblem, gain: Singles, wanted: Bools) -> Slots:
+    customers, dummy = len(local.weight), len(local.product)
     start = np.zeros(customers + 1, np.int32)
-    entry = np.empty(table.start[customers] + customers * WIDTH, np.int32)
+    entry = np.empty(local.start[customers] + customers * WIDTH, np.int32)
     spare = np.empty(dummy + 1, np.int32)
     for k in range(customers):
-        start[k + 1] = start[k] + _choose(table, gain, wanted, k, entry[start[k] :], spare)
+        start[k + 1] = start[k] + _choose(local, gain, wanted, k, entry[start[k] :], spare)
     size = start[customers] + WIDTH
     item, centre = np.full(size, dummy, np.int32), aligned(size, np.float32(0))
     position = aligned(size, np.float32(NEVER))
@@ -95,14 +98,14 @@ def _slots(table: Table, gain: Singles, wanted: Bools) -> Slots:
         for s in range(start[k], start[k + 1]):
             e = entry[s]
             if e >= 0:
-                item[s], centre[s] = table.item[e], table.share[e]
-                position[s] = centre[s] + table.step[k] * gain[e]
+                item[s], centre[s] = local.item[e], local.share[e]
+                position[s] = centre[s] + local.step[k] * gain[e]
     return Slots(start, entry, item, centre, position)
 
 
 @kernel
-def _columns(table: Table, slots: Slots, wanted: Bools) -> Columns:
-    count, customers = len(table.product), len(table.weight)
+def _columns(local: LocalProblem, slots: Slots, wanted: Bools) -> Columns:
+    count, customers = len(local.product), len(local.weight)
     length = np.zeros(count + 1, np.int32)
     for i in slots.item:
         length[i] += 1
@@ -114,7 +117,7 @@ def _columns(table: Table, slots: Slots, wanted: Bools) -> Columns:
     start = np.zeros(tiles + 1, np.int32)
     for tile in range(tiles):
         start[tile + 1] = start[tile] + WIDTH * (length[product[tile * WIDTH]] - 1)
-    whole, size = table.rows, tiles * WIDTH
+    whole, size = local.rows, tiles * WIDTH
     matrix = np.empty((len(whole.lower), len(product)))
     columns = Columns(
         product,
@@ -122,29 +125,29 @@ def _columns(table: Table, slots: Slots, wanted: Bools) -> Columns:
         np.full(start[tiles], slots.start[customers], np.int32),
         aligned(as_int(start[tiles]), np.float32(0)),
         aligned(as_int(start[tiles]), np.float32(0)),
-        np.full(size, 1 / table.step[0], np.float32),
+        np.full(size, 1 / local.step[0], np.float32),
         np.zeros(size, np.float32),
         np.zeros(size, np.float32),
         np.zeros(size, np.float32),
         np.zeros(size),
         Rows(matrix, whole.lower, whole.upper, whole.multiplier, whole.number),
     )
-    _fill_columns(table, slots, columns, length)
+    _fill_columns(local, slots, columns, length)
     return columns
 
 
 @kernel_in_place
-def _fill_columns(table: Table, slots: Slots, columns: Columns, cursor: Ints) -> None:
+def _fill_columns(local: LocalProblem, slots: Slots, columns: Columns, cursor: Ints) -> None:
     for place, i in enumerate(columns.product):
         cursor[i] = columns.start[place // WIDTH] + place % WIDTH
-        columns.centre[place] = columns.x[place] = table.x[i]
-        for j in range(len(table.rows.lower)):
-            columns.rows.matrix[j, place] = table.rows.matrix[j, i]
-    for k in range(len(table.weight)):
-        stiffness = 1 / table.step[k]
+        columns.centre[place] = columns.x[place] = local.x[i]
+        for j in range(len(local.rows.lower)):
+            columns.rows.matrix[j, place] = local.rows.matrix[j, i]
+    for k in range(len(local.weight)):
+        stiffness = 1 / local.step[k]
         for s in range(slots.start[k], slots.start[k + 1]):
             i = slots.item[s]
-            if i < len(table.product):
+            if i < len(local.product):
                 columns.slot[cursor[i]], columns.stiffness[cursor[i]] = s, stiffness
                 cursor[i] += WIDTH
     for place, i in enumerate(columns.product):
@@ -177,7 +180,7 @@ def _shuffled(slots: Slots, cuts: Cuts) -> Cuts:
 
 
 @kernel
-def _members(table: Table, slots: Slots, cuts: Cuts) -> Bits:
+def _members(local: LocalProblem, slots: Slots, cuts: Cuts) -> Bits:
     """Cut after cut, bits for the rival's and then the buyer's slots that hold its products."""
     size = 0
     for c in range(len(cuts.price)):
@@ -185,7 +188,7 @@ def _members(table: Table, slots: Slots, cuts: Cuts) -> Bits:
             size += slots.start[k + 1] - slots.start[k]
     bits, count = np.empty(size // WIDTH, np.uint16), 0
     for c in range(len(cuts.price)):
-        place = table.place[cuts.rival[c] * table.width :]
+        place = local.place[cuts.rival[c] * local.width :]
         for k in (cuts.rival[c], cuts.buyer[c]):
             for s in range(slots.start[k], slots.start[k + 1], WIDTH):
                 bits[count] = pack(gather(place, load(slots.item, s)) <= cuts.rank[c])
@@ -194,8 +197,8 @@ def _members(table: Table, slots: Slots, cuts: Cuts) -> Bits:
 
 
 @kernel
-def lay_out(table: Table, cuts: Cuts, prices: Prices) -> tuple[Slots, Columns, Cuts, Bits]:
-    wanted = _wanted(table, prices)
-    slots = _slots(table, prices.gain, wanted)
+def lay_out(local: LocalProblem, cuts: Cuts, prices: Prices) -> tuple[Slots, Columns, Cuts, Bits]:
+    wanted = _wanted(local, prices)
+    slots = _slots(local, prices.gain, wanted)
     cuts = _shuffled(slots, cuts)
-    return slots, _columns(table, slots, wanted), cuts, _members(table, slots, cuts)
+    return slots, _columns(local, slots, wanted), cuts, _members(local, slots, cuts)

@@ -1,17 +1,16 @@
-"""Whether the envy bound is so much tighter that its dearer nodes pay."""
+"""Whether pairwise consistency cuts are so much tighter that their dearer nodes pay."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from assortium.solvers.engines.rankings.pairwise.alternatives import ListingDive
-from assortium.solvers.engines.rankings.pairwise.dive import PROBE, Dive, Open
+from assortium.solvers.engines.rankings.pairwise.alternatives import PoolWorker
 from assortium.solvers.engines.rankings.pairwise.market import build_market
 from assortium.solvers.engines.rankings.pairwise.relax import relax
+from assortium.solvers.engines.rankings.pairwise.worker import PROBE, Open, Worker
 from assortium.solvers.engines.rankings.root import build_root
 from assortium.solvers.engines.rankings.search import Search
-from assortium.solvers.search.tree import Incumbent, Trial, Verdict
+from assortium.solvers.search.tree import Trial, Verdict
 from assortium.solvers.task import Task, tiny_task
 
 LEFT_OF_GAP = 0.5, 0.85  # the most that the bound may leave of the gap, in each of two trials
@@ -25,25 +24,23 @@ class Trials:
         self.task, self.count, self.has_taken_over = task, 0, False
 
     def next(self, search: Search) -> Trial:
-        dive = self.dive(search, search.best)
-        dive.probes, self.count = self.count > 0, self.count + 1
-        return partial(self._judge, dive, search.open_bound())
+        worker = self.worker(search)
+        worker.probes, self.count = self.count > 0, self.count + 1
+        return partial(self._judge, worker, search.open_bound())
 
-    def dive(self, search: Search, best: Incumbent) -> Dive:
+    def worker(self, search: Search) -> Worker:
         """One that holds the whole problem."""
         market, point = build_market(self.task.instance, search.root)
         whole = Open(np.zeros(search.count, np.int8), point, np.inf)
-        basics = [whole], best, search.settings.gap, search.grid, search.stop
-        own: dict[str, Any] = {"market": market, "root": search.root, "seed": search.settings.seed}
-        if search.shortlist is None:
-            return Dive(*basics, **own)
-        return ListingDive(*basics, **own, shortlist=search.shortlist.fork())
+        kind = partial(PoolWorker, pool=search.pool.fork()) if search.pool else Worker
+        seed = search.settings.seed
+        return kind([whole], *search.basics(), market=market, root=search.root, seed=seed)
 
-    def _judge(self, dive: Dive, bound: float) -> Verdict:
-        estimate, value = dive.bound_root(), dive.best.value
-        self.has_taken_over |= estimate - value <= LEFT_OF_GAP[dive.probes] * (bound - value)
-        wait = np.inf if dive.probes else WAIT * dive.work
-        return Verdict(dive.best, dive if self.has_taken_over else None, wait)
+    def _judge(self, worker: Worker, bound: float) -> Verdict:
+        estimate, value = worker.bound_root(), worker.best.value
+        self.has_taken_over |= estimate - value <= LEFT_OF_GAP[worker.probes] * (bound - value)
+        wait = np.inf if worker.probes else WAIT * worker.work
+        return Verdict(worker.best, worker if self.has_taken_over else None, wait)
 
 
 def load_kernels() -> None:

@@ -1,18 +1,19 @@
 """Depth-first search of one stack of open nodes, for a set amount of work."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.solvers.engines.rankings.endgame import Pick, best_pair, best_single, single_gains
-from assortium.solvers.engines.rankings.local_search import improve, round_point
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Node
+from assortium.solvers.engines.rankings.local_search import improve
+from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.engines.rankings.relax import is_small, relax
 from assortium.solvers.engines.rankings.restrict import restrict
-from assortium.solvers.engines.rankings.rows import NONE, propagate, size_range
-from assortium.solvers.search.tree import TreeDive
+from assortium.solvers.search.rows import FREE, IN, NONE, OUT, propagate, size_range
+from assortium.solvers.search.selection import round_point
+from assortium.solvers.search.tree import SubtreeWorker
 
 NODE_WORK = 10_000  # the interpreter's share of a node, in entries
 HEURISTIC_SHARE = 0.04  # of the work, for local search
@@ -31,18 +32,12 @@ class Open(NamedTuple):
 
 
 @dataclass
-class Dive(TreeDive[Open]):
+class Worker(SubtreeWorker[Open]):
     heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
-
-    def run(self, budget: int) -> Self:
-        self.nodes = self.work = 0
-        while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
-            self._visit(self.stack.pop())
-        return self
 
     def _visit(self, subproblem: Open) -> None:
         node, fix, bound, _ = subproblem
-        if self._is_closed(bound) or not propagate(node.rows, fix):
+        if self.is_pruned(bound) or not propagate(node.rows, fix):
             return
         self.nodes += 1
         self.work += NODE_WORK
@@ -62,7 +57,7 @@ class Dive(TreeDive[Open]):
         self.discarded = max(self.discarded, relaxation.discarded)
         self.work += relaxation.work
         self.heuristic_debt -= HEURISTIC_SHARE * relaxation.work
-        if self._is_closed(bound):
+        if self.is_pruned(bound):
             return
         found = self.heuristic_debt < 0 and self._search_locally(node)
         fixed = np.count_nonzero(fix) - known
@@ -72,11 +67,6 @@ class Dive(TreeDive[Open]):
             self._try_pairs(Open(node, fix, bound), relaxation.offset, relaxation.slope)
         else:
             self._branch(Open(node, fix, bound), relaxation.branch)
-
-    def _is_closed(self, bound: float) -> bool:
-        if closed := bound <= self.cutoff:
-            self.discarded = max(self.discarded, bound)
-        return closed
 
     def _shrink(self, node: Node, fix: Ints) -> tuple[Node, Ints]:
         self.work += 2 * len(node.tiles.item)
@@ -97,13 +87,19 @@ class Dive(TreeDive[Open]):
 
     def _try_pairs(self, subproblem: Open, offset: float, slope: Floats) -> None:
         node, fix, _, _ = subproblem
-        fix[fix == IN] = FREE  # the scan fixes products out as it finishes with them
-        pick, skipped, work = best_pair(node, fix, offset, slope, self.cutoff, self.stop)
+        fix[fix == IN] = FREE
+        _, scanned = self._scan(node, fix, offset, slope)
+        if scanned.max() == FREE:
+            self.stack.append(subproblem._replace(fix=scanned))
+
+    def _scan(self, node: Node, fix: Ints, offset: float, slope: Floats) -> tuple[Pick, Ints]:
+        """The best completion, and `fix` less the products whose pairs have all been tried."""
+        scanned = fix.copy()
+        pick, skipped, work = best_pair(node, scanned, offset, slope, self.cutoff, self.stop)
         self._record(node, pick)
         self.discarded = max(self.discarded, skipped)
         self.work += work
-        if fix.max() == FREE:
-            self.stack.append(subproblem)
+        return pick, scanned
 
     def _search_locally(self, node: Node) -> bool:
         point = node.x[:-1].astype(np.float64)

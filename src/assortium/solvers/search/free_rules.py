@@ -6,26 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.problem.constraints import Rules
+from assortium.problem.constraints import SIZE_ROW, Rules
 from assortium.solvers.feasibility import decided
 
 
-class Limits(NamedTuple):
-    """`lower <= x @ columns <= upper` over the free products. The first rule counts them."""
+class FreeRules(NamedTuple):
+    """`lower <= x @ columns <= upper` over the free products, whose number is one of `sizes`."""
 
+    sizes: range
     columns: Floats
     lower: Floats
     upper: Floats
 
-    @property
-    def sizes(self) -> range:
-        fewest, most = max(self.lower[0], 0), min(self.upper[0], len(self.columns))
-        return range(int(np.ceil(fewest)), int(np.floor(most)) + 1)
-
     def plain_count(self, enough: float) -> int:
         """The number of assortments, up to `enough`. 0 if there are rules beyond the size."""
         count = 0
-        for size in self.sizes if len(self.lower) == 1 else ():
+        for size in self.sizes if len(self.lower) == 0 else ():
             count += math.comb(len(self.columns), min(size, len(self.columns) - size, 64))
             if count > enough:
                 return int(enough) + 1
@@ -39,7 +35,7 @@ class Limits(NamedTuple):
         )
 
 
-def open_choices(rules: Rules) -> tuple[Bools, Ints, Limits]:
+def open_choices(rules: Rules) -> tuple[Bools, Ints, FreeRules]:
     """The products that the rules force in, the free ones, and the rules that can still fail."""
     matrix, (lower, upper) = rules.matrix.toarray(), rules.widened()
     inside, outside = decided(rules) if len(lower) > 1 else np.zeros((2, matrix.size), dtype=bool)
@@ -47,10 +43,11 @@ def open_choices(rules: Rules) -> tuple[Bools, Ints, Limits]:
     used, columns = matrix[:, inside].sum(axis=1), matrix[:, free].T
     lower, upper = lower - used, upper - used
     can_fail = (np.minimum(columns, 0).sum(0) < lower) | (np.maximum(columns, 0).sum(0) > upper)
-    can_fail[0] = True
+    fewest, most = max(lower[SIZE_ROW], 0), upper[SIZE_ROW]
+    can_fail[SIZE_ROW] = False
     columns, lower, upper = columns[:, can_fail], lower[can_fail], upper[can_fail]
-    upper[0] = min(upper[0], _most_products(columns[:, 1:], upper[1:]))
-    return inside, free, Limits(columns, lower, upper)
+    sizes = range(math.ceil(fewest), math.floor(min(most, _most_products(columns, upper))) + 1)
+    return inside, free, FreeRules(sizes, columns, lower, upper)
 
 
 def _most_products(columns: Floats, upper: Floats) -> int:

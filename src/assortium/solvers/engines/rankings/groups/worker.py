@@ -1,14 +1,14 @@
 """Depth-first search over lines of groups, and a forecast of its work."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Ints
 from assortium.solvers.engines.rankings.groups.hierarchy import Groups
 from assortium.solvers.engines.rankings.groups.splitting import Lines, explore, split_each
-from assortium.solvers.search.tree import TreeDive
+from assortium.solvers.search.tree import SubtreeWorker
 
 CALL_WORK = 20_000  # the interpreter's share of a call
 ROOM = 256  # lines on the kernel's stack
@@ -25,14 +25,8 @@ def _empty_lines(room: int, length: int) -> Lines:
 
 
 @dataclass(kw_only=True)
-class Dive(TreeDive[Open]):
+class Worker(SubtreeWorker[Open]):
     groups: Groups
-
-    def run(self, budget: int) -> Self:
-        self.nodes = self.work = 0
-        while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
-            self._visit(self.stack.pop(), budget - self.work)
-        return self
 
     def forecast(self, seed: int) -> float:
         """The work that is left if nothing better is found, from a sample of each depth."""
@@ -51,14 +45,13 @@ class Dive(TreeDive[Open]):
     def _split_work(self, line: Ints) -> int:
         return 10 + self.groups.width * (len(line) + 1) // 16
 
-    def _visit(self, subproblem: Open, budget: int) -> None:
+    def _visit(self, subproblem: Open) -> None:
         line, bound = subproblem
-        if bound <= self.cutoff:
-            self.discarded = max(self.discarded, bound)
+        if self.is_pruned(bound):
             return
         lines, found = _empty_lines(ROOM + len(line), len(line)), line.copy()
         lines.group[0], lines.bound[0], each = line, bound, self._split_work(line)
-        allowed = max(1, budget // each)
+        allowed = max(1, (self.budget - self.work) // each)
         left, splits, value = explore(self.groups, lines, found, self.floor, self.cutoff, allowed)
         self.stack += map(Open, lines.group[:left], lines.bound[:left].tolist())
         self.discarded = max(self.discarded, float(lines.discarded[0]))

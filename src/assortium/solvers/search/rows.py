@@ -1,19 +1,40 @@
-"""Kernels on a node's linear constraints."""
+"""The rules as dense rows: what they imply, how far they fail, and their multipliers."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Floats, Ints, Singles
 from assortium.compiled import kernel, kernel_in_place
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Rows
+from assortium.problem.constraints import SIZE_ROW, Rules
 
+OUT, FREE, IN = -1, 0, 1  # what is known of each product; arrays of these are called `fix`
 NONE = -1  # in place of a product that is added or removed
+
+
+class Rows(NamedTuple):
+    """`lower <= matrix @ x <= upper` over the node's products. `SIZE_ROW` counts them."""
+
+    matrix: Floats
+    lower: Floats
+    upper: Floats
+    multiplier: Floats  # positive where the upper limit binds, negative for the lower
+    number: Ints  # each row's number at the root
+
+
+def dense_rows(rules: Rules) -> Rows:
+    matrix = rules.matrix.toarray()
+    lower, upper = rules.widened()
+    scale = np.ldexp(1.0, np.frexp(np.abs(matrix).max(axis=1))[1] - 1)
+    number = np.arange(len(lower), dtype=np.int32)
+    return Rows(matrix / scale[:, None], lower / scale, upper / scale, np.zeros(len(lower)), number)
 
 
 @kernel_in_place
 def size_range(rows: Rows) -> tuple[int, int]:
     """The fewest and the most products that the node may still add."""
-    count = float(rows.matrix.shape[1])
-    return int(np.ceil(max(rows.lower[0], 0.0))), int(np.floor(min(rows.upper[0], count)))
+    fewest, most = rows.lower[SIZE_ROW], min(rows.upper[SIZE_ROW], float(rows.matrix.shape[1]))
+    return int(np.ceil(max(fewest, 0.0))), int(np.floor(most))
 
 
 @kernel_in_place
@@ -83,9 +104,9 @@ def violation(rows: Rows, activity: Floats, added: int, removed: int) -> float:
 
 
 @kernel_in_place
-def add_column(rows: Rows, activity: Floats, product: int, sign: float) -> None:
+def add_column(rows: Rows, activity: Floats, product: int) -> None:
     for j in range(len(activity)):
-        activity[j] += sign * rows.matrix[j, product]
+        activity[j] += rows.matrix[j, product]
 
 
 @kernel_in_place

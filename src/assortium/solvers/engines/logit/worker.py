@@ -7,11 +7,12 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.solvers.engines.logit.branching import MOST_CHILDREN
-from assortium.solvers.engines.logit.ledger import TALLY, Finds, Stack, empty_finds
 from assortium.solvers.engines.logit.model import Model
+from assortium.solvers.engines.logit.state import STATE, Incumbents, Stack, empty_found
 from assortium.solvers.engines.logit.visit import explore
-from assortium.solvers.engines.rankings.node import IN
-from assortium.solvers.search.tree import Incumbent, TreeDive
+from assortium.solvers.search.pool import Incumbent
+from assortium.solvers.search.rows import IN
+from assortium.solvers.search.tree import SubtreeWorker
 
 SPARE_ROWS = 4 * MOST_CHILDREN  # by which a stack may grow in one run
 LOWEST = -1e100  # in place of a floor of -inf, as the kernels add a share of its size to it
@@ -26,19 +27,19 @@ class Open(NamedTuple):
 
 
 @dataclass
-class Dive(TreeDive[Open]):
+class Worker(SubtreeWorker[Open]):
     model: Model = field(kw_only=True)
     exchanges: bool = field(default=True, kw_only=True)
 
     def run(self, budget: int) -> Self:
         self.nodes = self.work = 0
-        finds = empty_finds(len(self.model.revenue), listing=False)
-        if self._explore(finds, budget):
-            self.best = Incumbent(float(finds.value[0]), np.flatnonzero(finds.fix == IN))
+        found = empty_found(len(self.model.revenue), listing=False)
+        if self._explore(found, budget):
+            self.best = Incumbent(float(found.value[0]), np.flatnonzero(found.fix == IN))
         return self
 
-    def _explore(self, finds: Finds, budget: int) -> int:
-        """Work on the stack, and give the number of assortments that are left in `finds`."""
+    def _explore(self, found: Incumbents, budget: int) -> int:
+        """Work on the stack, and give the number of assortments that are left in `found`."""
         height, (fix, prices, _) = len(self.stack), self.stack[0]
         rows = height + SPARE_ROWS
         stack = Stack(
@@ -47,10 +48,10 @@ class Dive(TreeDive[Open]):
         for row, subproblem in enumerate(self.stack):
             stack.fix[row], stack.prices[row], stack.bound[row] = subproblem
         floor = max(self.floor, LOWEST)
-        state = self.discarded, self.nodes, self.work, height, 0
-        modes = self.shortlist is not None, self.exchanges
-        tally = np.array([(floor, self.gap, *state, *modes)], np.dtype((np.record, TALLY)))
-        explore(self.model, stack, tally, finds, budget, self.stop)
-        self.discarded, self.nodes, self.work, height, found = tally.item()[2:7]
+        counts = self.discarded, self.nodes, self.work, height, 0
+        modes = self.pool is not None, self.exchanges
+        state = np.array([(floor, self.gap, *counts, *modes)], np.dtype((np.record, STATE)))
+        explore(self.model, stack, state, found, budget, self.stop)
+        self.discarded, self.nodes, self.work, height, count = state.item()[2:7]
         self.stack = [Open(*row) for row in zip(*(part[:height] for part in stack), strict=True)]
-        return int(found)
+        return int(count)

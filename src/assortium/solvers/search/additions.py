@@ -1,12 +1,12 @@
-"""Offering a dive every good way to add at most one product to an assortment."""
+"""Offering a worker every good way to add at most one product to an assortment."""
 
 from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.solvers.engines.rankings.node import Rows
-from assortium.solvers.search.tree import TreeDive
+from assortium.solvers.search.rows import Rows
+from assortium.solvers.search.tree import SubtreeWorker
 
 
 def fitting(rows: Rows, activity: Floats, columns: Ints) -> Bools:
@@ -15,33 +15,33 @@ def fitting(rows: Rows, activity: Floats, columns: Ints) -> Bools:
 
 
 def offer_alone(
-    dive: TreeDive[Any], rows: Rows, activity: Floats, value: float, base: Ints
+    worker: SubtreeWorker[Any], rows: Rows, activity: Floats, value: float, base: Ints
 ) -> None:
     """Offer `base` as it is, if its `activity` meets the rows."""
-    if value > dive.floor and _hold(rows, activity[:, None])[0]:
-        dive.offer(value, base)
+    if value > worker.floor and _hold(rows, activity[:, None])[0]:
+        worker.offer(value, base)
 
 
-def offer_each(dive: TreeDive[Any], base: Ints, products: Ints, values: Floats) -> None:
+def offer_each(worker: SubtreeWorker[Any], base: Ints, products: Ints, values: Floats) -> None:
     """Offer `base` with each of `products`, the best first, for as long as that is of use."""
     for i in np.argsort(-values, kind="stable"):
-        if not values[i] > dive.floor:
+        if not values[i] > worker.floor:
             break
-        dive.offer(float(values[i]), np.append(base, products[i]))
+        worker.offer(float(values[i]), np.append(base, products[i]))
 
 
 def offer_additions(
-    dive: TreeDive[Any], rows: Rows, base: Ints, value: float, gains: Floats
+    worker: SubtreeWorker[Any], rows: Rows, base: Ints, value: float, gains: Floats
 ) -> None:
     """Offer `base`, and `base` with each product, where `rows` and `gains` cover all products."""
     values = value + gains
     values[base] = -np.inf
-    good = np.flatnonzero(values > dive.floor)
-    if len(good) or value > dive.floor:
+    good = np.flatnonzero(values > worker.floor)
+    if len(good) or value > worker.floor:
         activity = rows.matrix[:, base].sum(axis=1)
         good = good[fitting(rows, activity, good)]
-        offer_each(dive, base, good, values[good])
-        offer_alone(dive, rows, activity, value, base)
+        offer_each(worker, base, good, values[good])
+        offer_alone(worker, rows, activity, value, base)
 
 
 def _hold(rows: Rows, activities: Floats) -> Bools:

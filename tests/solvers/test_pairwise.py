@@ -18,18 +18,18 @@ from support import (
 import assortium
 from assortium import solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.engines.choice import ENVY
-from assortium.solvers.engines.rankings.node import IN, OUT
+from assortium.solvers.engines.rankings import PAIRWISE
 from assortium.solvers.engines.rankings.pairwise.market import Cuts, build_market
 from assortium.solvers.engines.rankings.pairwise.relax import Effort, relax
 from assortium.solvers.engines.rankings.root import build_root
+from assortium.solvers.search.rows import IN, OUT
 
 GO = np.zeros(1, np.int8)
 
 
 @pytest.mark.parametrize("probes", [False, True])
 def test_agrees_with_enumeration_under_rules_and_costs(probes, monkeypatch):
-    dives = search_alone(monkeypatch, ENVY, probes=probes)
+    workers = search_alone(monkeypatch, PAIRWISE, probes=probes)
     for seed in range(seeds(250)):
         rng = np.random.default_rng([2, probes, seed])
         instance = random_instance(rng, most=13, customers=80, costs=seed % 2)
@@ -37,7 +37,7 @@ def test_agrees_with_enumeration_under_rules_and_costs(probes, monkeypatch):
         if seed % 3:
             limits["constraints"] = random_constraints(rng, instance.products.names)
         assert_solves(solve(instance, threads=1, **limits), instance, limits)
-    assert len(dives) > seeds(250) / 2
+    assert len(workers) > seeds(250) / 2
 
 
 def test_long_rankings_agree_with_the_plain_search(monkeypatch):
@@ -49,12 +49,12 @@ def test_long_rankings_agree_with_the_plain_search(monkeypatch):
         if seed % 3 == 0:
             limits["constraints"] = random_constraints(rng, instance.products.names)
         cases.append((instance, limits, solve(instance, **limits)))
-    dives = search_alone(monkeypatch, ENVY)
+    workers = search_alone(monkeypatch, PAIRWISE)
     for instance, limits, expected in cases:
         result = solve(instance, **limits)
         assert result.status == expected.status
         assert (result.revenue or 0) == pytest.approx(expected.revenue or 0, rel=2e-6)
-    assert len(dives) > len(cases) / 2
+    assert len(workers) > len(cases) / 2
 
 
 @pytest.mark.parametrize("rounds", [0, 2])

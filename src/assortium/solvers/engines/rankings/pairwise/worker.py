@@ -1,4 +1,4 @@
-"""Depth-first search under the envy bound."""
+"""Depth-first search under pairwise consistency cuts."""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -7,14 +7,15 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from assortium.arrays import Floats, Ints
-from assortium.solvers.engines.rankings.node import FREE, IN, OUT, Node
-from assortium.solvers.engines.rankings.pairwise.branching import Falls, candidates
+from assortium.solvers.engines.rankings.node import Node
+from assortium.solvers.engines.rankings.pairwise.branching import PseudoCosts, candidates
 from assortium.solvers.engines.rankings.pairwise.market import Market, Point
 from assortium.solvers.engines.rankings.pairwise.relax import Effort, Relaxation, relax
 from assortium.solvers.engines.rankings.restarts import polish, restart
 from assortium.solvers.engines.rankings.restrict import restrict
-from assortium.solvers.engines.rankings.rows import propagate
-from assortium.solvers.search.tree import Incumbent, TreeDive
+from assortium.solvers.search.pool import Incumbent
+from assortium.solvers.search.rows import FREE, IN, OUT, propagate
+from assortium.solvers.search.tree import SubtreeWorker
 
 ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(1, 8, 14, 0.6), Effort(2, 2, 16, 0.0)
 SETTLE = Effort(40, 40, 16, 0.0, True)  # gives a long search a tight bound to report if stopped
@@ -41,44 +42,35 @@ class Open(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class Dive(TreeDive[Open]):
+class Worker(SubtreeWorker[Open]):
     market: Market
     root: Node  # the same problem, laid out for local search
     seed: int
-    falls: Falls = field(default_factory=Falls)
+    pseudo_costs: PseudoCosts = field(default_factory=PseudoCosts)
     probes: bool = False  # whether branches are tried before one is chosen
     attempts: int = 0
     heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
 
-    def run(self, budget: int) -> Self:
-        self.nodes = self.work = 0
-        while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
-            self._visit(self.stack.pop())
-        return self
-
     def split(self) -> Self:
-        return replace(super().split(), falls=Falls(dict(self.falls.seen)))
+        return replace(super().split(), pseudo_costs=PseudoCosts(dict(self.pseudo_costs.seen)))
 
     def bound_root(self) -> float:
         """Tighten the only subproblem without branching. Returns the estimate of its bound."""
         fix, point, bound, _ = self.stack.pop()
         estimate = -np.inf
         for effort in [ROOT] * ROOT_VISITS + [SETTLE] * self.probes:
-            if self._is_closed(bound) or not propagate(self.market.rows, fix):
+            if self.is_pruned(bound) or not propagate(self.market.rows, fix):
                 return -np.inf
             relaxation = self._relax(fix, point, effort)
             point, bound = relaxation.point, min(bound, relaxation.bound)
-            estimate, self.discarded = (
-                relaxation.point.estimate,
-                max(self.discarded, relaxation.discarded),
-            )
+            estimate, self.discarded = point.estimate, max(self.discarded, relaxation.discarded)
         self._search_locally(fix, point)
         self.stack.append(Open(fix, point, bound))
         return estimate
 
     def _visit(self, subproblem: Open) -> None:
         fix, point, bound, origin = subproblem
-        if self._is_closed(bound) or not propagate(self.market.rows, fix):
+        if self.is_pruned(bound) or not propagate(self.market.rows, fix):
             return
         self.nodes += 1
         if fix.all():
@@ -88,16 +80,11 @@ class Dive(TreeDive[Open]):
         self.discarded = max(self.discarded, relaxation.discarded)
         if origin is not None:
             self._learn(origin, relaxation.point.estimate)
-        if not self._is_closed(bound := min(bound, relaxation.bound)):
+        if not self.is_pruned(bound := min(bound, relaxation.bound)):
             self._branch(Open(fix, relaxation.point, bound), relaxation.demand)
 
     def _take_leaf(self, fix: Ints) -> None:
         self._take(*polish(self.root, fix == IN, self.stop))
-
-    def _is_closed(self, bound: float) -> bool:
-        if closed := bound <= self.cutoff:
-            self.discarded = max(self.discarded, bound)
-        return closed
 
     def _relax(self, fix: Ints, point: Point, effort: Effort) -> Relaxation:
         relaxation = relax(self.market, fix, point, self.cutoff, effort, self.stop)
@@ -108,7 +95,7 @@ class Dive(TreeDive[Open]):
     def _learn(self, origin: Origin, estimate: float) -> None:
         gap = abs(origin.estimate - self.cutoff)
         fall = min(max(origin.estimate - estimate, 1e-3 * gap), 2 * gap)
-        self.falls.learn(origin.product, origin.side, origin.x, fall)
+        self.pseudo_costs.learn(origin.product, origin.side, origin.x, fall)
 
     def _probe(self, subproblem: Open, estimate: float, product: int, side: int) -> None:
         fix, point = subproblem.fix.copy(), subproblem.point
@@ -130,7 +117,7 @@ class Dive(TreeDive[Open]):
             product = int(np.argmax(np.where(fix == FREE, x, -1)))
         elif self.probes and estimate > self.cutoff:
             probe = partial(self._probe, subproblem, estimate)
-            product = self.falls.choose(products, scores, x, estimate - self.cutoff, probe)
+            product = self.pseudo_costs.choose(products, scores, x, estimate - self.cutoff, probe)
         else:
             product = int(products[0])
         for side in (OUT, IN) if x[product] > 0.5 else (IN, OUT):

@@ -4,15 +4,13 @@ An assortment earns more than t exactly if `sum(v (r - t)) > t`. The left side i
 products with the largest terms, so each such set either earns more than t or proves that none does.
 """
 
-import math
-
 import numpy as np
 
-from assortium.arrays import Floats
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.engines.enumeration.limits import open_choices
+from assortium.solvers.search.free_rules import open_choices
 from assortium.solvers.search.pool import TIE
 from assortium.solvers.task import Outcome, Task
+from assortium.solvers.units import largest_amount, power_of_two
 
 LARGEST_UTILITY = 300.0  # so that no sum of attractions overflows
 
@@ -27,10 +25,10 @@ def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
         or utilities.max() > LARGEST_UTILITY
     ):
         return None
-    inside, free, limits = open_choices(task.rules)
-    if len(limits.lower) > 1:
+    inside, free, rules = open_choices(task.rules)
+    if len(rules.lower):
         return None
-    fewest, most, scale = limits.sizes[0], limits.sizes[-1], _power_of_two(products.revenue)
+    fewest, most, scale = rules.sizes[0], rules.sizes[-1], power_of_two(largest_amount(products))
     attraction, revenue = np.exp(utilities), products.revenue / scale
     best, offered, value = task.feasible, task.feasible, -np.inf
     while True:
@@ -45,8 +43,3 @@ def solve_one_class(task: Task[LogitMixture]) -> Outcome | None:
         offered = inside.copy()
         offered[free[np.argsort(-terms, kind="stable")[:size]]] = True
     return Outcome("optimal", best, float(target * scale), details={"nodes": 0})
-
-
-def _power_of_two(revenue: Floats) -> float:
-    """A unit that brings every revenue below 1, and that loses no digit."""
-    return math.ldexp(1.0, math.frexp(np.abs(revenue).max())[1])
