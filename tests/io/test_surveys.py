@@ -15,6 +15,9 @@ import assortium
 from assortium import InputError, InputWarning
 from assortium.io.checks import CHECKS
 from assortium.io.files import Files
+from assortium.io.store import load_instance, save_instance
+from assortium.problem.summary import headcount
+from assortium.saa.cross_validation import split
 
 pytestmark = [pytest.mark.usefixtures("shop"), pytest.mark.filterwarnings("error")]
 
@@ -277,3 +280,24 @@ def test_the_config_takes_the_same_keys():
     Path("file.csv").write_text(grid("1", "2", "id,tea,coffee,juice,urban", [",1"] * 4))
     files = Files(utilities="file.csv", items="!urban", codes={"1": "yes", "2": "no"}, missing=9)
     assert liked(Files.model_validate_json(files.model_dump_json()).read()) == sets(LIKED)
+
+
+@pytest.mark.parametrize("choice", ["first", "logit"])
+@pytest.mark.parametrize(("heading", "column"), [("Respondent", None), ("who", "customer=who")])
+def test_the_draws_of_a_respondent_count_as_one_customer(choice, heading, column):
+    people = pd.DataFrame(np.random.default_rng(0).normal(-1, 1, (12, 6)), columns=list("abcdef"))
+    draws = people.loc[np.tile(people.index, 4)].assign(Draw=np.repeat(range(4), 12))
+    drawn = assortium.read(utilities=draws.rename_axis(heading), column=column, choice=choice)
+    assert assortium.summarize(drawn).startswith("12 customers, 6 products")
+    save_instance("drawn.npz", drawn)
+    once, often = (
+        assortium.solve(each, max_size=2, objective="reach", folds=3).analysis.folds
+        for each in (assortium.read(utilities=people, choice=choice), load_instance("drawn.npz"))
+    )
+    assert (often.expected, *often.interval) == pytest.approx((once.expected, *once.interval))
+    training, held_out = split(drawn, 3, 1, np.random.default_rng(0))
+    assert (headcount(training), headcount(held_out), len(held_out.weights)) == (8, 4, 16)
+
+
+def test_rows_without_an_id_are_not_one_customer():
+    assert read("id,a,b\n,1,0\n,0,1\nNA,1,0\n7,0,1").respondents is None

@@ -11,7 +11,7 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
 from assortium.results.analysis import CrossValidation, Fold
-from assortium.saa.cross_validation import deal, estimate, headcounts
+from assortium.saa.cross_validation import deal, estimate, headcounts, respondents
 from assortium.saa.sampling import stream
 
 
@@ -19,21 +19,28 @@ def cross_validate(sensitivity: Sensitivity, folds: int) -> CrossValidation:
     """Raises `Unsolved` if a fold has no assortment."""
     problem, objective = sensitivity.problem, sensitivity.answer.objective
     scored = problem.for_reach() if objective == "reach" else problem
-    counts = headcounts(problem)
-    each = problem.weights / np.maximum(counts, 1)  # the weight of one customer of each row
+    counts, owners = headcounts(problem), respondents(problem)
+    totals = np.bincount(owners, problem.weights)
+    each = totals / np.maximum(counts, 1)  # the weight of one customer of each respondent
+    part = problem.weights / np.where(totals > 0, totals, 1.0)[owners]  # a row's, in its respondent
+
+    def paid(offered: Bools) -> Floats:
+        return np.bincount(owners, part * _net(scored, offered)).astype(np.float64)
+
     found, assortments, held = [], [], []
     for taken in deal(counts, folds, stream(sensitivity.request.seed, "folds")):
-        result = sensitivity.solve(_weighted(problem, each * (counts - taken)), sensitivity.request)
+        rest = _weighted(problem, (each * (counts - taken))[owners] * part)
+        result = sensitivity.solve(rest, sensitivity.request)
         if result.revenue is None or result.status == "interrupted":
             raise Unsolved(result.status, result.message or "interrupted")
         assortments.append(problem.products.mask(result.assortment))
         rows = np.flatnonzero(taken)
         held.append((rows, taken[rows]))
-        score = np.average(_net(scored, assortments[-1])[rows], weights=(each * taken)[rows])
+        score = np.average(paid(assortments[-1])[rows], weights=(each * taken)[rows])
         training, size = getattr(result, objective), int(taken.sum())
         found.append(Fold(result.status, result.assortment, size, training, float(score)))
     mean, error, interval = estimate(
-        (_net(scored, offered) for offered in assortments),
+        map(paid, assortments),
         held,
         each,
         _extremes(scored.products, assortments),

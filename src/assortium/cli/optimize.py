@@ -60,6 +60,10 @@ def optimize(
     sizes: Sizes,
     solver: Solver = _FOR_A_MINUTE,
     reading: Reading,
+    sheet: Annotated[
+        str | None,
+        typer.Option(help="The worksheet of the products.", rich_help_panel="Reading files"),
+    ] = None,
     alternatives: Alternatives = None,
     questions: Questions,
     report: Report = None,
@@ -73,7 +77,7 @@ def optimize(
 
     outputs = HeldOutputs(report, output, [products, design, model, solver.constraints])
     with show.noting_warnings() as warned:
-        catalogue, customers = _read(products, design, model, reading)
+        catalogue, customers = _read(products, design, model, reading, sheet)
         settings, known = solver.keywords(sizes, reading.encoding), catalogue.index
         gap = None if solver.gap == _FOR_A_MINUTE.gap else solver.gap  # --target-gap may set it
         shares = shares_to_compare(customers, _parse_shares(market_shares))
@@ -98,7 +102,7 @@ def optimize(
 
 
 def _read(
-    products: Path | None, design: Path | None, model: Path, reading: Reading
+    products: Path | None, design: Path | None, model: Path, reading: Reading, sheet: str | None
 ) -> tuple["Products", "ChoiceModel"]:
     from assortium.io.candidates import apply_design
     from assortium.io.products import VARY
@@ -106,9 +110,13 @@ def _read(
     if products is not None and design is None:
         customers = assortium.read_model(model, encoding=reading.encoding)
         vary = customers.attributes or VARY
-        return assortium.read_products(products, vary=vary, **asdict(reading)), customers
+        return assortium.read_products(
+            products, vary=vary, sheet=sheet, **asdict(reading)
+        ), customers
     if design is None or products is not None:
         raise InputError("give either --products or --design")
+    if sheet is not None:
+        raise InputError("--sheet goes with --products, not --design")
     reading.spelling().refuse_unused_roles()
     customers = assortium.read_model(model, encoding=reading.encoding)
     return apply_design(design, customers, encoding=reading.encoding)

@@ -38,4 +38,6 @@ class ModelSource(Schema):
         if files.design:
             return apply_design(files.design, model, encoding=files.encoding)
         spelling = {"encoding": files.encoding, "decimal": files.decimal, "column": files.column}
-        return read_products(files.products, vary=model.attributes, **spelling), model
+        return read_products(
+            files.products, vary=model.attributes, sheet=files.sheet, **spelling
+        ), model

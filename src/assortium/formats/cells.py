@@ -129,6 +129,12 @@ class Cells:
     def filled(self, column: int) -> Bools:
         return self.grid.column(column, self.rows) != 0
 
+    def has_repeats(self, column: int) -> bool:
+        """Whether two rows hold the same. It is far quicker than `labels` on a column of ids."""
+        codes = self.grid.column(column, self.rows)
+        texts, numbers = self.grid.texts[codes[codes >= 0]], self.grid.numbers[-codes[codes < 0]]
+        return len(set(texts.tolist())) + len(np.unique(numbers)) < len(codes)
+
     def is_typed(self, column: int) -> bool:
         """Whether a workbook or a DataFrame holds every cell of the column as a number."""
         return bool((self.grid.column(column, self.rows) < 0).all())

@@ -8,9 +8,10 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, warn
+from assortium.formats.cells import NO_ANSWER
 from assortium.formats.grid import Labels
 from assortium.formats.numbers import is_number
-from assortium.formats.table import InputTable
+from assortium.formats.table import RESPONDENT, InputTable
 from assortium.formats.text import column_key, respelling
 from assortium.problem.customers import Segments, Traits
 from assortium.problem.instance import Instance
@@ -42,7 +43,8 @@ class TraitColumns(NamedTuple):
             )
             weights = counts * (1.0 if weights is None else weights)
         counted = None if counts is None else whole(counts)
-        return Traits(weights, self._segments(table, customers), counted)
+        respondents = _respondents(table) if customers is None and counts is None else None
+        return Traits(weights, self._segments(table, customers), counted, respondents)
 
     def _segments(self, table: InputTable, customers: Labels | None) -> Segments | None:
         if self.segment is None:
@@ -92,6 +94,18 @@ def count_column(table: InputTable) -> int | None:
     return table.role("count") if table.given("count") else None
 
 
+def _respondents(table: InputTable) -> Ints | None:
+    """Whose each row is, if an id repeats. A row without an id is a customer of its own."""
+    headed = [at for at, name in enumerate(table.header) if RESPONDENT.fullmatch(column_key(name))]
+    if not (key := table.identifiers() or headed[:1]) or not table.has_repeats(key[0]):
+        return None
+    codes = table.labels(*key, required=False).codes
+    first, names = table.labels(key[0], required=False)
+    unknown = np.array([name.lower() in NO_ANSWER for name in names])[first]
+    found, owners = np.unique_inverse(np.where(unknown, len(table) + np.arange(len(table)), codes))
+    return owners if len(found) < len(table) else None
+
+
 def _counts(table: InputTable, column: int) -> Floats:
     counts = table.numbers(column)
     if (wrong := (counts < 0) | (counts != np.floor(counts))).any():
@@ -124,7 +138,9 @@ def _one_each(
 
 def mixture_of(products: Products, utilities: Floats, traits: Traits) -> LogitMixture:
     mixture = LogitMixture.build(products, utilities, traits.weights)
-    return replace(mixture, segments=traits.segments, counts=traits.counts)
+    return replace(
+        mixture, segments=traits.segments, counts=traits.counts, respondents=traits.respondents
+    )
 
 
 def checked_instance(
@@ -138,7 +154,9 @@ def checked_instance(
 ) -> Instance:
     """The last two say what to do if everybody buys everything, or nobody anything."""
     instance = Instance.build(products, rankings.cut(cutoff), traits.weights)
-    instance = replace(instance, segments=traits.segments, counts=traits.counts)
+    instance = replace(
+        instance, segments=traits.segments, counts=traits.counts, respondents=traits.respondents
+    )
     lengths = instance.rankings.lengths[instance.weights > 0]
     if not lengths.any():
         warn(f"{source}: no customer would buy any product; {if_nobody}")

@@ -266,11 +266,7 @@ class _Selection:
         table, heading = self.table, self.table.header[column]
         if not table.is_label(column) or heading in self.patterns:
             return False
-        if (
-            not table.is_record(column)
-            and table.is_numeric(column)
-            and len(table.labels(column, required=False).names) < len(table)
-        ):
+        if not table.is_record(column) and table.is_numeric(column) and table.has_repeats(column):
             self._warn(f"not using the column {heading!r}; if it is a product, give --items")
         return True
 

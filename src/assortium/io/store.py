@@ -71,7 +71,8 @@ def save_instance(path: FilePath, instance: Instance | LogitMixture) -> None:
         for name, values in products.columns.items()
     }
     texts = {"names": products.names, "columns": columns, "attributes": products.attributes}
-    optional = {} if instance.counts is None else {"counts": instance.counts}
+    about = {"counts": instance.counts, "respondents": instance.respondents}
+    optional = {name: values for name, values in about.items() if values is not None}
     if (segments := instance.segments) is not None:
         texts["segments"], optional["segments"] = [segments.column, *segments.names], segments.codes
     labels = json.dumps(texts).encode()
@@ -99,7 +100,7 @@ def load_instance(path: FilePath) -> Instance | LogitMixture:
     if "segments" in arrays:
         column, *names = labels["segments"]
         segments = Segments(column, tuple(names), arrays["segments"])
-    customers = arrays["weights"], segments, arrays.get("counts")
+    customers = arrays["weights"], segments, arrays.get("counts"), arrays.get("respondents")
     if "utilities" in arrays:
         return LogitMixture(products, arrays["utilities"], *customers)
     return Instance(products, Rankings(arrays["starts"], arrays["items"]), *customers)

@@ -54,13 +54,17 @@ class Traits(NamedTuple):
     weights: Floats | None = None
     segments: Segments | None = None
     counts: Ints | None = None
+    respondents: Ints | None = None
 
 
-def kept(segments: Segments | None, counts: Ints | None, keep: Bools) -> dict[str, Any]:
+def kept(
+    segments: Segments | None, counts: Ints | None, respondents: Ints | None, keep: Bools
+) -> dict[str, Any]:
     """The fields of a problem that follow its rows."""
     return {
         "segments": None if segments is None else segments.select(keep),
         "counts": None if counts is None else counts[keep],
+        "respondents": None if respondents is None else np.unique_inverse(respondents[keep])[1],
     }
 
 

@@ -41,6 +41,8 @@ class Instance:
         Row k is in the segment `names[codes[k]]`, if the customers have segments.
     counts : ndarray or None
         How many identical customers each row stands for, if that was given. `weights` allow for it.
+    respondents : ndarray or None
+        Where a customer has several rows, such as posterior draws: whose each row is, from 0.
     """
 
     products: Products
@@ -48,6 +50,7 @@ class Instance:
     weights: Floats
     segments: Segments | None = None
     counts: Ints | None = None
+    respondents: Ints | None = None
 
     @classmethod
     def build(cls, products: Products, rankings: Rankings, weights: Any = None) -> "Instance":
@@ -296,7 +299,7 @@ class Instance:
         """
         keep = checked_mask(keep, len(self.weights), "customer")
         some = Instance.build(self.products, self.rankings.select(keep), self.weights[keep])
-        return replace(some, **kept(self.segments, self.counts, keep))
+        return replace(some, **kept(self.segments, self.counts, self.respondents, keep))
 
     def buyers(self) -> tuple[Rankings, Floats]:
         """The customers who can earn anything.

@@ -44,6 +44,8 @@ class LogitMixture:
         Row k is in the segment `names[codes[k]]`, if the customers have segments.
     counts : ndarray or None
         How many identical customers each row stands for, if that was given. `weights` allow for it.
+    respondents : ndarray or None
+        Where a customer has several rows, such as posterior draws: whose each row is, from 0.
     """
 
     products: Products
@@ -51,6 +53,7 @@ class LogitMixture:
     weights: Floats
     segments: Segments | None = None
     counts: Ints | None = None
+    respondents: Ints | None = None
 
     @classmethod
     def build(
@@ -196,7 +199,7 @@ class LogitMixture:
         """
         keep = checked_mask(keep, len(self.weights), "class")
         some = LogitMixture.build(self.products, self.utilities[keep], self.weights[keep])
-        return replace(some, **kept(self.segments, self.counts, keep))
+        return replace(some, **kept(self.segments, self.counts, self.respondents, keep))
 
     def simple_bound(self) -> float:
         """A bound that needs no search: each class pays the most that it could for one product.

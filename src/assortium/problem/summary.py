@@ -12,6 +12,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def headcount(problem: Instance | LogitMixture) -> int:
+    if problem.respondents is not None:
+        return int(problem.respondents.max()) + 1
     return len(problem.weights) if problem.counts is None else int(problem.counts.sum(dtype=float))
 
 
@@ -42,7 +44,7 @@ def summarize(problem: Instance | LogitMixture) -> str:
     is_slight = 1e-9 < min(leaving, 1 - leaving) < 0.01  # so not to be rounded to none or all
     share = f"{leaving:.2%}" if is_slight else f"{leaving:.0%}"
     parts = [
-        counted(len(weights), "customer"),
+        counted(len(weights) if problem.respondents is None else headcount(problem), "customer"),
         counted(len(products), "product"),
         f"{share} buy nothing",
     ]
@@ -54,6 +56,7 @@ def summarize(problem: Instance | LogitMixture) -> str:
     }
     if problem.counts is not None and (problem.counts != 1).any():
         notes[f"the rows stand for {headcount(problem):,}"] = True
+    notes[f"they have {len(weights):,} rows"] = problem.respondents is not None
     if problem.segments is not None:
         column = problem.segments.column
         by = "" if column.lower() == "segment" else f" by {column}"

@@ -21,8 +21,9 @@ def split(
 
     Use the same stream for each.
     """
-    _check_enough(len(instance.weights), folds)
-    held_out = _shuffled(len(instance.weights), folds, rng) == fold - 1
+    owners = respondents(instance)
+    _check_enough(customers := int(owners.max()) + 1, folds)
+    held_out = _shuffled(customers, folds, rng)[owners] == fold - 1
     return cast(Customers, instance.subset(~held_out)), cast(Customers, instance.subset(held_out))
 
 
@@ -35,9 +36,16 @@ def _shuffled(customers: int, folds: int, rng: np.random.Generator) -> Ints:
     return rng.permutation(customers) % folds
 
 
+def respondents(instance: Instance | LogitMixture) -> Ints:
+    """Whose each row is. One respondent's draws stay together, or they would score each other."""
+    owners = instance.respondents
+    return np.arange(len(instance.weights)) if owners is None else owners
+
+
 def headcounts(instance: Instance | LogitMixture) -> Ints:
-    """How many customers of any weight each row holds."""
-    return np.where(instance.weights > 0, 1 if instance.counts is None else instance.counts, 0)
+    """How many customers of any weight each respondent stands for."""
+    weighs = np.bincount(respondents(instance), instance.weights) > 0
+    return np.where(weighs, 1 if instance.counts is None else instance.counts, 0)
 
 
 def check_folds(instance: Instance | LogitMixture, folds: int) -> None:
