@@ -41,7 +41,7 @@ from .models.logit import RandomCoefficients as RandomCoefficients
 from .models.attributes import ConditionalLogit as ConditionalLogit
 from .models.additive import Probit as Probit
 from .models.additive import Exponomial as Exponomial
-from .models.orders import MarkovChain as MarkovChain
+from .models.markov import MarkovChain as MarkovChain
 from .models.orders import Mallows as Mallows
 from .models.model import RankCutoff as RankCutoff
 from .models.model import UtilityFunction as UtilityFunction
@@ -60,6 +60,7 @@ from .results.result import Result as Result
 from .results.result import Alternative as Alternative
 from .results.result import Evaluation as Evaluation
 from .results.certificate import Certificate as Certificate
+from .results.result import Forecast as Forecast
 from .results.analysis import Analysis as Analysis
 from .results.result import Comparison as Comparison
 from .results.certificate import ShareResult as ShareResult

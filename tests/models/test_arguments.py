@@ -63,9 +63,7 @@ def test_other_models_go_by_labels_too():
     assert mixture.utilities.tolist() == [[2, 1], [4, 3]]
     square = pd.DataFrame([[0.4, 0.1], [0.1, 0.2]], index=names, columns=names)
     ordered, first = [[0.2, 0.1], [0.1, 0.4]], {"a": 0.5, "b": 0.2}
-    assert (
-        a.MarkovChain(first, square).thresholds == a.MarkovChain(first, ordered).thresholds
-    ).all()
+    assert (a.MarkovChain(first, square).table == a.MarkovChain(first, ordered).table).all()
     assert (
         a.Probit(first, covariance=square).factor == a.Probit(first, covariance=ordered).factor
     ).all()

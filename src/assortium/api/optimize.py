@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from assortium.analysis import gathering
+from assortium.analysis.forecast import forecast
 from assortium.analysis.rules import relaxed_rules
 from assortium.analysis.sensitivity import Sensitivity
 from assortium.api.outputs import Outputs, call_text
@@ -138,6 +139,8 @@ def _analysed(
     products, options, mixture = sampler.products, request.analysis, _mixture(sampler, request)
     first = replace(request, time_limit=options.first_limit(request.seconds))
     found = optimizer.certify(sampler, first)
+    if found.revenue is not None:
+        found = replace(found, forecast=forecast(model, products, found.assortment, request))
     market = gathering.market_of(products, summarize_model(products, model))
     analysis = replace(gathering.analysis_of(found), market=market)
     seconds, stopped = max(0.0, request.seconds - found.seconds), found.status == "interrupted"

@@ -115,10 +115,16 @@ def _show_coefficients(fitted: "Fit") -> None:
 
 def _show_quality(fitted: "Fit") -> None:
     ending = "converged" if fitted.converged else "NOT converged"
+    bic = "" if fitted.bic is None else f", BIC {fitted.bic:,.1f}"
     show.say(
-        f"Log-likelihood {fitted.log_likelihood:,.3f} on {fitted.transactions:,} choices, "
-        f"BIC {fitted.bic:,.1f}; {ending}.{_ERRORS[fitted.errors]}"
+        f"Log-likelihood {fitted.log_likelihood:,.3f} on {fitted.transactions:,} choices{bic}; "
+        f"{ending}.{_ERRORS[fitted.errors]}"
     )
+    if fitted.shrinkage is not None:
+        show.say(
+            f"Each product's moves are shrunk toward a logit's by {fitted.shrinkage:,g} "
+            "pseudo-visits, which predicted held-out sales best. The model file has every move."
+        )
     if (held := fitted.held_out) is not None:
         show.say(
             f"On {held.choices:,.0f} held-out choices: {held.hit_rate:.1%} predicted (chance "

@@ -13,6 +13,7 @@ from assortium.estimation.assembly import assemble, fitted_logit
 from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.likelihood import Likelihood, Maximum, maximize, maximize_classes
 from assortium.estimation.market import full_range_log_odds
+from assortium.estimation.replicates import class_draws, class_errors
 from assortium.estimation.request import FitRequest
 from assortium.estimation.result import ClassCount, Coefficient, Fit
 from assortium.estimation.terms import Settings, Terms
@@ -30,7 +31,8 @@ def fit_classes(choices: Choices, request: FitRequest) -> Fit:
     data = Contrasts(choices, terms)
     diagnosis.refuse_collinearity(choices, terms, data)
     found, chosen, tried = _best_by_bic(choices, data, request)
-    table = _table(choices, terms, data, found)
+    covariance = _covariance(choices, data, found)
+    table = _table(choices, terms, data, found, covariance)
     warnings, doubts = _diagnose(choices, terms, found, table)
     if chosen.best_starts == 1:
         warnings.append(
@@ -56,12 +58,16 @@ def fit_classes(choices: Choices, request: FitRequest) -> Fit:
     if list(columns) == [PRODUCT]:
         shifts, settings = [(each[PRODUCT], each.get(CONSTANT, 0.0)) for each in classes], None
         classes = [{name: worths[name] + shift for name in worths} for worths, shift in shifts]
+    shares = found.point.shares
+    fitted = fitted_logit(choices, shares.tolist(), classes, settings, found.point.posterior)
+    draws = class_draws(covariance, len(shares), data, choices, request.seed)
+    slopes, odds = np.hsplit(draws, [coefficients.size])
+    slopes = slopes.reshape(-1, *coefficients.shape) / data.scale
+    errors = class_errors(fitted.model, terms, choices, (coefficients, shares), (slopes, odds))
     common = assemble(
         choices,
         sorted(table, key=lambda row: (row.latent_class or 0, row.name != SHARE)),
-        fitted_logit(
-            choices, found.point.shares.tolist(), classes, settings, found.point.posterior
-        ),
+        fitted._replace(errors=errors),
         request.market_share,
         log_likelihood=chosen.log_likelihood,
         converged=chosen.converged,
@@ -95,16 +101,21 @@ def _best_by_bic(
     return *best, tried
 
 
-def _table(choices: Choices, terms: Terms, data: Contrasts, found: Maximum) -> list[Coefficient]:
+def _covariance(choices: Choices, data: Contrasts, found: Maximum) -> Floats:
+    if inference.kind_of_errors(choices) == "classical":
+        return found.inverse_information * choices.mean_weight
+    pooling = inference.pooling(choices, data)
+    if found.point.unit_scores is None:
+        scores = data.pooled_scores(data.predict(found.point.parameters).chances, pooling)
+    else:
+        scores = pooling @ found.point.unit_scores
+    return inference.sandwich(found.inverse_information, scores, choices)
+
+
+def _table(
+    choices: Choices, terms: Terms, data: Contrasts, found: Maximum, covariance: Floats
+) -> list[Coefficient]:
     """A row for each parameter, in their order, and with several classes each one's share."""
-    covariance = found.inverse_information * choices.mean_weight
-    if inference.kind_of_errors(choices) != "classical":
-        pooling = inference.pooling(choices, data)
-        if found.point.unit_scores is None:
-            scores = data.pooled_scores(data.predict(found.point.parameters).chances, pooling)
-        else:
-            scores = pooling @ found.point.unit_scores
-        covariance = inference.sandwich(found.inverse_information, scores, choices)
     shares, coefficients = found.point.shares, found.point.coefficients
     unsettled = (found.runaway != 0) | found.flat
     variances = np.where(unsettled, np.nan, np.diag(covariance))[: coefficients.size]

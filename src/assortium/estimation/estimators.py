@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 ESTIMATORS = {
     "logit": "assortium.estimation.logit",
+    "markov_chain": "assortium.estimation.markov",
 }
 TYPES = tuple(ESTIMATORS)
 

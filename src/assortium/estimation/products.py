@@ -11,6 +11,7 @@ from assortium.estimation import diagnosis, inference
 from assortium.estimation.assembly import assemble, fitted_logit
 from assortium.estimation.constants import Constants, fit_constants
 from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.replicates import product_errors
 from assortium.estimation.request import FitRequest
 from assortium.estimation.result import Fit, HeldOut
 from assortium.estimation.terms import Terms
@@ -48,10 +49,14 @@ def fit_products(choices: Choices, request: FitRequest) -> Fit:
         )
     ]
     doubts += [] if found.converged else [diagnosis.NO_CONVERGENCE]
+    fitted = fitted_logit(choices, [1.0], [{row.name: row.estimate for row in table}])
+    errors = product_errors(
+        utilities, covariance * np.outer(settled, settled), choices, request.seed
+    )
     common = assemble(
         choices,
         table,
-        fitted_logit(choices, [1.0], [{row.name: row.estimate for row in table}]),
+        fitted._replace(errors=errors),
         request.market_share,
         log_likelihood=found.log_likelihood,
         converged=found.converged,

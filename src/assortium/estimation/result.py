@@ -13,6 +13,7 @@ from assortium.errors import InputError
 from assortium.models.attributes import CONSTANT, Coefficients, flat_terms, term_name
 from assortium.models.logit import MNL
 from assortium.models.model import ChoiceModel, SalesOnly
+from assortium.models.replicates import pack
 from assortium.problem.products import column_key
 from assortium.results.result import FORMAT_VERSION
 
@@ -105,6 +106,7 @@ class Fitted(NamedTuple):
     model: ChoiceModel
     document: dict[str, Any]  # the model, as its file holds it
     panel: Panel | None = None
+    errors: Floats | None = None  # what each replicate adds to the model's parameters
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,8 @@ class Fit:
         All that the fit warned of.
     doubts : list of str
         Those of the warnings that `optimize` repeats.
+    shrinkage : float or None
+        Of a Markov chain: the pseudo-visits to each product that held-out data preferred.
     """
 
     utilities: dict[str, float]
@@ -171,6 +175,7 @@ class Fit:
     summary: str = ""
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    shrinkage: float | None = None
     _fitted: Fitted | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -180,11 +185,13 @@ class Fit:
 
     @property
     def model(self) -> ChoiceModel:
-        """The model, for `optimize`: an `MNL`, a `MixedMNL` or a `ConditionalLogit`."""
+        """The model, for `optimize`: with what a forecast needs."""
         model = copy(self._parts.model)
         model.doubts = tuple(self.doubts)
         if self.log_odds is not None:
             model.sales_only = SalesOnly(self.market_share, self.log_odds)
+        if (errors := self._parts.errors) is not None:
+            model._carry(errors)
         return model
 
     def to_dict(self) -> dict[str, Any]:
@@ -209,6 +216,8 @@ class Fit:
         model = {"format_version": record.pop("format_version")} | deepcopy(self._parts.document)
         for repeated in ("utilities", "coefficients", "shares"):
             del record[repeated]
+        if (errors := self._parts.errors) is not None:
+            record["replicates"] = pack(np.vstack([self._parts.model._parameters(), errors]))
         return model | {"fit": record}
 
     def partworths(self) -> Any:

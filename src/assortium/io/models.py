@@ -15,8 +15,9 @@ from assortium.formats.text import FilePath, Spelling
 from assortium.models.additive import Exponomial, Probit
 from assortium.models.attributes import ConditionalLogit
 from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
+from assortium.models.markov import MarkovChain
 from assortium.models.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
-from assortium.models.orders import Mallows, MarkovChain
+from assortium.models.orders import Mallows
 from assortium.models.replicates import unpack
 
 Utilities = dict[str, float] | list[float]

@@ -13,6 +13,7 @@ from assortium.formats.values import real_number
 from assortium.models.arguments import items_of, probabilities, rescaled
 from assortium.models.logit import MixedMNL
 from assortium.models.model import ChoiceModel
+from assortium.problem.choices import is_price
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, finite_array
 
@@ -242,20 +243,28 @@ def _level_key(level: str) -> str | float:
         return level.casefold()
 
 
-def matching_level(attribute: str, level: str, known: Collection[str]) -> str:
+def level_blend(attribute: str, level: str, known: Collection[str]) -> dict[str, float]:
+    """The known levels that make up this one: itself, or for a price the two around it."""
     if level in known:
-        return level
+        return {level: 1.0}
     alike = [each for each in known if _level_key(each) == _level_key(level)]
+    if not alike and is_price(attribute) and isinstance(price := _level_key(level), float):
+        grid = {key: each for each in known if isinstance(key := _level_key(each), float)}
+        if grid and min(grid) < price < max(grid):
+            low, high = max(p for p in grid if p < price), min(p for p in grid if p > price)
+            along = (price - low) / (high - low)
+            return {grid[low]: 1 - along, grid[high]: along}
     if len(alike) != 1:
         hint = suggestion(level, known)
         if attribute == PRODUCT and not hint:
             hint = "; to score new products, fit without 'product' among the attributes"
         raise InputError(f"it has no coefficient for the {attribute} {level!r}{hint}")
-    return alike[0]
+    return {alike[0]: 1.0}
 
 
 def _level_worths(attribute: str, worths: dict[str, Floats], cells: Sequence[object]) -> Floats:
     codes: dict[str, int] = {}
     code = [codes.setdefault(str(cell), len(codes)) for cell in cells]
-    columns = [worths[matching_level(attribute, level, worths)] for level in codes]
+    blends = (level_blend(attribute, level, worths).items() for level in codes)
+    columns = [sum(weight * worths[name] for name, weight in blend) for blend in blends]
     return np.column_stack(columns)[:, code]

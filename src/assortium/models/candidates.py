@@ -1,8 +1,8 @@
 """A conditional logit's utilities for the candidates of a design."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,12 @@ from assortium.models.attributes import (
     CONSTANT,
     PRODUCT,
     ConditionalLogit,
-    matching_level,
+    level_blend,
     term_name,
 )
 from assortium.models.conjoint import Design, Level
 from assortium.models.logit import MixedMNL
-from assortium.problem.mixture import MAX_UTILITIES
+from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
 from assortium.problem.products import Products
 
 Term = tuple[str, str | None]
@@ -36,24 +36,57 @@ class DesignLogit(MixedMNL):
 
     def __init__(self, model: ConditionalLogit, design: Design, candidates: Products) -> None:
         check_limit("classes times products", len(model.shares) * len(candidates), MAX_UTILITIES)
-        reader = _Recipes(model, design)
-        worths = [np.column_stack(list(map(reader.worth, each))) for each in reader.attributes]
-        self.own = (intercept := model._intercept())[:, None] + design.sums(worths)
-        rivals = [np.sum(list(map(reader.worth, rival)), axis=0) for rival in reader.competitors]
-        nobody = np.full(len(model.shares), -np.inf)
-        self.rivals = intercept + np.logaddexp.reduce([nobody, *rivals], axis=0)
-        self.names, self.shares = candidates.names, model.shares
         self.source, self.doubts, self.sales_only = model.source, model.doubts, model.sales_only
-        score: Any = partial(DesignLogit, design=design, candidates=candidates)
-        self.replicates = model._replicates_after(score)
-        if rivals and model.sales_only is not None and model.sales_only.market_share is None:
-            self.utilities, self.sales_only = self.own - self.rivals[:, None], None
-        else:
-            self._raise_utilities(np.zeros(len(model.shares)))
+        self.outside, self.raised = 0.0, np.zeros(1)
+        if design.competitors and model.sales_only and model.sales_only.market_share is None:
+            self.outside, self.sales_only = -np.inf, None
+        self._score(model, design, candidates).check_coverage(design)
+
+    def _score(self, model: ConditionalLogit, design: Design, candidates: Products) -> "_Recipes":
+        reader = _Recipes(model, design)
+        self.model, self.design, self.candidates = model, design, candidates
+        self.names, self.shares, self.intercept = candidates.names, model.shares, model._intercept()
+        self.worths = [np.column_stack(list(map(reader.worth, each))) for each in reader.attributes]
+        rivals = [np.sum(list(map(reader.worth, rival)), axis=0) for rival in reader.competitors]
+        self.rivals = np.logaddexp.reduce([np.full(len(self.shares), -np.inf), *rivals], axis=0)
+        self.replicates = model._replicates_after(self._under)
+        return reader
+
+    def _under(self, model: Any) -> "DesignLogit":
+        other = copy.copy(self)
+        other._score(model, self.design, self.candidates)
+        return other
+
+    def for_design(self, design: Design) -> "DesignLogit":
+        """The same customers and competitors, for other candidates."""
+        other = copy.copy(self)
+        other._score(self.model, design, design.candidates()).check_coverage(design)
+        return other
+
+    def _against_the_rest(self, design: Design) -> Floats:
+        nothing = self.outside - self.intercept - self.raised
+        return design.sums(self.worths) - np.logaddexp(nothing, self.rivals)[:, None]
+
+    @property
+    def utilities(self) -> Floats:  # type: ignore[override]
+        return self._against_the_rest(self.design)
+
+    def mixture(self, products: Products) -> LogitMixture:
+        """Only these candidates are scored, as a forecast asks for a few of them many times."""
+        design, index = self.design, self.candidates.index
+        if products.names != self.names:
+            if not index.keys() >= set(products.names):
+                return super().mixture(products)  # which names the unknown product
+            design = design.only([self.levels_of(index[name]) for name in products.names])
+        return LogitMixture.build(products, self._against_the_rest(design), self.shares)
+
+    def levels_of(self, candidate: int) -> list[int]:
+        """Its level of each attribute."""
+        levels, columns = self.candidates.attributes, self.candidates.columns
+        return [levels[key].index(columns[key][candidate]) for key in levels]
 
     def _raise_utilities(self, amounts: Floats) -> None:
-        self.own, self.rivals = self.own + amounts[:, None], self.rivals + amounts
-        self.utilities = self.own - np.logaddexp(0, self.rivals)[:, None]
+        self.raised = self.raised + amounts
 
 
 class _Recipes:
@@ -73,7 +106,6 @@ class _Recipes:
             [self._recipe(owners.get(level, ""), level) for level in rival]
             for rival in design.competitors
         ]
-        self._check_coverage(design)
 
     def worth(self, recipe: Recipe) -> Floats:
         zero = np.zeros(len(self.model.shares))
@@ -83,7 +115,8 @@ class _Recipes:
         own = self.known.get(column_key(attribute))
         by_name = level.columns in ((), (level.written(attribute),)) and level.times == 1
         if by_name and own in self.model.worths:
-            return {(own, matching_level(own, level.name, self.model.worths[own])): 1.0}
+            blend = level_blend(own, level.name, self.model.worths[own])
+            return {(own, name): weight for name, weight in blend.items()}
         if by_name and own is not None and (amount := parse_number(level.name, ".")) is not None:
             return {(own, None): amount}
         recipe: Recipe = defaultdict(float)
@@ -107,7 +140,7 @@ class _Recipes:
             )
         return matches[0]
 
-    def _check_coverage(self, design: Design) -> None:
+    def check_coverage(self, design: Design) -> None:
         used = {name for levels in self.attributes for recipe in levels for name, _ in recipe}
         absent = [name for name in self.known.values() if name not in used]
         for name in absent:

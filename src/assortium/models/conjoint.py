@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -33,6 +33,17 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Listed:
+    """Some combinations, given one by one."""
+
+    chosen: Ints  # attributes by combinations
+
+    @property
+    def count(self) -> int:
+        return int(self.chosen.shape[1])
+
+
+@dataclass(frozen=True)
 class Design:
     """Attributes whose combinations of levels are the candidates, and what they are up against."""
 
@@ -40,7 +51,9 @@ class Design:
     competitors: Sequence[Sequence[Level]] = ()
     no_purchase: str | None = None  # its column
     base_revenue: float = 0.0
-    allowed: Allowed | None = None  # what prohibitions leave; without it, every combination
+    allowed: Allowed | Listed | None = (
+        None  # what prohibitions leave; else every combination
+    )
 
     @property
     def sizes(self) -> list[int]:
@@ -54,6 +67,10 @@ class Design:
     def sums(self, parts: Sequence[Floats]) -> Floats:
         """For each candidate, the sum of its levels' `parts`, along their last axis."""
         return all_sums(parts, self.allowed)
+
+    def only(self, combinations: Sequence[Sequence[int]]) -> "Design":
+        """With these candidates, each given as its level of every attribute."""
+        return replace(self, allowed=Listed(np.array(combinations).T))
 
     def columns(self) -> list[str]:
         """The part-worths that the candidates and competitors draw on."""
@@ -113,7 +130,7 @@ def check_design_size(combinations: int, attributes: int, respondents: int) -> N
     check_limit("combinations times respondents", combinations * respondents, MAX_ENTRIES)
 
 
-def all_sums(parts: Sequence[Floats], allowed: Allowed | None = None) -> Floats:
+def all_sums(parts: Sequence[Floats], allowed: Allowed | Listed | None = None) -> Floats:
     """Along the last axis, the sum for every combination; the last attribute changes fastest."""
     if allowed is not None:
         each = (part.take(levels, -1) for part, levels in zip(parts, allowed.chosen, strict=True))
@@ -128,7 +145,7 @@ def rank_combinations(
     worths: Sequence[Floats],
     outside: Floats | None,
     threshold: float | None = None,
-    allowed: Allowed | None = None,
+    allowed: Allowed | Listed | None = None,
 ) -> Rankings:
     """Each respondent's combinations that beat `outside` and reach `threshold`, best first.
 

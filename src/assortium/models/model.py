@@ -17,7 +17,8 @@ from assortium.arrays import Floats, Ints
 from assortium.errors import InputError, suggestion
 from assortium.formats.values import is_frame, real_number
 from assortium.models.arguments import distinct_names, labels, order_of, probabilities
-from assortium.models.replicates import STORED, Replicates, pack
+from assortium.models.replicates import STORED, Replicates
+from assortium.problem.chain import Chain
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products, column_key, finite_array
 
@@ -68,6 +69,7 @@ class ChoiceModel(ABC):
     doubts: tuple[str, ...] = ()
     sales_only: SalesOnly | None = None
     replicates: "Replicates[ChoiceModel] | None" = None
+    _has_posterior = False  # whether the errors that it is given to carry are a posterior's
 
     @property
     def caveat(self) -> str | None:
@@ -151,6 +153,10 @@ class ChoiceModel(ABC):
         """
         return None
 
+    def _closed_form(self, products: Products) -> LogitMixture | Chain | None:
+        """The model in a form that gives any assortment's shares exactly, if it has one."""
+        return self.mixture(products)
+
     def draw_mixture(
         self, products: Products, rng: np.random.Generator, count: int
     ) -> LogitMixture | None:
@@ -217,7 +223,9 @@ class ChoiceModel(ABC):
     def _carry(self, errors: Floats) -> None:
         """Each row of `errors` is what a replicate adds to the parameters."""
         errors = errors.astype(STORED)  # so that the model and its file give the same forecast
-        self.replicates = Replicates(len(errors), partial(self._replicate, errors))
+        self.replicates = Replicates(
+            len(errors), partial(self._replicate, errors), self._has_posterior
+        )
 
     def _replicate(self, errors: Floats, number: int) -> "ChoiceModel":
         other = copy.copy(self)
@@ -278,14 +286,6 @@ class ChoiceModel(ABC):
                 f"{len(self.names)} products are named, but the parameters are for {len(array)}"
             )
         return array
-
-
-def packed_replicates(model: ChoiceModel) -> str | None:
-    """For a model file: the parameters, and then what each replicate adds to them."""
-    if model.replicates is None:
-        return None
-    own = model._parameters()
-    return pack(np.array([own, *(other._parameters() - own for other in model.replicates)]))
 
 
 def products_for(source: Any, model: object) -> Products:

@@ -13,6 +13,7 @@ from assortium.arrays import Floats
 from assortium.errors import InputError
 
 Model = TypeVar("Model", covariant=True)
+COUNT = 100  # that a fit makes
 STORED = np.dtype("<f4")
 
 

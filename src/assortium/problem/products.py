@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from assortium import doors
-from assortium.arrays import Bools, Floats
+from assortium.arrays import Bools, Floats, Ints
 from assortium.errors import InputError, described, suggestion
 from assortium.formats.text import clean
 from assortium.formats.text import column_key as column_key
@@ -210,6 +210,14 @@ class Products:
     def named(self, mask: Bools) -> list[str]:
         return [self.names[position] for position in np.flatnonzero(mask)]
 
+    def _take(self, rows: Ints, names: Sequence[str] | None = None) -> "Products":
+        """Those rows, which may repeat under new `names`."""
+        columns = {label: _cells(values, rows) for label, values in self.columns.items()}
+        names = [self.names[row] for row in rows] if names is None else names
+        return Products(
+            tuple(names), self.revenue[rows], self.fixed_cost[rows], columns, self.attributes
+        )
+
     def column(self, name: str) -> Any:
         """The column called `name`, whatever its case and spacing."""
         known = {"revenue": self.revenue, "fixed_cost": self.fixed_cost, **self.columns}
@@ -223,6 +231,15 @@ class Products:
         if isinstance(values, TextColumn):
             return values.as_numbers()
         return bounded_array(values, f"column {name!r}", (len(self),))
+
+
+def _cells(values: Any, rows: Ints) -> Any:
+    if isinstance(values, np.ndarray):
+        return values[rows]
+    cells = [values[row] for row in rows]
+    if isinstance(values, TextColumn):
+        return TextColumn(cells, lambda: values.as_numbers()[rows])
+    return cells
 
 
 def _loosened(name: str) -> str:

@@ -3,7 +3,15 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from assortium.results.result import PROVED_GAP, Alternative, Objective, Result, Shown, plain_answer
+from assortium.results.result import (
+    PROVED_GAP,
+    Alternative,
+    Forecast,
+    Objective,
+    Result,
+    Shown,
+    plain_answer,
+)
 
 if TYPE_CHECKING:
     from assortium.results.analysis import Analysis
@@ -56,6 +64,9 @@ class Certificate(Shown):
         The best distinct assortments, if they were asked for, as in a `Result`.
     analysis : Analysis or None
         What else was asked for: reasons, forced products and the like.
+    forecast : Forecast or None
+        What the assortment should earn in the real market, where the other figures are those of
+        the model. None unless the model was fitted.
     """
 
     status: Ending
@@ -79,6 +90,12 @@ class Certificate(Shown):
     revenues: dict[str, float] = field(default_factory=dict, repr=False)
     alternatives: list[Alternative] = field(default_factory=list)
     analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
+    forecast: Forecast | None = None
+
+    @property
+    def bound(self) -> float | None:
+        """`upper_bound`, as a `Result` calls it."""
+        return self.upper_bound
 
     def to_dict(self) -> dict[str, Any]:
         """The certificate as `optimize --json` prints it.

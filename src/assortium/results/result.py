@@ -113,6 +113,56 @@ class Alternative:
 
 
 @dataclass(frozen=True)
+class Forecast:
+    """What an assortment should do in the market that a model was fitted to.
+
+    It allows for error in the fit and for having picked the best. It does not allow for the wrong
+    type of model, for data that misrepresents the market, or for change in that market.
+
+    Attributes
+    ----------
+    revenue, reach : float
+        Revenue per customer, net of fixed costs, and the share of customers who buy.
+    interval, reach_interval : tuple of float
+        The 95% interval of each.
+    optimism : float
+        What was taken off the objective for having picked the best. It is 0 for a fit whose
+        shrinkage allows for that already, and for an assortment that was given.
+    gain : float or None
+        In the objective, against the current assortment, if there is one.
+    gain_interval : tuple of float, or None
+        Its 95% interval.
+    chance_of_gain : float or None
+        The chance that the change is for the better.
+    """
+
+    revenue: float
+    interval: tuple[float, float]
+    reach: float
+    reach_interval: tuple[float, float]
+    optimism: float = 0.0
+    gain: float | None = None
+    gain_interval: tuple[float, float] | None = None
+    chance_of_gain: float | None = None
+
+    def of(self, objective: Objective) -> tuple[float, tuple[float, float]]:
+        """The forecast of one objective.
+
+        Parameters
+        ----------
+        objective : {"revenue", "reach"}
+
+        Returns
+        -------
+        value : float
+        interval : tuple of float
+        """
+        if objective == "reach":
+            return self.reach, self.reach_interval
+        return self.revenue, self.interval
+
+
+@dataclass(frozen=True)
 class Result(Shown):
     """The best assortment found, and what is proved about it.
 
@@ -149,6 +199,8 @@ class Result(Shown):
         The share of customers who buy each product, and what each earns.
     analysis : Analysis or None
         What else was asked for: reasons, segments, folds and the like.
+    forecast : Forecast or None
+        For the real market, if the customers come from a fitted model.
     """
 
     status: Status
@@ -168,6 +220,7 @@ class Result(Shown):
     shares: dict[str, float] = field(default_factory=dict, repr=False)
     revenues: dict[str, float] = field(default_factory=dict, repr=False)
     analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
+    forecast: Forecast | None = None
 
     def summary(self) -> str:
         """The result in one line.
@@ -203,7 +256,7 @@ class Comparison(Shown):
     ----------
     current : Evaluation
         How the given assortment performs.
-    best : Result
+    best : Result or Certificate
         The best assortment within the limits.
     obeys_limits : bool
         Whether the given assortment is within them.
@@ -214,7 +267,7 @@ class Comparison(Shown):
     """
 
     current: Evaluation
-    best: Result
+    best: "Result | Certificate"
     obeys_limits: bool
     gain: float | None
     add: list[str]

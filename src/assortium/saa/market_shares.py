@@ -46,8 +46,8 @@ def at_shares(
     for share in shares:
         placed = model.with_market_share(share)
         best, kept = certify(Sampler(products, placed), request), None
-        if offered is not None and (mixture := placed.mixture(products)) is not None:
-            kept = (mixture.for_reach() if best.objective == "reach" else mixture).value(offered)
+        if offered is not None and (problem := placed._closed_form(products)) is not None:
+            kept = getattr(problem.evaluate_mask(offered), best.objective)
         results.append(ShareResult(share, best, kept))
         if best.status == "interrupted":
             break

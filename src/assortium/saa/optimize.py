@@ -13,6 +13,7 @@ from assortium.results.result import DEFAULT_GAP, Result
 from assortium.saa.sampling import Sampler, stream
 from assortium.saa.sources import CoefficientSource, RankingSource, Source
 from assortium.solvers.solve import choose_method, make_settings, solve
+from assortium.solvers.stopping import solve_chain
 
 DEFAULT_TARGET = 0.01
 MAX_TEST_SAMPLES = 10_000_000_000  # hours of drawing, even with a handful of products
@@ -28,10 +29,8 @@ def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
     clock, logit = make_settings(sampled), keeps_logit(request)
     if caveat := sampler.model.caveat:
         warn(caveat)
-    if logit and (mixture := sampler.model.mixture(sampler.products)) is not None:
-        found = _exact_certificate(mixture, solve(mixture, exactly(request)), request.confidence)
-    elif request.alternatives is not None:
-        raise InputError(f"alternatives {NEEDS_EXACT}")
+    if (result := solve_exactly(sampler, request)) is not None:
+        found = _exact_certificate(result, request.confidence)
     else:
         from assortium.saa.rounds import Rounds  # an exact solve needs no statistics
 
@@ -41,6 +40,16 @@ def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
         found = Rounds(RankingSource(sampler), coefficients, sampled, clock).certify()
     revenues = _revenues(sampler.products, found.shares)
     return replace(found, message=found.message or caveat or "", revenues=revenues)
+
+
+def solve_exactly(sampler: Sampler, request: ModelRequest) -> Result | None:
+    """None if the model, or the request, calls for sampling."""
+    problem = sampler.model._closed_form(sampler.products) if keeps_logit(request) else None
+    if isinstance(problem, LogitMixture):
+        return solve(problem, exactly(request))
+    if request.alternatives is not None:
+        raise InputError(f"alternatives {NEEDS_EXACT}")
+    return None if problem is None else solve_chain(problem, exactly(request))
 
 
 def _checked(request: ModelRequest) -> ModelRequest:
@@ -91,7 +100,7 @@ def _coefficients(sampler: Sampler) -> Source | None:
     return None if trial is None else CoefficientSource(sampler)
 
 
-def _exact_certificate(mixture: LogitMixture, result: Result, confidence: float) -> Certificate:
+def _exact_certificate(result: Result, confidence: float) -> Certificate:
     found = Certificate(
         "complete" if result.status == "optimal" else result.status,
         result.assortment,
@@ -111,6 +120,6 @@ def _exact_certificate(mixture: LogitMixture, result: Result, confidence: float)
         reach_interval=(result.reach, result.reach),
         upper_bound=result.bound,
         gap=result.gap,
-        shares=mixture.evaluate(result.assortment).shares,
+        shares=result.shares,
         alternatives=result.alternatives,
     )

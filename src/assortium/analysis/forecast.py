@@ -1,0 +1,132 @@
+"""What an assortment should earn in the market that a model was fitted to.
+
+The spread of its value over the model's replicates is the error in the fit. Picking the best also
+favours products whose error is upward. That optimism is measured as Efron's bootstrap does: pick
+the best for a replicate, and see how much less it is worth under the fit itself.
+"""
+
+import warnings
+from dataclasses import replace
+from itertools import islice
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from assortium.arrays import Bools, Floats
+from assortium.errors import InputWarning
+from assortium.models.model import ChoiceModel
+from assortium.problem.products import Products
+from assortium.problem.request import Request
+from assortium.results.result import Forecast
+from assortium.solvers.solve import solve
+
+PICKS = 20  # replicates that are optimized
+PICK_GAP = 0.005  # the search has its answer long before its proof
+SHORTEST_PICK, PICK_SECONDS = 0.02, 0.5
+DEVIATIONS = 1.98  # for 95%, where a hundred replicates give the spread
+REVENUE, REACH = 0, 1
+
+
+def has_forecast(model: ChoiceModel) -> bool:
+    """Not where no purchase sits at an arbitrary level, which no interval can allow for."""
+    unplaced = model.sales_only is not None and model.sales_only.market_share is None
+    return model.replicates is not None and not unplaced
+
+
+def forecast(
+    model: ChoiceModel,
+    products: Products,
+    assortment: list[str],
+    picked_for: Request | None = None,
+) -> Forecast | None:
+    """`picked_for` is the request that the assortment answers, and limits the time taken."""
+    if not has_forecast(model):
+        return None
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the fit has warned
+        offered = products.mask(assortment)
+        own, others = _values(model, products, offered)
+        optimism = np.zeros(2)
+        if picked_for is not None:
+            optimism = _optimism(model, products, offered, picked_for)
+    spread = DEVIATIONS * others.std(axis=0, ddof=1)
+    paid, cost = np.append(products.revenue[offered], 0.0), products.fixed_cost[offered].sum()
+    least, most = [paid.min() - cost, 0.0], [paid.max() - cost, float(offered.any())]
+    low, middle, high = np.clip(own - optimism + np.outer([-1, 0, 1], spread), least, most).tolist()
+    return Forecast(
+        revenue=middle[REVENUE],
+        interval=(low[REVENUE], high[REVENUE]),
+        reach=middle[REACH],
+        reach_interval=(low[REACH], high[REACH]),
+        optimism=float(optimism[REACH if picked_for and _for_reach(picked_for) else REVENUE]),
+    )
+
+
+def with_gain(
+    found: Forecast,
+    model: ChoiceModel,
+    products: Products,
+    change: tuple[list[str], list[str]],
+    request: Request,
+) -> Forecast:
+    """With the gain from the first assortment of `change` to the second, whose forecast it is.
+
+    Both are valued under each replicate, so the errors that they share cancel. So does their
+    optimism, as far as they are alike: at most one standard deviation of the gain is taken off.
+    """
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        before, after = (_values(model, products, products.mask(names)) for names in change)
+    measure = REACH if _for_reach(request) else REVENUE
+    spread = float((after[1] - before[1])[:, measure].std(ddof=1))
+    gain = float((after[0] - before[0])[measure]) - min(found.optimism, spread)
+    return replace(
+        found,
+        gain=gain,
+        gain_interval=(gain - DEVIATIONS * spread, gain + DEVIATIONS * spread),
+        chance_of_gain=NormalDist().cdf(gain / spread) if spread else float(gain > 0),
+    )
+
+
+def _for_reach(request: Request) -> bool:
+    return request.objective == "reach"
+
+
+def _figures(problem: Any, offered: Bools) -> Floats:
+    found = problem.evaluate_mask(offered)
+    return np.array([found.revenue, found.reach])
+
+
+def _values(model: ChoiceModel, products: Products, offered: Bools) -> tuple[Floats, Floats]:
+    """Revenue and reach as estimated, and under each replicate."""
+    assert model.replicates is not None
+    if not offered.any():
+        return np.zeros(2), np.zeros((2, 2))
+    shelf, every = products._take(np.flatnonzero(offered)), offered[offered]
+    others = np.array([_figures(each._closed_form(shelf), every) for each in model.replicates])
+    if model.replicates.posterior:
+        return others.mean(axis=0), others
+    return _figures(model._closed_form(shelf), every), others
+
+
+def _optimism(model: ChoiceModel, products: Products, offered: Bools, request: Request) -> Floats:
+    """Each pick is measured against `offered`, which takes out the errors that all share."""
+    assert model.replicates is not None
+    if model.replicates.posterior:
+        return np.zeros(2)
+    seconds = min(max(request.seconds / PICKS, SHORTEST_PICK), PICK_SECONDS)
+    brief = replace(
+        request, method="auto", time_limit=seconds, gap=PICK_GAP, alternatives=None, progress=None
+    )
+    fitted, measure = model.mixture(products), REACH if _for_reach(request) else REVENUE
+    excess = np.zeros((PICKS, 2))
+    for number, replicate in enumerate(islice(model.replicates, PICKS)):
+        mixture = replicate.mixture(products)
+        assert mixture is not None
+        result = solve(mixture, brief)
+        if result.status == "interrupted":
+            raise KeyboardInterrupt
+        pick = offered if result.revenue is None else products.mask(result.assortment)
+        lead = _figures(mixture, pick) - _figures(mixture, offered)
+        if lead[measure] > 0:
+            excess[number] = lead - (_figures(fitted, pick) - _figures(fitted, offered))
+    return excess.mean(axis=0)
