@@ -18,6 +18,7 @@ def linear_relaxation(
     constraints: ConstraintsLike | None = None,
     objective: Objective = "revenue",
     backend: str = "auto",
+    backend_settings: str = "default",
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> float | None:
@@ -29,7 +30,7 @@ def linear_relaxation(
         The products and their customers' rankings.
     method : {"xset", "mip"}
         The formulation.
-    max_size, min_size, size, constraints, objective, backend, time_limit, threads
+    max_size, min_size, size, constraints, objective, backend, backend_settings, time_limit, threads
         As for `solve`.
 
     Returns
@@ -47,5 +48,6 @@ def linear_relaxation(
     request = Request(
         max_size=max_size, min_size=min_size, size=size, constraints=constraints,
         objective=objective, method=method, backend=backend, time_limit=time_limit, threads=threads,
+        backend_settings=backend_settings,
     )  # fmt: skip
     return relaxation_bound(instance, request)

@@ -23,6 +23,7 @@ def solve(
     objective: Objective = "revenue",
     method: str = "auto",
     backend: str = "auto",
+    backend_settings: str = "default",
     time_limit: float | None = None,
     gap: float = 1e-6,
     threads: int | None = None,
@@ -54,6 +55,8 @@ def solve(
         `auto` is `bnb`, the only one that takes a logit mixture.
     backend : {"auto", "gurobi", "highs", "scip"}
         The solver under the methods other than `bnb`.
+    backend_settings : {"default", "fast"}
+        `default` leaves that solver untuned, as the paper does. `fast` tunes HiGHS and SCIP.
     time_limit : float, optional
         In seconds. Compiling does not count. With `explain`, `force` or `folds`, the answer gets
         up to half, and the further solves share the rest.
@@ -99,6 +102,7 @@ def solve(
     request = Request(
         max_size=max_size, min_size=min_size, size=size, constraints=constraints,
         objective=objective, method=method, backend=backend, time_limit=time_limit, gap=gap,
+        backend_settings=backend_settings,
         threads=threads, seed=seed, progress=progress, alternatives=alternatives,
         analysis=AnalysisOptions(explain, force, current, folds, outputs.wanted),
     )  # fmt: skip

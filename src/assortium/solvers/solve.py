@@ -18,6 +18,7 @@ from assortium.results.result import Alternative, Objective, Result, relative_ga
 from assortium.solvers.checked_list import checked_alternatives
 from assortium.solvers.feasibility import blame, find_feasible
 from assortium.solvers.methods import (
+    BACKEND_SETTINGS,
     BACKENDS,
     DEFAULT_METHOD,
     METHOD_TABLE,
@@ -126,6 +127,7 @@ def _checked_count(alternatives: object, method: Method) -> int:
 def make_settings(request: Request) -> Settings:
     backend, limit, threads, seed = request.backend, request.seconds, request.threads, request.seed
     check_choice("backend", backend, ("auto", *BACKENDS))
+    check_choice("backend_settings", tuning := request.backend_settings, BACKEND_SETTINGS)
     if not 0 <= (gap := real_number(request.gap, "gap")) < 1:
         raise InputError(f"gap must be at least 0 and below 1, not {gap:g}")
     if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= 1024):
@@ -133,7 +135,7 @@ def make_settings(request: Request) -> Settings:
     if not (isinstance(seed, Integral) and seed >= 0):
         raise InputError(f"seed must be a whole number of at least 0, not {described(seed)}")
     cores = int(threads or available_cores())
-    return Settings(gap, cores, int(seed) % 2_000_000_000, limit, backend)
+    return Settings(gap, cores, int(seed) % 2_000_000_000, limit, backend, backend_settings=tuning)
 
 
 def _check_claims(outcome: Outcome, rules: Rules, method: str) -> None:
