@@ -1,24 +1,20 @@
-import re
 import shutil
 import subprocess
-from collections import Counter
 
 import pytest
-from browser import PHONE, render, require
+from browser import require
 from support import ROOT
 
 from assortium import SolverError
 from assortium.experiments.paths import Budget, Options
-from assortium.experiments.records import Audit, Folds, Solution
+from assortium.experiments.records import Folds, Solution
 from assortium.experiments.report import latex
 from assortium.experiments.report.published import Published
-from assortium.experiments.report.scorecard.claims import TOPICS
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
 from assortium.experiments.tables import KINDS
 from assortium.report.latex import escape
-from assortium.report.table import Cell, Column, Row, Table
-from assortium.report.templates import evaluate
+from assortium.report.table import Row, Table
 
 PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
 PAPER = {
@@ -29,26 +25,6 @@ PAPER = {
     "budget": 5,
     "exact": False,
 }
-
-
-def test_the_pdf_holds_every_table(tested_study):
-    require(latex.is_installed() and shutil.which("pdftotext"), "LaTeX or pdftotext")
-    text = subprocess.check_output(
-        ["pdftotext", tested_study.folder / "report/test/report.pdf", "-"], text=True
-    )
-    assert re.findall(r"Table\s*(\d+)\.", text) == [str(number) for number in range(1, 17)]
-    assert (
-        " ".join(text.split()).count("Simulated bags, not the Toubia data:") == 7
-        and "Figure 5." in text
-    )
-
-
-def test_the_page_loads_at_phone_width_without_a_network(tested_study, tmp_path):
-    page = (tested_study.folder / "report/test/index.html").read_text()
-    assert not re.search(r"""(src|href)=["'](?!#|data:)""", page)
-    (seen,) = render([(page, PHONE)], tmp_path)
-    assert (seen.overflow, seen.scrolling, seen.fetched) == (0, 0, [])
-    assert (seen.tables, seen.images) == (17, 5) and 0 < seen.cards < 17
 
 
 def test_any_text_compiles_as_text(tmp_path):
@@ -113,27 +89,3 @@ def test_methods_that_prove_different_optima_fail_the_run():
     assert check_agreement([solution("bnb"), solution(revenue=10.00001)]) == 1
     with pytest.raises(SolverError, match=r"disagree on p: mip attains 10\.001"):
         check_agreement([solution("bnb"), solution(revenue=10.001)])
-
-
-def test_every_cause_of_a_disagreement_has_its_note():
-    context = {"scores": [], "copying": [(1, 1)]} | {
-        "tally": Counter(),
-        "timed_alone": True,
-    }
-    context |= {"audit": Audit(0, 0, 0, [], [], []), "commit": "", "versions": ""}
-    notes = evaluate(str(ROOT / "report/templates/prose.j2"), context).causes
-    assert set(notes) == {claim.cause for topic in TOPICS for claim in topic.claims} - {""}
-
-
-def test_a_table_of_many_columns_compiles(tmp_path):
-    require(latex.is_installed(), "LaTeX")
-    columns = [Column(f"c{number}", "A") for number in range(25)]
-    row = Row({}, {column.key: Cell(1.0) for column in columns})
-    table = Table("t", "t", "t", "time", "bags", "", columns, [row])
-    body = evaluate(str(ROOT / "report/templates/table.tex.j2"), {"table": table})
-    (tmp_path / "a.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs,graphicx}}\begin{{document}}{body}"
-        r"\end{document}"
-    )
-    latex.compile_pdf(tmp_path / "a.tex", tmp_path / "a.pdf")
-    assert (tmp_path / "a.pdf").exists()

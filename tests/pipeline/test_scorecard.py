@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from support import seeds
+from support import ROOT, seeds
 
+from assortium.experiments.report.published import Published
 from assortium.experiments.report.scorecard.comparisons import (
     correlated,
     larger,
@@ -22,9 +23,10 @@ from assortium.experiments.report.scorecard.levels import (
     matches_paper,
     positive,
 )
-from assortium.experiments.report.scorecard.scoring import scorecard
+from assortium.experiments.report.scorecard.scoring import caveat, scorecard, tally
 from assortium.report.table import Cell, Row, Table
 
+PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
 SETTING = {"products": 100, "ground_truth": 50, "samples": 2500, "budget": 5, "seed": 1}
 YES, NO, OPEN, UNTESTED = "reproduced", "differs", "inconclusive", "not tested"
 
@@ -64,6 +66,7 @@ CASES = [
     (larger("a", "b"), [row(a=stopped(*ONES), b=FIVES)], OPEN),
     (larger("a", "b"), [row(a=FIVES, b=stopped(*ONES))], OPEN),
     (larger("a", "b"), [row(a=ONES, b=stopped(*FIVES))], NO),
+    (larger("a", "b"), [row(a=stopped(*FIVES), b=stopped(*ONES))], OPEN),
     (larger("a", "b"), [row(a=[None, 5.0], b=[1.0, None])], OPEN),
     (ratio_within("a", "b", 2, 20), [row(a=FIVES, b=ONES)], YES),
     (ratio_within("a", "b", 6, 20), [row(a=FIVES, b=ONES)], NO),
@@ -80,6 +83,7 @@ CASES = [
     (trend("a", along="samples"), line("samples", [9, 90], a=[ONES, NOISY]), OPEN),
     (trend("a", along="samples"), line("samples", [9, 90], a=[stopped(*ONES), FIVES]), OPEN),
     (trend("a", along="samples"), [row(a=ONES)], UNTESTED),
+    (trend("a", along="samples", ends="down"), line("samples", [9, 90], a=[FIVES, ONES]), YES),
     (
         trend("a", "b", along="samples"),
         line("samples", [9, 90], a=[ONES, ONES], b=[ONES, FIVES]),
@@ -114,10 +118,10 @@ CASES = [
     (good_in_time(90, 2, 2500), [row(gap=[95.0, 95.2, 95.1], time_bnb=FIVES)], NO),
     (good_in_time(90, 60, 2500), [row(gap=[80.0, 80.2, 80.1], time_bnb=FIVES)], NO),
     (good_in_time(90, 60, 20_000), [row(gap=[80.0, 80.2, 80.1], time_bnb=FIVES)], OPEN),
-    (all_of({"x": positive("a"), "y": positive("b")}), [row(a=ONES, b=ONES)], YES),
-    (all_of({"x": positive("a"), "y": larger("b", "a")}), [row(a=FIVES, b=ONES)], NO),
-    (all_of({"x": positive("a"), "y": larger("b", "a")}), [row(a=ONES, b=NOISY)], OPEN),
-    (all_of({"x": positive("a"), "y": equals_paper("a")}), [row(a=ONES)], UNTESTED),
+    (all_of([positive("a"), positive("b")]), [row(a=ONES, b=ONES)], YES),
+    (all_of([positive("a"), larger("b", "a")]), [row(a=FIVES, b=ONES)], NO),
+    (all_of([positive("a"), larger("b", "a")]), [row(a=ONES, b=NOISY)], OPEN),
+    (all_of([positive("a"), equals_paper("a")]), [row(a=ONES)], UNTESTED),
 ]
 
 
@@ -162,26 +166,70 @@ def test_with_no_true_difference_few_verdicts_are_false(judge, make, false, repl
     assert sum(found[verdict] for verdict in false) / trials <= allowed
 
 
+def test_a_trend_is_stated_in_the_claims_direction():
+    rows = line("ground_truth", [5, 25], a=[FIVES, ONES], b=[ONES, ONES])
+    finding = trend("a", "b", along="ground_truth", ends="down").decide(rows, 0.05)
+    assert finding.text.startswith("From M = 25 to M = 5 it grows by a factor of 5.00 [")
+    finding = trend("a", along="ground_truth", rising=False).decide(rows, 0.05)
+    assert finding.text.startswith("From M = 5 to M = 25 it falls by 4.00 points [")
+
+
 @pytest.mark.parametrize(
-    ("data", "published", "backend", "verdict", "caveat"),
+    ("judge", "cells", "ending"),
     [
-        ("toubia", {"time_abd": 1}, "gurobi", YES, ""),
-        ("toubia", {"time_abd": 1}, "highs+scip", YES, "On highs and scip, not gurobi."),
-        ("toubia", {}, "gurobi", UNTESTED, "Not the paper's settings."),
-        ("bags", {}, "gurobi", UNTESTED, "Simulated bags, not the Toubia data."),
-        ("files", {}, "gurobi", UNTESTED, "Not the Toubia data."),
+        (bounded("a", low=94.96, unit="%"), {"a": [94.0, 99.0]}, "to 100."),
+        (bounded("a", 0.8, 1.25, per="samples"), {"a": [2000.0, 3000.0]}, "span 0 to 3.54."),
+        (
+            ratio_within("a", "b", 0.5, is_share=True),
+            {"a": [1, 4], "b": [5, 5]},
+            "1.00], over 2 models.",
+        ),
     ],
 )
-def test_only_the_papers_settings_can_reproduce_a_claim(data, published, backend, verdict, caveat):
+def test_intervals_stay_in_range(judge, cells, ending):
+    assert judge.decide([row(**cells)], 0.05).text.endswith(ending)
+
+
+def scores_of(data, settings, backend="gurobi", slow=FIVES):
     rows = [
         Row(
-            {"budget": budget},
-            {"time_abd": Cell.mean([1.0]), "time_bd": Cell.mean([x], backend)},
-            published,
+            setting,
+            {"time_abd": Cell.mean([1.0]), "time_bd": Cell.mean([seconds], backend)},
+            PUBLISHED.values(data, setting),
         )
-        for budget, x in zip((2, 3, 4), FIVES, strict=True)
+        for setting, seconds in zip(settings, slow, strict=True)
     ]
-    scores = scorecard([Table("t", "t", "t", "time", data, "", [], rows)])
-    (score,) = (each for each in scores if "Toubia" in each.topic and "ABD is faster" in each.claim)
-    assert (score.verdict, score.caveat) == (verdict, caveat) and "5.00 (" in score.measurement
-    assert Counter(each.verdict for each in scores)[UNTESTED] >= len(scores) - 1
+    return scorecard([Table("t", "t", "t", "time", data, "", [], rows)], PUBLISHED)
+
+
+def measured(scores):
+    return [each for each in scores if each.verdict != UNTESTED]
+
+
+@pytest.mark.parametrize(
+    ("data", "budgets", "verdicts"),
+    [
+        ("toubia", (2, 3, 4), [YES, NO]),
+        ("toubia", (11, 12, 13), ["agrees at other settings"]),
+        ("bags", (2, 3, 4), ["agrees on simulated bags", "disagrees on simulated bags"]),
+        ("files", (2, 3, 4), ["agrees on other data", "disagrees on other data"]),
+    ],
+)
+def test_only_the_papers_settings_can_reproduce_a_claim(data, budgets, verdicts):
+    scores = measured(scores_of(data, [{"budget": each, "exact": True} for each in budgets]))
+    assert [each.verdict for each in scores] == verdicts
+    assert "5.00 [" in scores[0].finding.text
+
+
+def test_smaller_sizes_agree_or_disagree_and_other_families_say_nothing():
+    small = [SETTING | {"samples": 250, "cutoff": 10, "exact": False, "seed": n} for n in (1, 2, 3)]
+    scores = scores_of("synthetic", small, "highs+scip")
+    direction, size = measured(scores)
+    assert (direction.verdict, size.verdict) == (
+        "agrees at smaller sizes",
+        "disagrees at smaller sizes",
+    )
+    assert size.finding.text.endswith("the paper's 16.4.")  # 39.40 s over 2.40 s, at K = 2,500
+    assert caveat(scores) == "On HiGHS and SCIP, not Gurobi."
+    assert "At smaller sizes, 1 agrees and 1 disagrees. This run does not test 50." in tally(scores)
+    assert not measured(scores_of("synthetic", [each | {"family": "probit"} for each in small]))

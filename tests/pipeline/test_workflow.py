@@ -44,7 +44,7 @@ def figures(study, name="small"):
 def test_test_config_gives_every_table_and_a_second_run_does_nothing(tested_study):
     folder = tested_study.folder
     assert len(list(folder.glob("results/test/tables/*.csv"))) == 17
-    assert len(list(folder.glob("report/test/tables/*.tex"))) == 17
+    assert len(list(folder.glob("report/test/tables/*.tabular.tex"))) == 17
     assert json.loads((folder / "results/test/audit.json").read_text())["compared"] == 4
     assert "Nothing to be done" in tested_study.run(*TEST)
 
@@ -55,7 +55,7 @@ def test_editing_a_template_solves_nothing_again(tested_study):
     assert (
         {"table", "report"}
         <= set(tested_study.pending(*TEST))
-        <= {"table", "figures", "report", "pdf", "all"}
+        <= {"table", "figure", "report", "pdf", "all"}
     )
     template.write_text(template.read_text().removesuffix("% edited\n"))
 
@@ -215,19 +215,19 @@ def test_the_real_respondents_reach_the_report(study):
     )
     study.run("report/default/index.html")
     page = (study.folder / "report/default/index.html").read_text()
-    assert "224.792000" in page and "244.134762" in page and "Simulated bags" not in page
+    assert "224.79" in page and "244.13" in page and "Simulated bags" not in page
 
 
 @needs_data("timbuk2")
 def test_the_report_says_which_form_of_the_toubia_data_it_used(study):
     (study.folder / "config.yaml").write_text(
         f"conjoint: {{toubia: '{DATA}/timbuk2'}}\n"
-        "experiments: {line: {data: conjoint, tables: objective, budget: [2, 3], exact: true}}"
+        "experiments: {conjoint: {data: conjoint, tables: objective, budget: [2, 3], exact: true}}"
     )
     study.run("report/default/results.md")
     page = (study.folder / "report/default/results.md").read_text()
-    assert "read from their part-worths" in page and "| 66.29 | 66.29 |" in page
-    assert re.search(r"optimal objectives are as published.*2 of 2.*\| reproduced", page)
+    assert "read from their part-worths" in page and "| 66.29 | *5.87* |" in page
+    assert re.search(r"optimal objectives are as published.*both rows.*\| reproduced", page)
 
 
 def test_from_transactions_to_a_validated_recommendation(study):

@@ -1,22 +1,30 @@
+from assortium.experiments.report.outline import TARGETS, target_files
+from assortium.report.templates import SHARED_TEMPLATES
+
+PLANNED = {each.name: each for each in FIGURES}
+
+
 # These jobs take seconds and read only small records, so none is worth a place in a cluster's queue.
 localrules:
     table,
     audit,
-    figures,
+    figure,
     report,
     pdf,
 
 
 rule table:
-    """One table, as data for the report, as CSV, and as LaTeX to input."""
+    """One table: as data for the report, as CSV, as a LaTeX float and as a bare tabular."""
     input:
         records=lambda wildcards: [each.path for each in needs(STUDY.table(wildcards.table))],
         published=PUBLISHED,
         template=TEMPLATES / "table.tex.j2",
+        tabular=TEMPLATES / "tabular.tex.j2",
     output:
         data="<results>/tables/{table}.json",
         csv=report("<results>/tables/{table}.csv", category="Tables", labels={"table": "{table}"}),
         tex="<reports>/tables/{table}.tex",
+        tabular="<reports>/tables/{table}.tabular.tex",
     log:
         "<logs>/table/{table}.log",
     conda:
@@ -49,38 +57,51 @@ rule audit:
         "../scripts/audit.py"
 
 
-rule figures:
-    """Draw the figures from the tables."""
+rule figure:
+    """Draw one figure from its tables."""
     input:
-        tables=TABLES,
+        tables=lambda wildcards: expand(rules.table.output.data, table=PLANNED[wildcards.figure].tables),
+        published=PUBLISHED,
     output:
-        captions="<reports>/figures/index.json",
-        svg=[report(f"<reports>/figures/{each.name}.svg", category="Figures") for each in FIGURES],
-        pdf=[f"<reports>/figures/{each.name}.pdf" for each in FIGURES],
+        captions="<reports>/figures/{figure}.json",
+        svg=report("<reports>/figures/{figure}.svg", category="Figures", labels={"figure": "{figure}"}),
+        narrow="<reports>/figures/{figure}.narrow.svg",
+        pdf="<reports>/figures/{figure}.pdf",
     log:
-        "<logs>/figures/run.log",
+        "<logs>/figure/{figure}.log",
+    wildcard_constraints:
+        figure="|".join(PLANNED) or "(?!)",
     conda:
         ENVIRONMENT
     params:
-        figures=lambda wildcards: FIGURES,
-        code=code_of("figures"),
+        figure=lambda wildcards: PLANNED[wildcards.figure],
+        code=code_of("figure"),
+        warm_start=True,
     script:
-        "../scripts/figures.py"
+        "../scripts/figure.py"
+
+
+rule figures:
+    input:
+        expand(rules.figure.output.svg, figure=PLANNED),
 
 
 rule report:
     """Judge the paper's claims by the tables, and write the report around them."""
     input:
         tables=TABLES,
-        captions=rules.figures.output.captions,
-        drawings=rules.figures.output.svg,
+        captions=expand(rules.figure.output.captions, figure=PLANNED),
+        drawings=expand([rules.figure.output.svg, rules.figure.output.narrow], figure=PLANNED),
         audit=rules.audit.output.summary,
         published=PUBLISHED,
         templates=sorted(TEMPLATES.glob("*.*")),
+        shared=SHARED_TEMPLATES,
     output:
         html=report("<reports>/index.html", category="Report"),
         tex="<reports>/report.tex",
         markdown="<reports>/results.md",
+        verdicts="<reports>/verdicts.json",
+        figures="<reports>/figures/index.json",
     log:
         "<logs>/report/run.log",
     conda:
@@ -96,7 +117,7 @@ rule pdf:
     """Typeset the report."""
     input:
         tex=rules.report.output.tex,
-        drawings=rules.figures.output.pdf,
+        drawings=expand(rules.figure.output.pdf, figure=PLANNED),
         tables=expand(rules.table.output.tex, table=STUDY.tables),
     output:
         pdf="<reports>/report.pdf",
@@ -108,3 +129,12 @@ rule pdf:
         code=code_of("pdf"),
     script:
         "../scripts/pdf.py"
+
+
+for target in TARGETS:
+
+    rule:
+        name:
+            target
+        input:
+            lambda wildcards, target=target: target_files(target, STUDY.tables.values(), STUDY.report),

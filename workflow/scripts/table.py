@@ -9,4 +9,5 @@ run_step(
     data=snakemake.output.data,
     csv=snakemake.output.csv,
     tex=snakemake.output.tex,
+    tabular=snakemake.output.tabular,
 )

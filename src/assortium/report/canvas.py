@@ -13,18 +13,20 @@ from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 
 
-def canvas(panels: int = 1, height: float = 3.3, width: float = 6.4) -> tuple[Figure, list[Axes]]:
-    columns = min(panels, 3 if panels % 3 == 0 else 2)
+def canvas(
+    panels: int = 1, height: float = 3.3, width: float = 6.4, columns: int = 1
+) -> tuple[Figure, list[Axes]]:
+    """`height` is that of one row of panels."""
     rows = -(-panels // columns)
-    figure = Figure(
-        figsize=(width, height * (rows if rows == 1 else 0.8 * rows)), layout="constrained"
-    )
-    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(panels)]
-    for each in axes:
-        each.spines[["top", "right"]].set_visible(False)
-        each.grid(color="#e5e5e5", linewidth=0.6)
-        each.set_axisbelow(True)
-    return figure, axes
+    figure = Figure(figsize=(width, height * rows), layout="constrained")
+    return figure, [tidy(figure.add_subplot(rows, columns, place + 1)) for place in range(panels)]
+
+
+def tidy(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e5e5e5", linewidth=0.6)
+    axes.set_axisbelow(True)
+    return axes
 
 
 def plain(text: str) -> str:

@@ -6,7 +6,7 @@ _SPECIAL = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\textquotedbl{}",
     "`": r"\textasciigrave{}", "±": r"$\pm$", "≥": r"$\ge$", "≤": r"$\le$", "−": "$-$",
-    "†": r"\dag{}",
+    "†": r"\dag{}", "Σ": r"$\Sigma$",
 }  # fmt: skip
 _TYPESET = set(
     bytes(range(32, 256)).decode("cp1252", "ignore") + bytes(range(161, 256)).decode("cp1250")
@@ -37,4 +37,4 @@ def escape(value: object) -> str:
         if letter in "+/" or unbroken >= _LONGEST_WORD:
             pieces.append(r"\allowbreak{}")
             unbroken = 0
-    return "".join(pieces)
+    return "".join(pieces).replace(" = ", "~=~")

@@ -48,7 +48,9 @@ class Cell:
         return cls(mean, error, len(values), len(known), False, None, values, finished, backend)
 
     @classmethod
-    def duration(cls, seconds: list[float], finished: list[bool], backend: str = "") -> "Cell":
+    def duration(
+        cls, seconds: Sequence[float | None], finished: list[bool], backend: str = ""
+    ) -> "Cell":
         cell = cls.mean(seconds, backend)
         if all(finished):
             return cell
@@ -92,7 +94,8 @@ class Table:
     caption: str
     columns: list[Column]
     rows: list[Row]
-    numbered: bool = True  # or it only backs a figure
+    exhibit: str = ""  # what the paper calls it, such as "Table 7"
+    part: str = ""  # the paper's experiment that it reruns or adds to
 
     def save(self, path: FilePath) -> None:
         save_record(path, {"table": asdict(self)})
@@ -100,6 +103,7 @@ class Table:
     @classmethod
     def load(cls, path: FilePath) -> "Table":
         data = load_record(path)["table"]
+        data.pop("numbered", None)  # of releases 1.0 and 1.1
         rows = [
             Row(**{**row, "cells": {key: Cell(**cell) for key, cell in row["cells"].items()}})
             for row in data["rows"]
@@ -111,11 +115,6 @@ class Table:
     @property
     def section(self) -> str:
         return self.title.rpartition(":")[0]
-
-    @property
-    def has_prose(self) -> bool:
-        """Whether its last column is text that must wrap."""
-        return self.columns[-1].kind == "text"
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -236,16 +235,17 @@ def text_width(text: str) -> int:
 
 
 def _figure(value: float, column: Column, beside: float | None = None) -> str:
-    """Times below a tenth of a second get a further digit, or they would all read 0.00."""
-    size = abs(value if beside is None else beside)
-    digits = column.digits + (column.digits == 2 and not column.unit and 0 < size < 0.1)
-    return f"{round(value, digits) + 0.0:,.{digits}f}{column.unit}"
+    """An amount below a tenth gets further digits, or small times would all read 0.00."""
+    size, digits = abs(value if beside is None else beside), column.digits
+    if digits == 2 and not column.unit and size > 0:
+        digits += (size < 0.1) + (size < 0.001)
+    return f"{round(value, digits) + 0.0:,.{digits}f}{column.unit}".replace("-", "−")
 
 
 def setting_text(setting: Setting, key: str) -> str:
     value = setting[key]
     if value is None:
-        return "none"
-    if key == "budget" and setting["exact"]:
+        return "none" if key in ("budget", "cutoff", "constraints") else "–"
+    if key == "budget" and setting.get("exact"):
         return f"= {value}"
     return f"{value:,.10g}" if isinstance(value, int | float) and key != "seed" else str(value)

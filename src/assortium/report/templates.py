@@ -10,11 +10,17 @@ import jinja2
 from assortium.errors import InputError
 from assortium.report import latex
 
+SHARED_TEMPLATES = [Path(__file__).with_name(name) for name in ("table.css", "table.html.j2")]
 _LATEX_SYNTAX = {
     "block_start_string": "<%", "block_end_string": "%>",
     "variable_start_string": "<<", "variable_end_string": ">>",
     "comment_start_string": "<#", "comment_end_string": "#>",
 }  # fmt: skip
+
+
+def _as_markdown(value: object) -> str:
+    is_safe = isinstance(value, latex.Raw)
+    return str(value) if is_safe else re.sub(r"([\\`*_|<\[&])", r"\\\1", str(value))
 
 
 def evaluate(template: str, context: Mapping[str, object]) -> Any:
@@ -27,7 +33,7 @@ def evaluate(template: str, context: Mapping[str, object]) -> Any:
     if ".tex" in path.suffixes:
         options |= {**_LATEX_SYNTAX, "finalize": latex.escape}
     if ".md" in path.suffixes:
-        options["finalize"] = lambda value: re.sub(r"([\\`*_|<\[&])", r"\\\1", str(value))
+        options["finalize"] = _as_markdown
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([path.parent, Path(__file__).parent]),
         undefined=jinja2.StrictUndefined,

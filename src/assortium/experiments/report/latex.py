@@ -9,14 +9,14 @@ from assortium.errors import InputError
 from assortium.formats.text import FilePath
 from assortium.io.writing import write_atomically
 
+PACKAGES = ("booktabs", "caption", "geometry", "graphicx", "hyperref", "lmodern", "longtable")
+
 
 def is_installed() -> bool:
     """Whether pdflatex is there, with the packages that the report loads."""
     if not (shutil.which("pdflatex") and shutil.which("kpsewhich")):
         return False
-    packages = [
-        f"{name}.sty" for name in ("booktabs", "geometry", "lmodern", "longtable", "graphicx")
-    ]
+    packages = [f"{name}.sty" for name in PACKAGES]
     return (
         subprocess.run(["kpsewhich", *packages], capture_output=True, check=False).returncode == 0
     )
@@ -27,7 +27,7 @@ def compile_pdf(tex: FilePath, output: FilePath) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         options = ["-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
         command = ["pdflatex", *options, f"-output-directory={scratch}", source.name]
-        for _ in range(2):  # long tables find their column widths in the second pass
+        for _ in range(2):  # references and long tables settle in the second pass
             run = subprocess.run(command, cwd=source.parent, capture_output=True, check=False)
             if run.returncode:
                 log = run.stdout.decode(errors="replace")

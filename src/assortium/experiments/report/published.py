@@ -16,7 +16,13 @@ _KEYS = (
     "validation_samples",
 )
 # What the paper holds fixed, and so leaves out of its tables.
-_FIXED = {"transactions": 25_000, "validation_samples": 10_000, "folds": 5, "constraints": None}
+GENERATOR = {"family": "mnl", "inclusion": 0.05, "max_revenue": 10_000, "constraints": None}
+_FIXED = {**GENERATOR, "transactions": 25_000, "validation_samples": 10_000, "folds": 5}
+
+
+def has_papers_generator(setting: Setting) -> bool:
+    """Whether the problem is of the paper's kind, at whatever size."""
+    return all(setting.get(key, value) == value for key, value in GENERATOR.items())
 
 
 class Published:

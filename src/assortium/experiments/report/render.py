@@ -1,60 +1,120 @@
-"""The report, as HTML, LaTeX and a summary in Markdown."""
+"""The report, as HTML, LaTeX and Markdown."""
 
-import base64
+import textwrap
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from assortium.experiments.provenance import commit, versions
 from assortium.experiments.records import Audit
+from assortium.experiments.report import summary
+from assortium.experiments.report.document import Document
 from assortium.experiments.report.published import Published
-from assortium.experiments.report.scorecard.scoring import scorecard
-from assortium.io.store import load_record
+from assortium.experiments.report.scorecard.claims import TOPICS
+from assortium.experiments.report.scorecard.scoring import caveat, scorecard, tally
+from assortium.experiments.report.timings import speed_ups
+from assortium.experiments.report.wording import backends, counted, listed
+from assortium.experiments.tables import KINDS
+from assortium.experiments.tables.kind import label
+from assortium.io.store import save_record
 from assortium.io.writing import write_atomically
 from assortium.report.table import Table
 from assortium.report.templates import evaluate
+from assortium.solvers.methods import METHODS
+
+TEMPLATES = {"tex": "report.tex.j2", "markdown": "results.md.j2", "html": "report.html.j2"}
+
+
+def _as_yaml(config: Mapping[str, Any]) -> str:
+    """With each experiment run together, which takes a quarter of the lines."""
+    dump = partial(yaml.safe_dump, sort_keys=False, allow_unicode=True, width=84)
+    text = dump(
+        {key: config[key] for key in config if key != "experiments"}, default_flow_style=None
+    )
+    return f"{text}experiments:\n" + "".join(
+        f"  {name}:\n{textwrap.indent(dump(keys, default_flow_style=True), '    ')}"
+        for name, keys in config["experiments"].items()
+    )
+
+
+def _used(tables: list[Table]) -> dict[str, object]:
+    """The section on methods describes only these."""
+    rows = [row for table in tables for row in table.rows]
+    keys = {key for row in rows for key in (*row.cells, *row.published)}
+    timed = [
+        key.removeprefix("time_") for row in rows for key in row.cells if key.startswith("time_")
+    ]
+    return {
+        "methods": [name for name in METHODS if any(key.endswith(f"_{name}") for key in keys)],
+        "own_methods": list(
+            dict.fromkeys(label(name) for name in timed if name not in (*METHODS, "ratio"))
+        ),
+        "data": {table.data for table in tables},
+        "kinds": {table.layout for table in tables},
+        "families": {row.setting.get("family", "mnl") for row in rows} - {"mnl"},
+        "backends": backends(cell.backend for row in rows for cell in row.cells.values()),
+        "tuned": any(row.setting.get("backend_settings") == "fast" for row in rows),
+    }
 
 
 def write_report(
     tables: list[str],
-    captions: str,
+    captions: list[str],
     audit: str,
     published: list[str],
     templates: list[str],
     config: Mapping[str, object],
-    html: str,
-    tex: str,
-    markdown: str,
+    outputs: Mapping[str, str],
 ) -> None:
-    loaded, figures = list(map(Table.load, tables)), load_record(captions)["figures"]
-    for number, figure in enumerate(figures, start=1):
-        drawing = Path(captions).with_name(f"{figure['name']}.svg").read_bytes()
-        figure |= {"number": number, "svg": base64.b64encode(drawing).decode()}
-    sections: dict[str, list[Table]] = {}
-    for table in loaded:
-        sections.setdefault(table.experiment, []).append(table)
-    numbered, scores = [table.name for table in loaded if table.numbered], scorecard(loaded)
+    """`outputs` has a path for each of `TEMPLATES`, and for the records `verdicts` and `figures`."""
+    loaded, theirs = list(map(Table.load, tables)), Published(published)
+    is_rerun = any(table.exhibit and table.data != "files" for table in loaded)
+    judged = scorecard(loaded, theirs) if is_rerun else []
+    scores = [score for score in judged if not score.claim.is_ours]
     causes = dict.fromkeys(score.cause for score in scores if score.cause)
+    count, document = tally(scores) if scores else "", Document(loaded, captions)
     context = {
         "name": config["name"],
-        "sections": sections,
-        "numbers": {name: number for number, name in enumerate(numbered, start=1)},
-        "figures": figures,
-        "scores": scores,
-        "tally": Counter(score.verdict for score in scores),
-        "causes": {cause: number for number, cause in enumerate(causes, start=1)},
-        "copying": Published(published).seconds_per_gigabyte_copied(),
         "audit": Audit.load(audit),
         "timed_alone": config["timed_alone"],
         "commit": commit(),
         "versions": versions(),
-        "config": yaml.safe_dump(
-            config, sort_keys=False, default_flow_style=None, allow_unicode=True, width=80
+        "config": _as_yaml(config),
+        "document": document,
+        "used": _used(loaded),
+        "what_was_run": summary.what_was_run(loaded),
+        "findings": summary.of_the_paper(loaded, scores)
+        if scores
+        else summary.of_own_experiments(loaded),
+        "scores": scores,
+        "conjecture": next((score for score in judged if score.claim.is_ours), None),
+        "tally": count,
+        "causes": {cause: number for number, cause in enumerate(causes, start=1)},
+        "copying": theirs.seconds_per_gigabyte_copied(),
+        "caveats": {
+            topic.title: caveat([each for each in scores if each.topic is topic])
+            for topic in TOPICS
+        },
+        "speed_ups": speed_ups(
+            row for table in loaded if KINDS[table.layout].total_times for row in table.rows
         ),
+        "listed": listed,
+        "counted": counted,
     }
     folder = Path(templates[0]).parent
     context["prose"] = evaluate(f"{folder}/prose.j2", context)
-    for name, path in (("report.tex", tex), ("results.md", markdown), ("report.html", html)):
-        write_atomically(path, str(evaluate(f"{folder}/{name}.j2", context)).lstrip())
+    save_record(
+        outputs["verdicts"],
+        {"summary": count, "counts": Counter(score.verdict for score in scores)},
+    )
+    figures = [
+        {key: getattr(each, key) for key in ("name", "number", "title", "caption")}
+        for each in document.pictures
+    ]
+    save_record(outputs["figures"], {"figures": figures})
+    for name, template in TEMPLATES.items():
+        write_atomically(outputs[name], str(evaluate(f"{folder}/{template}", context)).lstrip())

@@ -26,9 +26,9 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
 
 KIND = Kind(
     "revenue on held-out customers",
-    "Each fold's best assortment is scored on the customers held out from it. MAPE is the mean "
-    "absolute difference of the two revenues, as a share of the training revenue. A replication "
-    "is one shuffle of the customers into folds.",
+    "Each fold's best assortment is scored on the customers held out from it. The accuracy, "
+    "which the paper heads Approximation gap, is 100% less MAPE: the mean absolute difference of "
+    "the two revenues, as a share of the training revenue. A replication is one shuffle into folds.",
     lambda run: [run.shuffle()],
     entries,
     methods=first_method,

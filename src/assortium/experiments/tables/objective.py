@@ -18,7 +18,8 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
 
 KIND = Kind(
     "time and objective",
-    "The Phase 1 objective is that of the linear relaxation.",
+    "The Phase 1 objective is that of the linear relaxation, and the other is the optimum, "
+    "whichever method proved it.",
     phases.needs,
     entries,
     timed=True,

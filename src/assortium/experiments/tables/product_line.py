@@ -9,8 +9,8 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
     best = runs[0].solutions()[0].load()
     stopped = best.status == "time_limit"
     revenue = Cell(best.revenue, counted=int(not stopped), at_least=stopped)
-    yield Column("revenue", "Revenue", digits=6), revenue
-    yield Column("bound", "Bound", digits=6), Cell(best.bound)
+    yield Column("revenue", "Revenue"), revenue
+    yield Column("bound", "Bound"), Cell(best.bound)
     reach = None if best.reach is None else 100 * best.reach
     yield Column("reach", "Reach", digits=1, unit="%"), Cell(reach)
     yield Column("status", "Status", kind="text"), Cell(text=best.status.replace("_", " "))

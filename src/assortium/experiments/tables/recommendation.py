@@ -8,9 +8,9 @@ from assortium.report.table import Cell, Column
 def entries(runs: list[Run], table: TableRequest) -> Entries:
     best = runs[0].recommendation().load()
     checks = [run.recommendation_validation().load().revenue for run in runs]
-    yield Column("revenue", "Model", "Revenue", 4), Cell(best.revenue)
-    yield Column("bound", "Bound", "Revenue", 4), Cell(best.bound)
-    yield Column("validated", "Validation", "Revenue", 4), Cell.mean(checks)
+    yield Column("revenue", "Model", "Revenue"), Cell(best.revenue)
+    yield Column("bound", "Bound", "Revenue"), Cell(best.bound)
+    yield Column("validated", "Validation", "Revenue"), Cell.mean(checks)
     status = "see the caveat" if best.caveat else best.status.replace("_", " ")
     yield Column("status", "Status", kind="text"), Cell(text=status)
     names = "; ".join(best.assortment) or best.message

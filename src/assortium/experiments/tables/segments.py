@@ -12,7 +12,7 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
         reach = None if each.reach is None else 100 * each.reach
         yield Column("segment", "Segment", kind="text"), Cell(text=each.name)
         yield Column("market", "Market", digits=1, unit="%"), Cell(100 * each.weight)
-        yield Column("revenue", "Revenue", digits=4), Cell(each.revenue)
+        yield Column("revenue", "Revenue"), Cell(each.revenue)
         yield Column("reach", "Reach", digits=1, unit="%"), Cell(reach)
         yield status
     if not found.segments:

@@ -12,14 +12,13 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
             cell = Cell.mean([getattr(each, what)[method] for each in counts])
             yield Column(f"{what}_{method}", label(method), what.capitalize(), 0), cell
     padded = Cell.mean([each.constraints["xset"] + each.final_sets for each in counts])
-    yield Column("constraints_xset_with_final", "XSET+", "Constraints", 0), padded
+    yield Column("constraints_xset_with_final", "XSET with final sets", "Constraints", 0), padded
 
 
 KIND = Kind(
     "variables and constraints",
     "Counted as the formulations are printed, so that the bounds y ≥ 0 and z ≤ 1 are constraints. "
-    "Equal rankings are not merged. XSET+ counts one more row for each distinct set that ends a "
-    "ranking.",
+    "Equal rankings are not merged.",
     lambda run: [run.counts()],
     entries,
     methods=no_method,

@@ -19,6 +19,7 @@ from assortium.experiments.report.scorecard.levels import (
     matches_paper,
     positive,
 )
+from assortium.experiments.tables.kind import label
 from assortium.report.table import Row
 
 # How near the paper's size of an effect ours must be shown to lie.
@@ -31,29 +32,43 @@ class Claim(NamedTuple):
     judge: Judge
     where: Callable[[Row], bool] = lambda row: True
     cause: str = ""  # the name of the report's note on a disagreement
+    lead: str = ""  # if it is about one method's lead over another, that ratio in short
+    is_ours: bool = False  # a conjecture, which is not counted among the paper's claims
 
 
 class Topic(NamedTuple):
     title: str
+    source: str  # where the paper makes these claims
     data: tuple[str, ...]  # the paper's own first, then what may stand in for it
     tables: tuple[str, ...]  # the kinds that hold the evidence
     claims: list[Claim]
-    at_papers_setting: Callable[[Row], bool] = lambda row: bool(row.published)
+    samples: int = 0  # the paper's smallest K
+    is_papers: Callable[[Row], bool] = lambda row: bool(row.published)
+
+    def has_setting_of(self, row: Row) -> bool:
+        return self.is_papers(row) and row.setting.get("samples", 0) >= self.samples
+
+
+_LEADS = {
+    "time": ("{fast} is faster than {slow}.", "time", TIME_FACTOR),
+    "phase1_time": ("{fast}'s Phase 1 is faster than {slow}'s.", "Phase 1 time", TIME_FACTOR),
+    "variables": ("{fast} has fewer variables than {slow}.", "variables", COUNT_FACTOR),
+    "phase1_cuts": ("{fast} needs fewer Phase 1 cuts than {slow}.", "Phase 1 cuts", COUNT_FACTOR),
+    "phase2_cuts": ("{fast} needs fewer Phase 2 cuts than {slow}.", "Phase 2 cuts", COUNT_FACTOR),
+}
 
 
 def _lead(
-    text: str,
-    top: str,
-    bottom: str,
-    factor: float,
-    cause: str,
-    where: Callable[[Row], bool] = lambda row: True,
+    measure: str, fast: str, slow: str, cause: str, where: Callable[[Row], bool] = lambda row: True
 ) -> list[Claim]:
     """An effect's direction, then its size."""
-    size = f"That ratio is the paper's, to within a factor of {factor:g}."
+    (text, what, factor), keys = _LEADS[measure], (f"{measure}_{slow}", f"{measure}_{fast}")
+    direction = text.format(fast=label(fast), slow=label(slow))
+    size = f"That lead is as published, to within a factor of {factor:g}."
+    lead = f"{label(slow)} / {label(fast)}, {what}"
     return [
-        Claim(text, larger(top, bottom), where, cause),
-        Claim(size, ratio_as_published(top, bottom, factor), where, cause),
+        Claim(direction, larger(*keys), where, cause, lead),
+        Claim(size, ratio_as_published(*keys, factor), where, cause, lead),
     ]
 
 
@@ -71,36 +86,22 @@ def _as_in_the_figure(row: Row) -> bool:
 
 
 def _for_both(judge: Callable[[str], Judge]) -> Judge:
-    return all_of({"XSET": judge("xset"), "MIP": judge("mip")})
+    return all_of([judge("xset"), judge("mip")], ["XSET: ", "MIP: "])
 
 
 def _slowest_at_15(method: str) -> Judge:
-    sides = {"against 5": (5, 15), "against none": (None, 15)}
-    return all_of(
-        {name: trend(f"time_{method}", along="budget", ends=ends) for name, ends in sides.items()}
-    )
+    sides = [
+        trend(f"time_{method}", along="budget", ends=(end, 15), unit=" s") for end in (5, None)
+    ]
+    return all_of(sides)
 
 
 _SYNTHETIC, _CONJOINT = ("synthetic",), ("toubia", "bags", "files")
 _TIMES = ("time", "objective", "phase_time", "cuts", "phase_one")
 
 _MANY_SAMPLES = [
-    *_lead(
-        "XSET is faster than MIP (MIP time over XSET time).",
-        "time_mip",
-        "time_xset",
-        TIME_FACTOR,
-        "backend",
-        _unlimited,
-    ),
-    *_lead(
-        "XSET is faster than ABD (ABD time over XSET time).",
-        "time_abd",
-        "time_xset",
-        TIME_FACTOR,
-        "backend",
-        _unlimited,
-    ),
+    *_lead("time", "xset", "mip", "backend", _unlimited),
+    *_lead("time", "xset", "abd", "backend", _unlimited),
     Claim(
         "XSET's lead over MIP in time grows with the samples.",
         trend("time_mip", "time_xset", along="samples"),
@@ -108,22 +109,16 @@ _MANY_SAMPLES = [
         "backend",
     ),
     Claim(
-        "XSET's lead over MIP in time grows as M falls (from the least M to the greatest).",
-        trend("time_mip", "time_xset", along="ground_truth", rising=False),
+        "XSET's lead over MIP in time grows as M falls.",
+        trend("time_mip", "time_xset", along="ground_truth", ends="down"),
         _unlimited,
         "backend",
     ),
 ]
 _PROBLEM_SIZES = [
-    *_lead(
-        "XSET has fewer variables than MIP (MIP over XSET).",
-        "variables_mip",
-        "variables_xset",
-        COUNT_FACTOR,
-        "draws",
-    ),
+    *_lead("variables", "xset", "mip", "draws"),
     Claim(
-        "XSET has fewer constraints than MIP (MIP over XSET).",
+        "XSET has fewer constraints than MIP.",
         larger("constraints_mip", "constraints_xset"),
     ),
     Claim(
@@ -131,8 +126,8 @@ _PROBLEM_SIZES = [
         trend("variables_mip", "variables_xset", along="samples"),
     ),
     Claim(
-        "XSET's lead in variables grows as M falls (from the least M to the greatest).",
-        trend("variables_mip", "variables_xset", along="ground_truth", rising=False),
+        "XSET's lead in variables grows as M falls.",
+        trend("variables_mip", "variables_xset", along="ground_truth", ends="down"),
     ),
     Claim(
         "The numbers of variables are as published.",
@@ -153,53 +148,26 @@ _PROBLEM_SIZES = [
         "They are as published with one more row for each final set (our conjecture).",
         matches_paper("constraints_xset_with_final", COUNT_MARGIN),
         cause="draws",
+        is_ours=True,
     ),
 ]
 _MANY_PRODUCTS = [
-    *_lead(
-        "ABD is faster than BD (BD time over ABD time).",
-        "time_bd",
-        "time_abd",
-        TIME_FACTOR,
-        "baseline_code",
-        _limited,
-    ),
-    *_lead(
-        "ABD's Phase 1 is faster than BD's (BD time over ABD time).",
-        "phase1_time_bd",
-        "phase1_time_abd",
-        TIME_FACTOR,
-        "baseline_code",
-        _limited,
-    ),
+    *_lead("time", "abd", "bd", "baseline_code", _limited),
+    *_lead("phase1_time", "abd", "bd", "baseline_code", _limited),
     Claim(
-        "Computing cuts is most of BD's Phase 1 (its share of that time is over 0.5).",
-        ratio_within("cut_time_bd", "phase1_time_bd", 0.5),
+        "Computing cuts is most of BD's Phase 1.",
+        ratio_within("cut_time_bd", "phase1_time_bd", 0.5, is_share=True),
         _limited,
         "baseline_code",
     ),
     Claim(
-        "At N=500, Phase 1 is most of BD's time (Phase 1 over Phase 2).",
+        "At N = 500, BD's Phase 1 takes longer than its Phase 2.",
         larger("phase1_time_bd", "phase2_time_bd"),
         lambda row: row.setting["products"] == 500,
         "baseline_code",
     ),
-    *_lead(
-        "ABD needs fewer Phase 1 cuts than BD (BD over ABD, each plus one).",
-        "phase1_cuts_bd",
-        "phase1_cuts_abd",
-        COUNT_FACTOR,
-        "phase1_cuts",
-        _limited,
-    ),
-    *_lead(
-        "ABD needs fewer Phase 2 cuts than BD (BD over ABD, each plus one).",
-        "phase2_cuts_bd",
-        "phase2_cuts_abd",
-        COUNT_FACTOR,
-        "phase2_cuts",
-        _limited,
-    ),
+    *_lead("phase1_cuts", "abd", "bd", "phase1_cuts", _limited),
+    *_lead("phase2_cuts", "abd", "bd", "phase2_cuts", _limited),
     Claim(
         "ABD's Phase 1 needs about one cut a sample (0.8 to 1.25).",
         bounded("phase1_cuts_abd", 1 / COUNT_FACTOR, COUNT_FACTOR, per="samples"),
@@ -212,9 +180,12 @@ _GAPS = [
         matches_paper("gap", SHARE_MARGIN),
         cause="draws",
     ),
-    Claim("The gap closes as the samples grow (in points).", trend("gap", along="samples")),
     Claim(
-        "With more products and a longer cutoff, the same samples do worse (in points).",
+        "The approximation gap rises towards 100% as the samples grow.",
+        trend("gap", along="samples"),
+    ),
+    Claim(
+        "With more products and a longer cutoff, the same samples do worse.",
         trend("gap", along="products", rising=False),
     ),
     Claim(
@@ -229,33 +200,15 @@ _TOUBIA = [
         equals_paper("phase1_objective"),
         cause="phase1_objective",
     ),
-    *_lead(
-        "ABD is faster than BD (BD time over ABD time).",
-        "time_bd",
-        "time_abd",
-        TIME_FACTOR,
-        "baseline_code",
-    ),
-    *_lead(
-        "ABD's Phase 1 is faster than BD's (BD time over ABD time).",
-        "phase1_time_bd",
-        "phase1_time_abd",
-        TIME_FACTOR,
-        "baseline_code",
-    ),
+    *_lead("time", "abd", "bd", "baseline_code"),
+    *_lead("phase1_time", "abd", "bd", "baseline_code"),
     Claim(
         "ABD computes its Phase 1 cuts in under five seconds, at every budget.",
-        bounded("cut_time_abd", high=5),
+        bounded("cut_time_abd", high=5, unit=" s"),
     ),
-    *_lead(
-        "ABD needs fewer Phase 1 cuts than BD (BD over ABD, each plus one).",
-        "phase1_cuts_bd",
-        "phase1_cuts_abd",
-        COUNT_FACTOR,
-        "phase1_cuts",
-    ),
+    *_lead("phase1_cuts", "abd", "bd", "phase1_cuts"),
     Claim(
-        "The fix makes BD's Phase 2 faster (BD0 time over BD time).",
+        "The fix makes Phase 2 faster (BD against BD0).",
         larger("phase2_time_bd0", "phase2_time_bd"),
         cause="fix",
     ),
@@ -273,40 +226,34 @@ _CROSS_VALIDATION = [
     ),
     Claim(
         "At every budget, accuracy is at least the paper's lowest, 94.96%.",
-        bounded("accuracy", low=94.96),
+        bounded("accuracy", low=94.96, unit="%"),
         cause="shuffle",
     ),
 ]
 _SPREAD = [
     Claim(
-        "A larger M spreads demand more evenly: the top product's share falls (in points).",
+        "A larger M spreads demand more evenly: the top product's share falls.",
         trend("highest_share", along="ground_truth", rising=False),
     ),
     Claim(
         "Over the replications, even the least attractive product beats no purchase in some "
-        "samples (its share, in percent).",
+        "samples.",
         positive("lowest_share"),
     ),
 ]
 _BUDGETS = [
-    *_lead(
-        "XSET is faster than MIP (MIP time over XSET time).",
-        "time_mip",
-        "time_xset",
-        TIME_FACTOR,
-        "backend",
-    ),
+    *_lead("time", "xset", "mip", "backend"),
     Claim("XSET's root gap is never above MIP's.", never_above("root_gap_xset", "root_gap_mip")),
     Claim(
-        "Both root gaps are smaller at a budget of 5 than at 10 (from 5 to 10, in points).",
+        "Both root gaps are smaller at a budget of 5 than at 10.",
         _for_both(lambda method: trend(f"root_gap_{method}", along="budget", ends=(5, 10))),
     ),
     Claim(
-        "Both root gaps grow as the budget falls from none to 15 (in points).",
+        "Both root gaps grow as the budget falls from none to 15.",
         _for_both(lambda method: trend(f"root_gap_{method}", along="budget", ends=(None, 15))),
     ),
     Claim(
-        "Both times are longer at a budget of 15 than at 5 or with none (in seconds).",
+        "Both times are longer at a budget of 15 than at 5 or with none.",
         _for_both(_slowest_at_15),
         cause="backend",
     ),
@@ -318,14 +265,20 @@ _BUDGETS = [
 ]
 
 TOPICS = [
-    Topic("Many samples", _SYNTHETIC, ("time", "objective"), _MANY_SAMPLES),
-    Topic("Problem sizes", _SYNTHETIC, ("size",), _PROBLEM_SIZES),
-    Topic("Many products", _SYNTHETIC, _TIMES, _MANY_PRODUCTS),
-    Topic("Approximation gap", _SYNTHETIC, ("gap",), _GAPS),
-    Topic("The Toubia data", _CONJOINT, _TIMES, _TOUBIA),
+    Topic("Many samples", "Table 1", _SYNTHETIC, ("time", "objective"), _MANY_SAMPLES, 25_000),
+    Topic("Problem sizes", "Table 2", _SYNTHETIC, ("size",), _PROBLEM_SIZES, 25_000),
+    Topic("Many products", "Tables 3 to 5", _SYNTHETIC, _TIMES, _MANY_PRODUCTS, 2500),
+    Topic("Approximation gap", "Table 6", _SYNTHETIC, ("gap",), _GAPS, 2500),
+    Topic("The Toubia data", "Tables 7 to 11", _CONJOINT, _TIMES, _TOUBIA),
     Topic(
-        "Cross-validation on the Toubia data", _CONJOINT, ("cross_validation",), _CROSS_VALIDATION
+        "Spread of attractions",
+        "Figure 1",
+        _SYNTHETIC,
+        ("shares",),
+        _SPREAD,
+        50_000,
+        _as_in_the_figure,
     ),
-    Topic("Spread of attractions", _SYNTHETIC, ("shares",), _SPREAD, _as_in_the_figure),
-    Topic("Budgets", _SYNTHETIC, ("root_gap",), _BUDGETS),
+    Topic("Budgets", "Table 12", _SYNTHETIC, ("root_gap",), _BUDGETS, 10_000),
+    Topic("Cross-validation", "Table 13", _CONJOINT, ("cross_validation",), _CROSS_VALIDATION),
 ]

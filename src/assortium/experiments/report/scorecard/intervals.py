@@ -30,6 +30,15 @@ class Interval(NamedTuple):
             self.estimate, -math.inf if below else self.low, math.inf if above else self.high
         )
 
+    def within(self, lowest: float, highest: float) -> "Interval":
+        """Cut to what the quantity can be. An open end stays open."""
+        low = max(self.low, min(lowest, self.estimate)) if math.isfinite(self.low) else self.low
+        high = min(self.high, max(highest, self.estimate)) if self.high < math.inf else self.high
+        return Interval(self.estimate, low, high)
+
+    def negated(self) -> "Interval":
+        return Interval(-self.estimate, -self.high, -self.low)
+
     def exp(self, times: float = 1.0) -> "Interval":
         return Interval(*(times * math.exp(end) if end < 700 else math.inf for end in self))
 

@@ -1,7 +1,7 @@
 """What all judges share."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from assortium.experiments.report.scorecard.intervals import (
@@ -10,12 +10,24 @@ from assortium.experiments.report.scorecard.intervals import (
     level_for_each,
     together,
 )
+from assortium.experiments.report.wording import figure
 from assortium.report.table import Row
+
+
+class Ratio(NamedTuple):
+    """A geometric mean over paired runs, and the paper's in the same rows if it has them all."""
+
+    interval: Interval
+    paper: float | None
+    basis: str  # what it is a mean over, in words
+    at_least: bool = False  # runs that were stopped would raise it
+    at_most: bool = False
 
 
 class Finding(NamedTuple):
     verdict: Verdict
     text: str
+    ratio: Ratio | None = None
 
 
 class Judge(NamedTuple):
@@ -23,38 +35,30 @@ class Judge(NamedTuple):
     decide: Callable[[list[Row], float], Finding]  # at this chance of a false verdict
 
 
-def all_of(parts: dict[str, Judge]) -> Judge:
-    """A claim in named parts, which share the chance of a false verdict."""
+def all_of(parts: Sequence[Judge], openings: Sequence[str] = ()) -> Judge:
+    """A claim in parts, which share the chance of a false verdict."""
 
     def decide(rows: list[Row], alpha: float) -> Finding:
         level = level_for_each(len(parts), alpha)
-        found = {name: part.decide(rows, level) for name, part in parts.items()}
-        text = " ".join(f"{name}: {finding.text}" for name, finding in found.items())
-        if len(texts := {finding.text for finding in found.values()}) == 1:
-            (text,) = texts
-        return Finding(together(finding.verdict for finding in found.values()), text)
+        found = [part.decide(rows, level) for part in parts]
+        texts = [finding.text for finding in found]
+        if len(set(texts)) == 1:
+            texts = texts[:1]
+        elif openings:
+            texts = [f"{a}{b[:1].lower()}{b[1:]}" for a, b in zip(openings, texts, strict=True)]
+        return Finding(together(finding.verdict for finding in found), " ".join(texts))
 
-    return Judge(tuple(dict.fromkeys(key for part in parts.values() for key in part.keys)), decide)
-
-
-def figure(value: float) -> str:
-    """Three significant digits, without an exponent."""
-    digits = min(4, max(0, 2 - math.floor(math.log10(abs(value))))) if value else 0
-    return f"{value:,.{digits}f}"
+    return Judge(tuple(dict.fromkeys(key for part in parts for key in part.keys)), decide)
 
 
-def span(values: Iterable[float], show: Callable[[float], str] = figure) -> str:
-    ends = sorted(values)
-    return " to ".join(dict.fromkeys([show(ends[0]), show(ends[-1])]))
-
-
-def described(interval: Interval, lowest: float = -math.inf) -> str:
-    """Such as `4.10 (2.00 to 8.30)`. `lowest` is where the scale itself ends."""
+def described(interval: Interval, lowest: float = -math.inf, unit: str = "") -> str:
+    """Such as `4.10 [2.00, 8.30]`. A low end at `lowest` is open, as that of a ratio is at 0."""
     has_low, has_high = interval.low > lowest, interval.high < math.inf
+    estimate, low, high = (figure(end) if math.isfinite(end) else "" for end in interval)
     if has_low and has_high:
-        return f"{figure(interval.estimate)} ({figure(interval.low)} to {figure(interval.high)})"
+        return f"{estimate}{unit} [{low}, {high}]"
     if has_low:
-        return f"at least {figure(interval.estimate)} ({figure(interval.low)} or more)"
+        return f"at least {estimate}{unit} [{low} or more]"
     if has_high:
-        return f"at most {figure(interval.estimate)} ({figure(interval.high)} or less)"
-    return f"{figure(interval.estimate)} (no interval)"
+        return f"at most {estimate}{unit} [{high} or less]"
+    return f"{estimate}{unit} [no interval]"

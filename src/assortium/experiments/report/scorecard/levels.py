@@ -13,29 +13,33 @@ from assortium.experiments.report.scorecard.intervals import (
     rejected,
     together,
 )
-from assortium.experiments.report.scorecard.judge import Finding, Judge, described, figure, span
+from assortium.experiments.report.scorecard.judge import Finding, Judge, described
+from assortium.experiments.report.wording import counted, figure, out_of, span, where
+from assortium.experiments.tables.kind import label
 from assortium.report.table import Cell, Row
 
 ROUNDING = 0.0051  # the paper prints two decimals
 
 
-def _interval(cell: Cell, alpha: float, per: float = 1.0) -> Interval:
+def _interval(cell: Cell, alpha: float, per: float = 1.0, top: float = math.inf) -> Interval:
+    """Of a quantity that lies between 0 and `top`."""
     known = [value / per for value in cell.values if value is not None]
     missing = len(known) < cell.runs
-    return Interval.of_mean(known, alpha).opened(missing, missing or cell.at_least)
+    return Interval.of_mean(known, alpha).opened(missing, missing or cell.at_least).within(0, top)
 
 
 def bounded(
-    key: str, low: float = -math.inf, high: float = math.inf, per: str | None = None
+    key: str, low: float = -math.inf, high: float = math.inf, per: str = "", unit: str = ""
 ) -> Judge:
     """In every row, the cell's mean, divided by the parameter `per`, lies between two limits."""
 
     def decide(rows: list[Row], alpha: float) -> Finding:
         level = level_for_each(len(rows), alpha)
-        found = [_interval(row.cells[key], level, row.setting[per] if per else 1) for row in rows]
-        text = f"Ours: {span(each.estimate for each in found)} in {len(rows)} rows"
+        top = 100 if unit == "%" else math.inf
+        found = [_interval(row.cells[key], level, row.setting.get(per, 1), top) for row in rows]
+        text = f"{span(each.estimate for each in found)}{unit} in {counted(len(rows), 'row')}"
         ends = [end for each in found for end in (each.low, each.high)]
-        text += f", with intervals from {span(ends)}." if all(map(math.isfinite, ends)) else "."
+        text += f"; their intervals span {span(ends)}." if all(map(math.isfinite, ends)) else "."
         return Finding(together(each.verdict(low, high) for each in found), text)
 
     return Judge((key,), decide)
@@ -46,7 +50,8 @@ def positive(key: str) -> Judge:
 
     def decide(rows: list[Row], alpha: float) -> Finding:
         values = [row.cells[key].value or 0.0 for row in rows]
-        return Finding("reproduced" if min(values) > 0 else "differs", f"Ours: {span(values)}.")
+        text = f"Its share is {span(values)}%, in {counted(len(rows), 'row')}."
+        return Finding("reproduced" if min(values) > 0 else "differs", text)
 
     return Judge((key,), decide)
 
@@ -57,11 +62,11 @@ def equals_paper(key: str) -> Judge:
     def decide(rows: list[Row], alpha: float) -> Finding:
         ours = [row.cells[key].value or 0.0 for row in rows]
         if not all(key in row.published for row in rows):
-            return Finding("not tested", f"Ours: {span(ours)}.")
+            return Finding("not tested", "")
         misses = [abs(value - row.published[key]) for value, row in zip(ours, rows, strict=True)]
         equal = sum(miss <= ROUNDING for miss in misses)
-        text = f"{equal} of {len(rows)} are equal to two decimals; "
-        text += f"the farthest is {max(misses):.3f} off."
+        text = f"Equal to two decimals in {out_of(equal, len(rows))}."
+        text += f" The farthest is {max(misses):.3f} off." * (equal < len(rows))
         return Finding("reproduced" if equal == len(rows) else "differs", text)
 
     return Judge((key,), decide)
@@ -75,11 +80,10 @@ def matches_paper(key: str, margin: float, their_runs: int = 10) -> Judge:
     """
 
     def decide(rows: list[Row], alpha: float) -> Finding:
-        ours = f"Ours: {span(row.cells[key].value or 0.0 for row in rows)}."
         if not all(key in row.published for row in rows):
-            return Finding("not tested", ours)
+            return Finding("not tested", "")
         if not all(row.cells[key].complete and row.cells[key].error for row in rows):
-            return Finding("inconclusive", f"{ours} A standard error needs more finished runs.")
+            return Finding("inconclusive", "A standard error needs more finished runs.")
         differences, errors, p_values = [], [], []
         for row in rows:
             cell, paper = row.cells[key], row.published[key]
@@ -90,9 +94,11 @@ def matches_paper(key: str, margin: float, their_runs: int = 10) -> Judge:
         freedom = min(row.cells[key].runs for row in rows) - 1
         mean, half = 100 * fmean(differences), 100 * fmean(errors) * student.isf(alpha / 2, freedom)
         interval, apart = Interval(mean, mean - half, mean + half), rejected(p_values, alpha)
+        side, size = ("higher", interval) if mean >= 0 else ("lower", interval.negated())
+        size = size.within(-100, math.inf) if mean >= 0 else size.within(-math.inf, 100)
         text = (
-            f"{apart} of {len(rows)} rows differ by more than chance. On average ours differ by "
-            f"{described(interval)} percent."
+            f"On average ours are {described(size, unit='%')} {side}, and differ by more than "
+            f"chance in {out_of(apart, len(rows))}."
         )
         close = interval.verdict(-100 * margin, 100 * margin)
         return Finding("differs" if apart else close, text)
@@ -108,11 +114,12 @@ def good_in_time(least_gap: float, seconds: float, largest_sample: int) -> Judge
         lines: dict[int, list[tuple[Verdict, Row, str]]] = defaultdict(list)
         for row in sorted(rows, key=lambda row: row.setting["samples"]):
             time = next(key for key in row.cells if key.startswith("time_") and row.cells[key].runs)
-            gap, took = _interval(row.cells["gap"], level), _interval(row.cells[time], level)
+            gap = _interval(row.cells["gap"], level, top=100)
+            took = _interval(row.cells[time], level)
             verdict = together([gap.verdict(least_gap, math.inf), took.verdict(-math.inf, seconds)])
             text = (
-                f"N={row.setting['products']}, K={row.setting['samples']:,}: {described(gap)} "
-                f"percent, in {figure(took.estimate)} s by {time.removeprefix('time_')}."
+                f"{where(row.setting, ['products', 'samples'])}: {described(gap, unit='%')}, in "
+                f"{figure(took.estimate)} s by {label(time.removeprefix('time_'))}."
             )
             lines[row.setting["products"]].append((verdict, row, text))
         verdicts, texts = [], []

@@ -2,8 +2,9 @@ from assortium.experiments.running import run_step
 
 run_step(
     snakemake,
-    "assortium.experiments.report.figures:write_figures",
+    "assortium.experiments.report.figures:write_figure",
     tables=list(snakemake.input.tables),
-    figures=snakemake.params.figures,
+    figure=snakemake.params.figure,
+    published=list(snakemake.input.published),
     captions=snakemake.output.captions,
 )

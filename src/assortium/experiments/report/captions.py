@@ -1,0 +1,127 @@
+"""What a table's caption says about its data, its runs and its marks."""
+
+from pathlib import Path
+
+from assortium.experiments.origins import ORIGINS
+from assortium.experiments.records import FittedModel, Folds, Record, Solution
+from assortium.experiments.report.wording import HEADINGS, backends, counted, listed, span, where
+from assortium.experiments.runs import TableRequest
+from assortium.experiments.tables import KINDS, toubia_source
+from assortium.experiments.tables.kind import label
+from assortium.problem.transactions import UTILITY_LIMIT
+from assortium.report.table import Row
+
+
+def caption(request: TableRequest, rows: list[Row], records: list[Record], shown: list[str]) -> str:
+    """`shown` names the settings that have columns."""
+    kind = KINDS[request.kind]
+    solves = [each for each in records if isinstance(each, Solution)]
+    folds = [each for record in records if isinstance(record, Folds) for each in record.solutions]
+    sentences = [
+        *_data(request, solves, folds),
+        *_parameters(rows, shown),
+        kind.explanation,
+        *(f"{note[0].upper()}{note[1:].rstrip('.')}." for note in kind.notes(request) if note),
+        *_replications(request, rows),
+        *_solvers(solves + folds, rows, shown),
+        *_fits([each for each in records if isinstance(each, FittedModel)]),
+        *_marks(rows),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _data(request: TableRequest, solves: list[Solution], folds: list[Solution]) -> list[str]:
+    files = " and ".join(Path(path).name for path in request.files)
+    if request.origin == "toubia":
+        files = toubia_source(request).load().form
+    sentences = [ORIGINS[request.origin].caption.format(files=files)]
+    products, customers = (
+        {each.products for each in solves + folds},
+        {each.customers for each in solves},
+    )
+    if "products" not in request.rows[0].setting and len(products) == 1:
+        asked = f" and {customers.pop():,} customers" if len(customers) == 1 else ""
+        sentences.append(f"There are {products.pop():,} candidate products{asked}.")
+    return sentences
+
+
+def _parameters(rows: list[Row], shown: list[str]) -> list[str]:
+    """Those of a family that have one value wherever they apply."""
+    given = {key: value for row in rows for key, value in row.setting.items() if value is not None}
+    fixed = [key for key in given if key not in (*HEADINGS, *shown, "exact")]
+    return [f"With {where(given, fixed)}."] if fixed else []
+
+
+def _replications(request: TableRequest, rows: list[Row]) -> list[str]:
+    cells = [cell for row in rows for cell in row.cells.values() if cell.values]
+    counts = {len(row.runs) for row in request.rows}
+    if not cells:
+        return []
+    if max(counts) == 1:
+        return ["One replication."]
+    errors = ", ± one standard error" * any(cell.error is not None for cell in cells)
+    return [f"Means of {span(counts, str)} replications{errors}."]
+
+
+def _solvers(solves: list[Solution], rows: list[Row], shown: list[str]) -> list[str]:
+    first, cells = rows[0].setting, [cell for row in rows for cell in row.cells.values()]
+    if "time_limit" not in first or not (solves or any(cell.backend for cell in cells)):
+        return []
+    notes = []
+    methods = dict.fromkeys(each.method for each in solves)
+    if unnamed := [
+        name for name in methods if not any(key.endswith(f"_{name}") for key in rows[0].cells)
+    ]:
+        notes.append(f"Solved by {listed(map(label, unnamed))}.")
+    if used := backends(
+        [*(each.backend or "" for each in solves), *(cell.backend for cell in cells)]
+    ):
+        tuning = " or ".join(sorted({row.setting["backend_settings"] for row in rows}))
+        notes.append(f"Back end: {listed(used)}, with {tuning} settings.")
+    threads = {each.threads for each in solves} or {first["threads"]}
+    limits = span({row.setting["time_limit"] for row in rows}, "{:,g}".format)
+    cores = (
+        counted(max(threads), "thread") if len(threads) == 1 else f"{span(threads, str)} threads"
+    )
+    notes.append(f"A solve has {cores} and {limits} s.")
+    if first["constraints"] and "constraints" not in shown:
+        notes.append(f"The rules in {Path(first['constraints']).name} apply.")
+    if infeasible := next((each for each in solves if each.status == "infeasible"), None):
+        notes.append(f"Some rows are infeasible: {infeasible.message}.")
+    return notes
+
+
+def _fits(fits: list[FittedModel]) -> list[str]:
+    notes = []
+    for counts, words, utility in (
+        ([fit.never_chosen for fit in fits], "never", f"−{UTILITY_LIMIT:g}"),
+        ([fit.always_chosen for fit in fits], "always", f"about {UTILITY_LIMIT:g}"),
+    ):
+        if any(counts):
+            notes.append(
+                f"In {sum(map(bool, counts))} of {counted(len(fits), 'fit')}, products {words} "
+                f"chosen (at most {max(counts)}) have the utility {utility}."
+            )
+    if failed := sum(not fit.converged for fit in fits):
+        notes.append(f"{failed} of the fits did not converge.")
+    return notes
+
+
+def _marks(rows: list[Row]) -> list[str]:
+    cells = [cell for row in rows for cell in row.cells.values()]
+    ran = {key for row in rows for key, cell in row.cells.items() if cell.runs or cell.text}
+    meanings = {
+        "† gives the runs that finished, out of all; only they are averaged, except that ≥ also "
+        "counts stopped runs for as far as they got.": any(not cell.complete for cell in cells),
+        "A search is skipped once its method has hit the limit on a smaller row, or in the "
+        "replication before.": any(cell.text == "skipped" for cell in cells),
+        "An empty cell was not run.": any(
+            not (row.cells[key].runs or row.cells[key].text)
+            for row in rows
+            for key in ran & set(row.cells)
+        ),
+        "Figures in italics are the paper's, from the authors' own runs.": any(
+            row.published for row in rows
+        ),
+    }
+    return [meaning for meaning, applies in meanings.items() if applies]

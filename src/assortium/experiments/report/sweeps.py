@@ -1,0 +1,262 @@
+"""The figure of a sweep: each measure against the parameter that varies most, panel by panel."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from assortium.experiments.report.drawing import Room, legend, log_labels, method_style, style
+from assortium.experiments.report.wording import heading, listed, where
+from assortium.experiments.tables.kind import label
+from assortium.report.canvas import canvas, plain
+from assortium.report.table import Row, Table, setting_text
+
+_AXES = {
+    "samples": "Samples K", "products": "Products N", "ground_truth": "Ground-truth rankings M",
+    "cutoff": "Rank cutoff L", "transactions": "Transactions T",
+}  # fmt: skip
+_NAMES = ("family", "model", "segment")  # compared line by line, where lines are free
+# How the keys of a measure's columns begin, if a method's name follows.
+_BY_METHOD = {
+    "time_": "Time (s)", "phase1_time_": "Phase 1 (s)", "phase2_time_": "Phase 2 (s)",
+    "cut_time_": "Computing cuts (s)", "phase1_cuts_": "Phase 1 cuts",
+    "phase2_cuts_": "Phase 2 cuts", "variables_": "Variables", "constraints_": "Constraints",
+    "root_gap_": "Root gap (%)", "below_": "Below the optimum (%)",
+}  # fmt: skip
+_OTHERS = {"gap": "Approximation gap (%)", "accuracy": "100% − MAPE (%)"}
+_NOT_DRAWN = (
+    "time_ratio", "root_gap_ratio", "constraints_xset_with_final", "bound", "market",
+)  # fmt: skip
+
+
+class Measure(NamedTuple):
+    """A vertical axis. `lines` has the key of each of its columns, with its method or heading."""
+
+    title: str
+    lines: dict[str, str]
+    by_method: bool
+
+    @property
+    def is_log(self) -> bool:
+        return self.by_method and self.title.endswith(("(s)", "Variables", "Constraints"))
+
+
+class Plan(NamedTuple):
+    along: str
+    by_line: list[str]
+    by_panel: list[str]
+    measures: list[Measure]
+    rows: list[Row]
+
+
+def _measures(table: Table) -> list[Measure]:
+    found: dict[str, Measure] = {}
+    for column in table.columns:
+        key = column.key
+        is_known = any(key in row.cells and row.cells[key].value is not None for row in table.rows)
+        is_theirs = column.kind == "published"
+        if key in _NOT_DRAWN or not (is_theirs or (column.kind == "measure" and is_known)):
+            continue
+        start = next((each for each in _BY_METHOD if key.startswith(each)), "")
+        if is_theirs and not start:
+            continue
+        title = (column.group or column.heading) + f" ({column.unit})" * bool(column.unit)
+        title = _BY_METHOD.get(start) or _OTHERS.get(key, title)
+        measure = found.setdefault(title, Measure(title, {}, bool(start)))
+        measure.lines[key] = key.removeprefix(start) if start else column.heading
+    return list(found.values())
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def plan(table: Table) -> Plan:
+    rows = [
+        replace(row, setting={**row.setting, "segment": row.cells["segment"].text})
+        if "segment" in row.cells
+        else row
+        for row in table.rows
+    ]
+    keys = list(dict.fromkeys(key for row in rows for key in row.setting))
+    values = {key: {row.setting.get(key) for row in rows} for key in keys}
+
+    def claim_to_the_axis(key: str) -> tuple[bool, bool, bool, int]:
+        is_scale = key != "seed" and all(each is None or _is_number(each) for each in values[key])
+        is_size = key not in ("time_limit", "threads", "cutoff", "exact")
+        return is_scale and is_size, is_scale, key == "samples", len(values[key])
+
+    def told_apart(by: list[str]) -> int:
+        return len({tuple(row.setting.get(key) for key in by) for row in rows})
+
+    varying = sorted(
+        (key for key in keys if len(values[key]) > 1), key=claim_to_the_axis, reverse=True
+    )
+    for key in sorted(varying, key=lambda key: (key in _NAMES, claim_to_the_axis(key))):
+        # One that moves with the others, as the paper's L does with N, adds nothing.
+        if told_apart([each for each in varying if each != key]) == told_apart(varying):
+            varying.remove(key)
+    along, *rest = varying or ["seed"]
+    measures = _measures(table)
+    by_line = []
+    if all(len(measure.lines) == 1 for measure in measures) or set(rest) & set(_NAMES[2:]):
+        by_line = [key for key in rest if key in _NAMES] or rest[1:]
+    elif (
+        len(set(rest) & set(_NAMES)) and len(values[next(key for key in rest if key in _NAMES)]) > 4
+    ):
+        by_line = [key for key in rest if key in _NAMES]
+    return Plan(along, by_line, [key for key in rest if key not in by_line], measures, rows)
+
+
+def _split(rows: list[Row], keys: list[str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[plain(where({key: row.setting.get(key) for key in keys}, keys))].append(row)
+    return groups
+
+
+def _places(rows: list[Row], along: str) -> dict[Any, float]:
+    """Where each value lies on the horizontal axis. Unless all are numbers, they are in line."""
+    values = list(dict.fromkeys(row.setting.get(along) for row in rows))
+    numbers = sorted(filter(_is_number, values))  # type: ignore[type-var]
+    if len(numbers) == len(values) and along != "seed":
+        return {value: value for value in numbers}  # type: ignore[misc]
+    return {value: place for place, value in enumerate(dict.fromkeys([*numbers, *values]))}
+
+
+def _horizontal_axis(axes: Axes, places: dict[Any, float], along: str, inches: float) -> None:
+    ticks = list(places.values())
+    if min(ticks) > 0 and max(ticks) >= 4 * min(ticks) and along != "budget":
+        axes.set_xscale("log")
+    labels = [plain(setting_text({along: value, "exact": False}, along)) for value in places]
+    step = -(-len(labels) // 12)
+    crowded = 0.065 * (1 + max(map(len, labels))) * len(labels[::step]) > inches - 0.6
+    slant: dict[str, Any] = (
+        {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    )
+    axes.set_xticks(ticks[::step], labels[::step], **slant)
+    axes.set_xticks([], minor=True)
+    axes.set_xlabel(_AXES.get(along, heading(along)))
+
+
+def _line(axes: Axes, points: list[tuple[float, Row]], key: str, look: dict[str, Any]) -> None:
+    ours = [
+        (x, cell) for x, row in points if (cell := row.cells.get(key)) and cell.value is not None
+    ]
+    if ours:
+        x, y = [x for x, _ in ours], [cell.value or 0.0 for _, cell in ours]
+        axes.errorbar(x, y, [cell.error or 0 for _, cell in ours], **(look | {"label": ""}))
+        axes.plot([], [], **look)
+        for place, cell in ours:
+            if not cell.complete:
+                axes.plot(
+                    place,
+                    cell.value or 0,
+                    marker=look["marker"],
+                    color=look["color"],
+                    mfc="white",
+                    zorder=3,
+                )
+    if theirs := [(x, row.published[key]) for x, row in points if key in row.published]:
+        name = f"{look['label']} (paper)" if look["label"] not in (None, "Ours") else "Paper"
+        axes.plot(*zip(*theirs, strict=True), "x:", color=look["color"], label=name)
+
+
+def _panel(axes: Axes, sweep: Plan, measure: Measure, rows: list[Row]) -> None:
+    places, series = _places(sweep.rows, sweep.along), list(_split(sweep.rows, sweep.by_line))
+    is_scale = sweep.along != "seed" and any(map(_is_number, places))
+    methods = [name for each in sweep.measures if each.by_method for name in each.lines.values()]
+    headings = [
+        name
+        for each in sweep.measures
+        if len(each.lines) > 1 and not each.by_method
+        for name in each.lines.values()
+    ]
+    for name, chosen in _split(rows, sweep.by_line).items():
+        points = sorted(
+            ((places[row.setting.get(sweep.along)], row) for row in chosen),
+            key=lambda pair: pair[0],
+        )
+        for number, (key, line) in enumerate(measure.lines.items()):
+            words = plain(label(line) if measure.by_method else line)
+            look: dict[str, Any]
+            if sweep.by_line:
+                look = {
+                    **style(series.index(name)),
+                    "label": name,
+                    "linestyle": ("-", "--", "-.")[number % 3],
+                }
+                if len(measure.lines) > 1:
+                    axes.plot([], [], color="black", linestyle=look["linestyle"], label=words)
+                    look["label"] = None if number else name
+            elif measure.by_method:
+                look = {**method_style(line, list(dict.fromkeys(methods))), "label": words}
+            elif len(measure.lines) > 1:
+                look = {**style(-1 - 2 * headings.index(line)), "label": words}
+            else:
+                is_compared = any(key in row.published for row in sweep.rows)
+                look = {**style(-1), "marker": "o", "label": "Ours" if is_compared else None}
+            _line(axes, points, key, look if is_scale else {**look, "linestyle": "none"})
+    if measure.is_log and axes.dataLim.ymax > 0:
+        axes.set_yscale("log", nonpositive="clip")
+
+
+def draw(tables: list[Table], room: Room) -> Figure:
+    sweep = plan(tables[0])
+    panels = _split(sweep.rows, sweep.by_panel)
+    cells = [(measure, name) for measure in sweep.measures for name in panels]
+    across = len(panels) if len(panels) > 1 and len(cells) > room.columns else len(cells)
+    columns = max(1, -(-across // -(-max(1, across) // room.columns)))
+    width = room.inches if columns > 1 else min(room.inches, 4.2)
+    figure, grid = canvas(max(1, len(cells)), 2.1, width, columns)
+    for place, (axes, (measure, name)) in enumerate(zip(grid, cells, strict=False)):
+        _panel(axes, sweep, measure, panels[name])
+        _horizontal_axis(axes, _places(sweep.rows, sweep.along), sweep.along, width / columns)
+        axes.set_title(name)
+        if place % columns == 0 or place % len(panels) == 0:
+            axes.set_ylabel(plain(measure.title))
+    for first in range(0, len(cells), len(panels)):
+        _share_heights(grid[first : first + len(panels)])
+    legend(figure, grid)
+    return figure
+
+
+def _share_heights(panels: list[Axes]) -> None:
+    drawn = [axes for axes in panels if axes.dataLim.ymax >= axes.dataLim.ymin]
+    ends = [end for axes in drawn for end in axes.get_ylim()]
+    for axes in drawn:
+        axes.set_ylim(min(ends), max(ends))
+        if axes.get_yscale() == "log":
+            log_labels(axes.yaxis)
+
+
+def describe(tables: list[Table]) -> tuple[str, str]:
+    """Its title and its caption, which is empty if there is nothing to draw."""
+    table, sweep = tables[0], plan(tables[0])
+    cells = [
+        row.cells[key]
+        for row in table.rows
+        for each in sweep.measures
+        for key in each.lines
+        if key in row.cells
+    ]
+    axis = _AXES.get(sweep.along, heading(sweep.along))
+    panels = (
+        f", with a panel for each {listed(map(_noun, sweep.by_panel))}" if sweep.by_panel else ""
+    )
+    parts = {
+        f"The figures of the table{panels}.": True,
+        "Bars are one standard error.": any(cell.error for cell in cells),
+        "A hollow mark includes runs that did not finish, so a time is at least that.": any(
+            cell.value is not None and not cell.complete for cell in cells
+        ),
+        "Dotted lines are the paper's.": any(row.published for row in table.rows),
+    }
+    caption = " ".join(text for text, applies in parts.items() if applies and cells)
+    return f"{table.title}, against {axis[0].lower()}{axis[1:]}", caption
+
+
+def _noun(key: str) -> str:
+    return heading(key) if len(heading(key)) == 1 else heading(key).lower()

@@ -1,1 +1,0 @@
-"""The names that folders made by `assortium init` in release 1.1 use for `experiments.report`."""

@@ -1,3 +1,0 @@
-from assortium.experiments.report.building import write_table
-
-__all__ = ["write_table"]

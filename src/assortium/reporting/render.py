@@ -1,3 +1,0 @@
-from assortium.experiments.report.render import write_report
-
-__all__ = ["write_report"]
