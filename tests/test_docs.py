@@ -8,11 +8,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, enumerate_best, random_instance
 
 import assortium
 from assortium.experiments.startup import load_study
+from assortium.problem.constraints import compile_rules
+from assortium.solvers.task import Settings, Task
 
 REFERENCE = runpy.run_path(str(ROOT / "docs/make_reference.py"))
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -65,6 +68,21 @@ def test_readme_sweep(tmp_path):
     (sweep,) = (text for language, _, text in blocks if language == "yaml")
     (tmp_path / "config.yaml").write_text(sweep)
     assert set(load_study([tmp_path / "config.yaml"]).tables) == {"my_sweep-time", "my_sweep-gap"}
+
+
+def test_the_recipes_engine_is_exact(tmp_path):
+    ((_, _, code),) = BLOCK.findall((ROOT / "docs/extending.md").read_text(encoding="utf-8"))
+    (tmp_path / "engine.py").write_text(code)
+    engine = runpy.run_path(str(tmp_path / "engine.py"))["solve_by_dearest"]
+    for seed in range(10):
+        instance = random_instance(np.random.default_rng(seed), ("plain",), most=7, costs=True)
+        products = instance.products
+        rules = compile_rules(products, max_size=3)
+        outcome = engine(Task(instance, rules, products.mask([]), Settings(gap=0)))
+        assert outcome.status == "optimal"
+        assert instance.value(outcome.offered) == pytest.approx(
+            enumerate_best(instance, max_size=3)
+        )
 
 
 def test_the_examples_overwrite_nothing(tmp_path):
