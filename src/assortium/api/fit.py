@@ -5,8 +5,10 @@ from typing import Any
 
 from assortium.estimation.auto import estimate
 from assortium.estimation.estimators import fit_type
+from assortium.estimation.progress import report
 from assortium.estimation.request import FitRequest, class_counts
 from assortium.estimation.result import Fit
+from assortium.formats.codes import Codes, Values
 from assortium.formats.text import Roles
 from assortium.formats.values import real_number, whole_number
 from assortium.io.choices.options import ChoiceOptions
@@ -29,6 +31,10 @@ def fit(
     seed: int = 0,
     encoding: str | None = None,
     decimal: str | None = None,
+    codes: Codes | None = None,
+    missing: Values | None = None,
+    sheet: Values | None = None,
+    shelf: str | None = None,
 ) -> Fit:
     """Fit a logit model to what customers were offered and what they chose.
 
@@ -62,6 +68,14 @@ def fit(
         Of the starts and of the held-out share.
     encoding, decimal : str, optional
         The code page and the decimal mark, where the file leaves them open.
+    codes : dict or str, optional
+        What numbers stand for, as `{1: "bus", 2: "tram"}` or `"2=best,1=worst"`.
+    missing : list or str, optional
+        The codes for no answer, as `[9, -99]`.
+    sheet : str, optional
+        Of a workbook.
+    shelf : {"all"}, optional
+        Only what sold is listed, and every product was on offer.
 
     Returns
     -------
@@ -90,7 +104,19 @@ def fit(
         whole_number(seed, "seed", 0),
         fit_type(type),
     )
-    reading = ChoiceOptions(attributes, categorical, column, no_purchase, encoding, decimal)
+    reading = ChoiceOptions(
+        attributes,
+        categorical,
+        column,
+        no_purchase,
+        encoding,
+        decimal,
+        codes,
+        missing,
+        sheet,
+        shelf,
+    )
+    report("Reading the choices")
     return estimate(read_choices(transactions, reading), request)
 
 

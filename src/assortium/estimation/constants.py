@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.estimation.algebra import gram, invert
+from assortium.estimation.progress import counting
 from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
 from assortium.problem.choices import Choices, Outcomes
 from assortium.problem.transactions import UTILITY_LIMIT
@@ -138,6 +139,7 @@ def fit_constants(choices: Choices, amounts: Floats) -> Constants:
                 method="trust-exact",
                 jac=lambda params: -likelihood.score(params) / total,
                 hess=lambda params: -likelihood.hessian(params) / total,
+                callback=counting("Fitting"),
                 options={"gtol": 1e-11, "maxiter": 200},
             ).x
         inverse[np.ix_(free, free)] = invert(-likelihood.hessian(params))[0]

@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from assortium.arrays import Floats
 from assortium.estimation.algebra import Matrix, dense, gram
 from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.progress import stage
 from assortium.estimation.request import FitRequest
 from assortium.estimation.result import Coefficient, HeldOut
 from assortium.problem.choices import Choices
@@ -85,7 +86,8 @@ def held_out_fit(
         return None
     count = min(max(1, round(request.holdout * len(groups))), len(groups) - 1)
     held = np.isin(data.group, np.random.default_rng(request.seed).permutation(groups)[:count])
-    coefficients, shares = refit(weights * ~held)
+    with stage("Checking on held-out choices"):
+        coefficients, shares = refit(weights * ~held)
     chances, base = np.zeros(data.starts[-1]), np.zeros(len(data.sizes))
     joint = np.full(len(weights), -np.inf)
     for row, size in zip(coefficients, shares, strict=True):

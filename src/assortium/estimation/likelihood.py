@@ -10,6 +10,7 @@ from statsmodels.base.model import LikelihoodModel
 from assortium.arrays import Bools, Floats
 from assortium.estimation.algebra import dense, gram, invert
 from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.progress import counting
 from assortium.limits import check_limit
 
 MOST_ITERATIONS, NEWTON_STEPS = 300, 3
@@ -116,7 +117,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
         value = float(weights @ marginal)
         return Point(parameters, value, weights @ scores, information, scores, posterior.T)
 
-    def climb(self, start: Floats) -> Point:
+    def climb(self, start: Floats, aim: str = "Fitting") -> Point:
         with warnings.catch_warnings(action="ignore"):  # `finish` judges convergence
             found = self.fit(
                 start,
@@ -124,6 +125,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
                 min_method="trust-exact",
                 gtol=GRADIENT_TOLERANCE,
                 maxiter=MOST_ITERATIONS,
+                callback=counting(aim),
                 disp=False,
                 skip_hessian=True,
             )
@@ -160,7 +162,8 @@ def maximize_classes(
     ends = []
     for start in range(starts):
         noise = np.random.default_rng([seed, classes, start]).normal(size=(classes, len(pooled)))
-        point = likelihood.climb(np.r_[(pooled + spread * noise).ravel(), np.zeros(classes - 1)])
+        first = np.r_[(pooled + spread * noise).ravel(), np.zeros(classes - 1)]
+        point = likelihood.climb(first, f"Fitting {classes} classes, start {start + 1} of {starts}")
         ends.append((point.log_likelihood, point.parameters))
     best, parameters = max(ends, key=lambda end: end[0])
     coefficients, shares = split(parameters, classes)

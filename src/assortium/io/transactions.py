@@ -1,7 +1,7 @@
 """The options of a fit in a config file, and the files that a fit writes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -29,6 +29,10 @@ class FitOptions(Schema):
     seed: int = Field(0, ge=0)
     encoding: str | None = None
     decimal: str | None = None
+    codes: dict[str, str | bool] | OneOrMore[str] | None = None
+    missing: OneOrMore[str] | None = None
+    sheet: str | None = None
+    shelf: Literal["all"] | None = None
 
 
 def write_fit(fitted: "Fit", model: FilePath | None, partworths: FilePath | None = None) -> None:

@@ -1,29 +1,25 @@
-"""What the long and the wide layout of choices have in common."""
+"""Columns of ids, amounts and names, as every layout of choices reads them."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from assortium.arrays import Bools, Floats, Ints
+from assortium.arrays import Floats, Ints
 from assortium.errors import InputError
+from assortium.formats.cells import flag
 from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.problem.choices import Levels
 
 _LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _NOTHING = {"none", "nopurchase", "nochoice", "nothing", "noneofthese", "optout", "outside"}
-UNUSED_ADVICE = "give those that matter in --attributes, or as --column ROLE=HEADING"
+_NOTHING |= {"noneoftheabove", "nobuy", "outsideoption", "outsidegood"}
 
 
 def sounds_like_nothing(name: str) -> bool:
     return column_key(name) in _NOTHING
-
-
-def only(table: InputTable, rows: Bools | Ints) -> InputTable:
-    return replace(table, rows=table.rows[rows])
 
 
 def identifiers(table: InputTable, column: int, what: str) -> Levels:
@@ -69,28 +65,22 @@ def key_codes(parts: Sequence[Ints]) -> Ints:
     return codes
 
 
-def attribute_values(table: InputTable, column: int, is_text: bool) -> Floats | Levels:
-    if is_text:
-        return Levels(*table.labels(column))
+def attribute_numbers(table: InputTable, column: int, blank: float | None = None) -> Floats:
     try:
-        return table.numbers(column)
+        return table.numbers(column, blank)
     except InputError as error:
         if "not a finite number" not in str(error):
             raise
         raise InputError(f"{error}; if the column holds levels, name it in --categorical") from None
 
 
-def note_respellings(table: InputTable, what: str, names: Sequence[str]) -> None:
-    """Names that differ only in case or a full stop are kept apart, but are probably one."""
-    seen: dict[str, str] = {}
-    for name in names:
-        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        if (first := seen.setdefault(key, name)) != name:
-            table.warn(
-                f"taking {first!r} and {name!r} for two kinds of {what}; "
-                "if they are one, spell them alike"
-            )
-            return
+def holds_flags(table: InputTable, column: int) -> bool:
+    """Whether every filled cell says yes or no."""
+    if any(flag(cell) is None for cell in table.sample(column)):
+        return False
+    return all(
+        flag(cell) is not None for cell in table.labels(column, required=False).names if cell
+    )
 
 
 def counts(table: InputTable, column: int, blank: float | None = None) -> Floats:
@@ -101,8 +91,12 @@ def counts(table: InputTable, column: int, blank: float | None = None) -> Floats
     return values
 
 
-def first_repeat(keys: Ints) -> int | None:
-    """The first place whose key has come before."""
+def first_repeat(keys: Ints, *others: Ints) -> int | None:
+    """The first place whose combination of codes has come before."""
+    if others:
+        keys = (
+            key_codes([keys, *others[:-1]]) * np.int64(others[-1].max(initial=0) + 1) + others[-1]
+        )
     order = np.argsort(keys, kind="stable")
     again = order[1:][np.diff(keys[order]) == 0]
     return int(again.min()) if len(again) else None

@@ -1,14 +1,14 @@
 """What the caller says about a file of choices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from assortium.errors import InputError, described
-from assortium.formats.table import InputTable
-from assortium.formats.text import Roles, clean, column_key
+from assortium.formats.codes import Codes, Values
+from assortium.formats.text import Roles, Spelling, clean, column_key
 from assortium.models.arguments import comma_list
 from assortium.models.attributes import CONSTANT, PRODUCT
 
@@ -23,6 +23,24 @@ class ChoiceOptions:
     no_purchase: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    codes: Codes | None = None
+    missing: Values | None = None
+    sheet: Values | None = None
+    shelf: str | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.shelf is None or (isinstance(self.shelf, str) and self.shelf == "all")):
+            raise InputError(f"shelf must be 'all' or left out, not {described(self.shelf)}")
+
+    def spelling(self) -> Spelling:
+        return Spelling(
+            self.encoding,
+            self.decimal,
+            self.column,
+            sheet=self.sheet,
+            codes=self.codes,
+            missing=self.missing,
+        )
 
     @cached_property
     def categorical_names(self) -> list[str]:
@@ -40,17 +58,8 @@ class ChoiceOptions:
             raise InputError(f"no_purchase must be a name, not {described(self.no_purchase)}")
         return None if self.no_purchase is None else clean(str(self.no_purchase))
 
-    def is_text(self, attribute: str, table: InputTable, columns: Sequence[int]) -> bool:
-        forced = column_key(attribute) in map(column_key, self.categorical_names)
-        return forced or not any(map(table.is_numeric, columns))
-
-    def role(self, table: InputTable, role: str) -> int | None:
-        """The role's column. One that is merely called so may be an attribute, such as `500 g`."""
-        column = table.role(role)
-        if column is None or table.spelling.headings(role):
-            return column
-        is_text = role in ("weight", "count") and not table.is_numeric(column)
-        return None if is_text or role in map(column_key, self.attribute_names) else column
+    def is_categorical(self, attribute: str) -> bool:
+        return column_key(attribute) in map(column_key, self.categorical_names)
 
 
 def _names(given: str | Iterable[str] | None) -> list[str]:

@@ -1,23 +1,28 @@
-"""`read_transactions`: choices from a file or a DataFrame, in either layout."""
+"""`read_transactions`: choices from a file or a DataFrame, in any layout."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from assortium.errors import InputError, suggestion
-from assortium.formats.cells import flag
+from assortium.formats.codes import Codes, Values
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Roles, Spelling, column_key
+from assortium.io.choices.building import prepared
 from assortium.io.choices.bulk import read_in_bulk
-from assortium.io.choices.columns import note_respellings, only
-from assortium.io.choices.long import LongForm
+from assortium.io.choices.checks import CHECKS, Reading
+from assortium.io.choices.columns import holds_flags
+from assortium.io.choices.grids import list_grids
+from assortium.io.choices.listing import Listing
+from assortium.io.choices.long import list_long
 from assortium.io.choices.options import ChoiceOptions
+from assortium.io.choices.roles import ANSWERS, Columns, find_columns
 from assortium.io.choices.wide import WideForm
 from assortium.models.arguments import comma_list
 from assortium.models.attributes import CONSTANT, PRODUCT
-from assortium.problem.choices import Choices, Levels
+from assortium.problem.choices import Choices
 from assortium.problem.transactions import Transactions
 
 
@@ -30,6 +35,10 @@ def read_transactions(
     no_purchase: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    codes: Codes | None = None,
+    missing: Values | None = None,
+    sheet: Values | None = None,
+    shelf: str | None = None,
 ) -> Choices:
     """Read what customers were offered and what they chose, to fit several models to it.
 
@@ -38,7 +47,8 @@ def read_transactions(
     transactions : path, DataFrame or dict of columns
         In long form, a row for each product offered, with `transaction`, `product` and `chosen`.
         In wide form, a row for each choice, with the product's name in `chosen`. `available`,
-        `respondent`, `count` and `weight` are optional.
+        `respondent`, `count` and `weight` are optional. Best-worst grids, market shares and units
+        sold by period are read too.
     attributes : list of str or str, optional
         The columns that describe an offer, or their names with commas between.
     categorical : list of str or str, optional
@@ -49,6 +59,14 @@ def read_transactions(
         The product name that means buying nothing.
     encoding, decimal : str, optional
         The code page and the decimal mark, where the file leaves them open.
+    codes : dict or str, optional
+        What numbers stand for, as `{1: "bus", 2: "tram"}` or `"2=best,1=worst"`.
+    missing : list or str, optional
+        The codes for no answer, as `[9, -99]`.
+    sheet : str, optional
+        Of a workbook.
+    shelf : {"all"}, optional
+        Only what sold is listed, and every product was on offer.
 
     Returns
     -------
@@ -60,7 +78,18 @@ def read_transactions(
     InputError
         If a column or a value is missing, or a transaction contradicts itself.
     """
-    options = ChoiceOptions(attributes, categorical, column, no_purchase, encoding, decimal)
+    options = ChoiceOptions(
+        attributes,
+        categorical,
+        column,
+        no_purchase,
+        encoding,
+        decimal,
+        codes,
+        missing,
+        sheet,
+        shelf,
+    )
     return read_choices(transactions, options)
 
 
@@ -72,33 +101,72 @@ def read_choices(source: Any, options: ChoiceOptions) -> Choices:
         if replace(options, attributes=None) != ChoiceOptions():
             raise InputError("these choices are read already; give read_transactions such options")
         return _with_attributes(source, options)
-    spelling = Spelling(options.encoding, options.decimal, options.column)
-    form = _form(_as_table(source), options, spelling)
-    table, choices = form.table, form.read()
+    listing = _listing(_as_table(source), options, spelling := options.spelling())
     spelling.refuse_unused_roles()
-    if not (choices.amounts[choices.outcomes.offer >= 0] > 0).any():
-        raise table.error("no product is ever chosen, so there is nothing to fit")
-    for name, values in {PRODUCT: choices.product, **choices.attributes}.items():
-        if isinstance(values, Levels):
-            note_respellings(table, name, values.names)
-    constant = choices.attributes.get(CONSTANT, np.ones(1))
-    if isinstance(constant, Levels) or (constant != 1).any():
-        raise table.error(f"{CONSTANT!r} stands for a column of ones; rename the one that is not")
-    return choices
+    reading = Reading(prepared(listing))
+    for check in CHECKS:
+        if message := check(reading):
+            listing.table.warn(message)
+    return reading.choices
 
 
-def _form(source: Any, options: ChoiceOptions, spelling: Spelling) -> LongForm | WideForm:
-    wanted = ["transaction", "product", "chosen", "count", *options.attribute_names]
+def _listing(source: Any, options: ChoiceOptions, spelling: Spelling) -> Listing:
+    wanted = ["transaction", "product", *ANSWERS, "worst", *options.attribute_names]
     if (bulk := read_in_bulk(source, wanted, options, spelling)) is not None:
         table, numbers = bulk
         table.refuse_stray_cells()
-        if _is_long(table, options, key := _key(table)):
-            return LongForm(table, options, key, numbers)
+        if _is_long(table, options, found := find_columns(table, options), numbers):
+            return list_long(table, options, found, numbers)
     table = read_table(source, "transactions", wanted, spelling)
     table.refuse_stray_cells()
-    if _is_long(table, options, key := _key(table)):
-        return LongForm(table, options, key, {})
-    return WideForm(table, options, key)
+    if _is_long(table, options, found := find_columns(table, options), ()):
+        return list_long(table, options, found, {})
+    if found.answer in ("count", "share", "rank"):
+        table.require("transaction")
+    if PRODUCT not in found.roles:
+        if (wide := WideForm(table, options, found)).answer is not None:
+            return wide.listing()
+        if (grids := list_grids(table, options, found)) is not None:
+            return grids
+    role = next(filter(spelling.headings, ANSWERS), "chosen")
+    advice = f"; name it with --column {role}=HEADING"
+    if role == "chosen":
+        advice += ", or a column of units sold with --column count=HEADING"
+    raise table.no_column(next(iter(spelling.headings(role)), role), advice)
+
+
+def _is_long(
+    table: InputTable, options: ChoiceOptions, found: Columns, beside: Container[str]
+) -> bool:
+    """A table is wide if no column names the rows' products and no two rows share a choice.
+
+    `beside` holds the attributes that were read apart from the table.
+    """
+    has_products = PRODUCT in found.roles
+    if found.answer is None:
+        return (
+            has_products and bool(options.shelf) and not any(map(table.spelling.headings, ANSWERS))
+        )
+    if found.answer in ("count", "share"):  # with products alone, it is one period's totals
+        return has_products or bool(found.key)
+    if has_products:
+        table.require_key("transaction")
+        return True
+    if found.answer == "rank":
+        return bool(found.key)
+    names = [name for name in options.attribute_names if name not in (PRODUCT, CONSTANT)]
+    bare = bool(names) and all(name in beside or table.find(name) is not None for name in names)
+    return (
+        bool(found.key)
+        and (bare or holds_flags(table, found.roles[found.answer]))
+        and _repeats(table, found)
+    )
+
+
+def _repeats(table: InputTable, found: Columns) -> bool:
+    columns = list({*found.key, found.roles.get("respondent", found.key[0])})
+    sample = table.only(slice(1000))
+    return any(len(rows.labels(*columns).names) < len(rows) for rows in (sample, table))
 
 
 def _with_attributes(choices: Choices, options: ChoiceOptions) -> Choices:
@@ -124,34 +192,3 @@ def _as_table(source: Any) -> Any:
         return pd.DataFrame(source)
     except (TypeError, ValueError) as error:
         raise InputError(f"the transactions are not columns of one length: {error}") from None
-
-
-def _key(table: InputTable) -> list[int]:
-    given = table.given("transaction")
-    if len(given) < len(table.spelling.headings("transaction")):
-        table.require_all(table.spelling.headings("transaction"))
-    return given or [column for column in [table.find("transaction")] if column is not None]
-
-
-def _is_long(table: InputTable, options: ChoiceOptions, key: list[int]) -> bool:
-    """A table is wide if no column names the rows' products and no two rows share a choice."""
-    has_products = table.role("product") is not None
-    if table.role("chosen") is None and options.role(table, "count") is not None:
-        if not (key or has_products):  # with products alone, it is one period's totals
-            table.require("transaction")
-        return True
-    chosen = table.require("chosen")
-    if has_products:
-        table.require_key("transaction")
-        return True
-    flags = all(
-        flag(cell) is not None for cell in table.labels(chosen, required=False).names if cell
-    )
-    return bool(key) and flags and _repeats(table, options, key)
-
-
-def _repeats(table: InputTable, options: ChoiceOptions, key: list[int]) -> bool:
-    respondent = options.role(table, "respondent")
-    columns = key if respondent is None or respondent in key else [*key, respondent]
-    sample = only(table, np.arange(min(len(table), 1000)))
-    return any(len(rows.labels(*columns).names) < len(rows) for rows in (sample, table))

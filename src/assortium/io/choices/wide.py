@@ -1,209 +1,323 @@
-"""Choices in wide form: a row for each choice, and columns such as `price.tea`."""
+"""Choices in wide form: a row for each choice or period, and columns such as `price.tea`."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
-from assortium.errors import listed, suggestion
+from assortium.errors import InputError, listed, suggestion
 from assortium.formats.cells import NO_ANSWER, flag
+from assortium.formats.numbers import is_number
 from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
-from assortium.io.choices import columns
-from assortium.io.choices.columns import only
+from assortium.io.choices import answers, columns
+from assortium.io.choices.answers import MISSING
+from assortium.io.choices.headings import Stems, name_key
+from assortium.io.choices.listing import Listing, Source
 from assortium.io.choices.options import ChoiceOptions
+from assortium.io.choices.roles import Columns
 from assortium.limits import MAX_ENTRIES, check_limit
 from assortium.models.attributes import CONSTANT, PRODUCT
-from assortium.problem.choices import Choices, Levels, Outcomes
+from assortium.problem.choices import Levels
 
-_GAP = r"[\s._:|-]+"
-
-
-def _ends(heading: str, stem: str) -> list[tuple[str, bool]]:
-    """What the heading holds after or before the stem, and whether a separator sets that off."""
-    pattern = r"[\s_-]*".join(map(re.escape, column_key(stem)))
-    forms = (
-        (rf"{pattern}{_GAP}(.+)", True),
-        (rf"{pattern}\s*[\[(](.+)[\])]", True),
-        (rf"(.+?){_GAP}{pattern}", True),
-        (rf"{pattern}(.+)", False),
-    )
-    matches = ((re.fullmatch(form, heading, re.IGNORECASE), clear) for form, clear in forms)
-    return [(match[1], clear or match[1].isdigit()) for match, clear in matches if match]
+# Stems that have a role without being named for it.
+_USUAL = {
+    "chosen": ("chosen", "choice"),
+    "count": ("count", "units", "quantity", "qty", "sold", "move"),
+    "share": ("share",),
+    PRODUCT: (PRODUCT, "item"),
+    "available": ("available",),
+}
+_AMOUNTS = "chosen", "count", "share"
+_PERIODS = "period", "week", "date", "day", "month"
+_BLANK, _UNANSWERED, _LEFT = -1, -2, -3  # in place of the slot picked
 
 
 class WideForm:
-    """`found[stem][key]` is the column of an attribute, or of availability, for a product."""
+    """Each option has a slot among the columns of a stem. `slots` holds their names by key."""
 
-    def __init__(self, table: InputTable, options: ChoiceOptions, key: list[int]) -> None:
-        self.table, self.options = table, options
-        self.chosen_column = table.require("chosen")
-        self.roles = {role: options.role(table, role) for role in ("respondent", "weight", "count")}
-        self.used: list[int | None] = [*key, self.chosen_column, *self.roles.values()]
-        self.chosen = Levels(*table.labels(self.chosen_column, required=False))
+    def __init__(self, table: InputTable, options: ChoiceOptions, found: Columns) -> None:
+        self.table, self.options, self.found = table, options, found
+        self.used = {*found.key, *found.roles.values()}
         self.stems = [name for name in options.attribute_names if name not in (PRODUCT, CONSTANT)]
-        self.available = next(iter(table.spelling.headings("available")), "available")
-        self.names: dict[str, str] = {}  # the products, by their keys
-        for name in self.chosen.names:
-            is_product = name and name != options.no_purchase_name
-            if is_product and (first := self.names.setdefault(column_key(name), name)) != name:
-                cause = f"{first!r} is also spelled {name!r}"
-                raise table.error(cause, self._first_row(name), self.chosen_column)
-        self.found = self._find_columns()
+        self.roles = self._role_stems()
+        self.answer = found.answer or next((role for role in _AMOUNTS if role in self.roles), None)
+        self.slots: dict[str, str] = {}
+        self.own: dict[str, dict[str, int]] = {}  # each stem's column for each slot
+        self.nothing = options.no_purchase_name
 
-    def _first_row(self, name: str) -> int:
-        return int(np.argmax(self.chosen.codes == self.chosen.names.index(name)))
-
-    def _find_columns(self) -> dict[str, dict[str, int]]:
-        found: dict[str, dict[str, int]] = {stem: {} for stem in [*self.stems, self.available]}
-        others: dict[str, str] = {}
-        for column, heading in enumerate(self.table.header):
-            if column in self.used:
+    def _role_stems(self) -> dict[str, str]:
+        roles, given = {}, self.table.spelling.headings
+        answered = self.found.answer is not None or any(map(given, _AMOUNTS))
+        for role, usual in _USUAL.items():
+            if role in self.found.roles or (role in _AMOUNTS and answered and not given(role)):
                 continue
-            ends = [(stem, *end) for stem in found for end in _ends(heading, stem)]
-            matches = [(stem, name) for stem, name, _ in ends if column_key(name) in self.names]
-            if not matches and not self._is_about_a_product(heading):
-                matches = [(stem, name) for stem, name, clear in ends if clear]
-            if matches:
-                stem, name = max(matches, key=lambda match: len(match[0]))
-                others.setdefault(column_key(name), name)
-                if (earlier := found[stem].setdefault(column_key(name), column)) != column:
-                    cause = f"{self.table.header[earlier]!r} is also the {stem} of {name!r}"
-                    raise self.table.error(cause, column=column)
-        # A product that nobody chose shows only in the headings, and must have every attribute.
-        own = [found[stem] for stem in self.stems if found[stem].keys() & self.names.keys()]
-        unchosen = {
-            key: name
-            for key, name in others.items()
-            if key not in self.names
-            and key != column_key(self.options.no_purchase_name or "")
-            and all(key in each for each in own or [found[self.available]])
-        }
+            stems = given(role) or [
+                each for each in usual if each not in map(column_key, self.stems)
+            ]
+            least = 1 if role == "available" or given(role) else 2
+            stems = [
+                stem for stem in stems if len(Stems(self.table, [stem], self.used).names()) >= least
+            ]
+            if len(stems) > 1:
+                cause = f"{listed(stems)} could each be the {role}; give --column {role}={stems[0]}"
+                raise self.table.error(f"{cause}, or the other")
+            if stems and not (role in _AMOUNTS and self.found.answer):
+                roles[role] = stems[0]
+                self.table.spelling.record(role, stems)
+        return roles
+
+    def listing(self) -> Listing:
+        assert self.answer is not None
+        table, roles = self.table, dict(self.found.roles)
+        column = roles.pop(self.answer, None)
+        picked = [each for each in (column, roles.get("worst")) if each is not None]
+        picks = [answers.names(table, each) for each in picked]
+        picks = self._find_slots(picks, picked)
+        rows, width = np.arange(len(table)), len(self.slots)
+        check_limit("choices times products", len(table) * width, MAX_ENTRIES)
+        slot = np.tile(np.arange(width, dtype=np.int32), len(table))
+        owner = np.repeat(rows, width)
+        product = self._products(slot)
+        if picks:
+            scores = [
+                self._scores(*each, product).ravel() for each in zip(picks, picked, strict=True)
+            ]
+        else:
+            scores = [self._amounts(self.answer)]
+        respondent, period = self.found.respondent(table), self._period()
+        is_nothing = np.array([key == name_key(self.nothing or "") for key in self.slots])
+        listing = Listing(
+            table.only(owner),
+            replace(self.options, no_purchase=None),
+            owner,
+            self.answer if self.answer in _AMOUNTS else "chosen",
+            column,
+            scores[0],
+            {role: column for role, column in roles.items() if role != "available"},
+            self.used,
+            product=product,
+            respondent=respondent and respondent.take(owner),
+            attributes={
+                name: self._source(name, len(slot)) for name in self.options.attribute_names
+            },
+            slot=slot,
+            period=period[owner],
+            nothing=is_nothing[slot] if is_nothing.any() else None,
+        )
+        self.used.update(column for each in self.own.values() for column in each.values())
+        if len(scores) > 1:
+            both = answers.best_and_worst(listing, scores[0], scores[1], picked[1])
+            listing = replace(listing, scores=both)
+        return replace(listing, unavailable=self._unavailable(listing))
+
+    def _find_slots(self, picks: list[Levels], picked: list[int]) -> list[Levels]:
+        """Slots are what the answers name, and what the headings do. Gives the picks as slots."""
+        stems = Stems(self.table, [*self.stems, *self.roles.values()], self.used)
+        names = [name for each in picks for name in each.names if name not in ("", MISSING)]
+        if PRODUCT in self.roles or not picks or self.answer == "position":
+            stem = self.roles.get(PRODUCT) or self.roles.get(self.answer or "")
+            self.slots = stems.names(stem)
+            self.own = stems.columns(self.slots)
+        else:
+            renamed = stems.as_headed(name for name in names if name != self.nothing)
+            picks = [
+                columns.merged([Levels(c, [renamed.get(n, n) for n in own])]) for c, own in picks
+            ]
+            self._slots_of_answers(stems, picks, picked)
+        self._add_no_purchase(stems, names, picked)
+        if not self.slots.keys() - {name_key(self.nothing or "")}:
+            if self.answer == "position":
+                self.table.require("transaction")
+            raise self.table.error("no product is ever chosen", column=next(iter(picked), None))
+        return picks
+
+    def _slots_of_answers(self, stems: Stems, picks: list[Levels], picked: list[int]) -> None:
+        for each, column in zip(picks, picked, strict=True):
+            for name in each.names:
+                is_product = name not in ("", MISSING, self.nothing)
+                if is_product and (first := self.slots.setdefault(name_key(name), name)) != name:
+                    raise self._fault(f"{first!r} is also spelled {name!r}", each, name, column)
+        unchosen = stems.unchosen(self.slots, self.stems, self.roles.get("available"))
+        unchosen.pop(name_key(self.nothing or ""), None)
+        self.own = stems.columns(self.slots | unchosen)
+        described = {key for each in self.own.values() for key in each}
+        if not described and all(
+            flag(name) is not None or (self.stems and is_number(name))
+            for name in self.slots.values()
+        ):
+            self.table.require("transaction")  # a long table, then, whose key we were not told
+            self.table.require(PRODUCT)
+        for each, column in zip(picks, picked, strict=True):
+            for name in each.names:
+                if name_key(name) in self.slots.keys() - described:
+                    self._place_undescribed(name, each, column, unchosen)
         if unchosen:
             self.table.warn(
                 f"taking {listed(unchosen.values())} for products that nobody chose; "
                 "if they are none, rename their columns"
             )
-        self.names |= unchosen
-        return {
-            stem: {key: column for key, column in each.items() if key in self.names}
-            for stem, each in found.items()
-        }
+        self.slots |= unchosen
 
-    def _is_about_a_product(self, heading: str) -> bool:
-        """`price_before_tea` is no price of a product called `before_tea`."""
-        words = re.split(_GAP, heading)
-        return len(words) > 2 and any(column_key(word) in self.names for word in words)
+    def _place_undescribed(
+        self, name: str, picks: Levels, column: int, unchosen: dict[str, str]
+    ) -> None:
+        """A name with no columns is no purchase, a code, or a product with no attributes."""
+        described = {key for stem in self.stems for key in self.own[stem]}
+        if self.nothing is None and columns.sounds_like_nothing(name):
+            if name not in self.table.spelling.codes.values():
+                self.table.warn(f"taking {name!r} for no purchase; --no-purchase {name!r} says so")
+            self.nothing = self.slots.pop(name_key(name))
+        elif unchosen and not described & self.slots.keys():
+            codes = sorted(self.slots.values(), key=lambda code: (len(code), code))
+            pairs = ",".join(map("=".join, zip(codes, unchosen.values(), strict=False)))
+            cause = (
+                f"{name!r} is none of {listed(unchosen.values())}; say what each code stands for"
+            )
+            raise self._fault(f"{cause}, as in --codes {pairs}", picks, name, column)
+        elif described or name.lower() in NO_ANSWER:
+            example = f"{next(iter(self.stems), 'available')}.{name}"
+            cause = (
+                f"{name!r} has no column such as {example!r}; if it means that nothing was "
+                f"bought, give --no-purchase {name!r}, and if no answer, --missing {name!r}"
+            )
+            raise self._fault(cause, picks, name, column)
 
-    def read(self) -> Choices:
-        table = self.table
-        self._check_products()
-        check_limit("choices times products", len(table) * len(self.names), MAX_ENTRIES)
-        place = {key: position for position, key in enumerate(self.names)}
-        bought = np.array([place.get(column_key(name), -1) for name in self.chosen.names])
-        bought, rows = bought[self.chosen.codes], np.arange(len(table))
-        offered = np.column_stack([self._offered(key) for key in self.names])
-        if (odd := (bought >= 0) & ~offered[rows, bought]).any():
-            row = int(np.argmax(odd))
-            cause = f"{table.cell(row, self.chosen_column)!r} is chosen, but is not available"
-            raise table.error(cause, row, self.chosen_column)
-        offer = np.cumsum(offered).reshape(offered.shape) - 1
-        product = Levels(np.nonzero(offered)[1], list(self.names.values()))
-        product = product.take(np.arange(len(product.codes)))
-        attributes = {
-            name: product if name == PRODUCT else self._attribute(name, offered, offer)
-            for name in self.options.attribute_names
-        }
-        respondent, weight, count = self.roles.values()
-        times = np.ones(len(table)) if count is None else columns.counts(table, count)
-        outcomes = Outcomes(rows, np.where(bought < 0, -1, offer[rows, bought]), times)
-        self.used += [column for each in self.found.values() for column in each.values()]
-        table.spelling.record("available", [self.available] * bool(self.found[self.available]))
-        table.note_unused(self.used, columns.UNUSED_ADVICE)
-        return Choices(
-            np.r_[0, np.cumsum(offered.sum(axis=1))],
-            outcomes.where(times > 0),
-            product,
-            attributes,
-            None if respondent is None else columns.identifiers(table, respondent, "respondent"),
-            table.weights(weight),
-            table.source,
+    def _add_no_purchase(self, stems: Stems, names: list[str], picked: list[int]) -> None:
+        """Its slot need have no columns."""
+        if self.nothing is None:
+            return
+        key = name_key(self.nothing)
+        own = stems.columns({key: self.nothing})
+        if self.nothing not in names and not any(own.values()):
+            hint = suggestion(self.nothing, [*names, *self.slots.values()])
+            cause = f"the no-purchase name {self.nothing!r} never occurs{hint}"
+            raise self.table.error(cause, column=next(iter(picked), None))
+        self.slots[key] = self.nothing
+        self.own = {stem: each | own[stem] for stem, each in self.own.items()}
+
+    def _fault(self, cause: str, cells: Levels, name: str, column: int) -> InputError:
+        return self.table.error(
+            cause, int(np.argmax(cells.codes == cells.names.index(name))), column
         )
 
-    def _check_products(self) -> None:
-        """Every name in `chosen` must be a product with columns, or mean no purchase."""
-        table, nothing = self.table, self.options.no_purchase_name
-        described = {key for stem in self.stems for key in self.found[stem]}
-        if not any(self.found.values()) and all(flag(n) is not None for n in self.names.values()):
-            table.require("transaction")  # a long table, then, whose key we were not told
-            table.require(PRODUCT)
-        if nothing is not None and nothing not in self.chosen.names:
-            hint = suggestion(nothing, self.chosen.names)
-            cause = f"the no-purchase name {nothing!r} never occurs{hint}"
-            raise table.error(cause, column=self.chosen_column)
-        for key, name in list(self.names.items()):
-            if key in described or key in self.found[self.available]:
-                continue
-            if nothing is None and columns.sounds_like_nothing(name):
-                table.warn(f"taking {name!r} for no purchase; --no-purchase {name!r} says so")
-                del self.names[key]
-            elif described or name.lower() in NO_ANSWER:
-                example = f"{self.stems[0] if self.stems else self.available}.{name}"
-                raise table.error(
-                    f"{name!r} has no column such as {example!r}; if it means that nothing was "
-                    f"bought, give --no-purchase {name!r}",
-                    self._first_row(name),
-                    self.chosen_column,
-                )
-        if not self.names:
-            raise table.error("no product is ever chosen", column=self.chosen_column)
-
-    def _offered(self, key: str) -> Bools:
-        """By its availability column, or else wherever the product has some attribute."""
-        if (column := self.found[self.available].get(key)) is not None:
-            return self.table.flags(column)
-        filled = [
-            ~np.isnan(self.table.numbers(column, blank=np.nan))
-            if not self.options.is_text(stem, self.table, list(self.found[stem].values()))
-            else self.table.filled(column)
-            for stem in self.stems
-            if (column := self.found[stem].get(key)) is not None
+    def _products(self, slot: Ints) -> Levels:
+        """The slots themselves, unless columns such as `item1` say what stood in each."""
+        if PRODUCT not in self.roles:
+            return Levels(slot, list(self.slots.values()))
+        own, blank = self.own[self.roles[PRODUCT]], np.zeros(len(self.table), np.int32)
+        parts = [
+            answers.names(self.table, own[key]) if key in own else Levels(blank, [name])
+            for key, name in self.slots.items()
         ]
-        return np.any(filled, axis=0) if filled else np.ones(len(self.table), dtype=bool)
+        codes, names = columns.merged(parts)
+        return Levels(codes.reshape(len(parts), -1).T.ravel(), names)
 
-    def _columns_of(self, name: str) -> Sequence[int | None]:
-        """For each product. A column under the bare name holds for all of them."""
-        own = self.found.get(name)
-        if own:
-            return [own.get(key) for key in self.names]
-        if (shared := self.table.find(name)) is None:
-            example = f"{name}.{next(iter(self.names.values()))}"
-            hint = suggestion(example, self.table.header)
-            raise self.table.error(f"there is no column {name!r} or {example!r}{hint}")
-        self.used.append(shared)
-        return [shared] * len(self.names)
+    def _scores(self, picks: Levels, column: int, product: Levels) -> Floats:
+        """A row for each row of the table, and a column for each slot."""
+        keys, width = list(self.slots), len(self.slots)
+        slots = {key: place for place, key in enumerate(keys)}
+        if self.answer == "position":
+            products = [key for key in keys if key != name_key(self.nothing or "")]
+            slots = {str(place + 1): keys.index(key) for place, key in enumerate(products)}
+            slots |= {"0": _UNANSWERED, str(len(products) + 1): _LEFT}
+        if self.nothing is not None:
+            slots[name_key(self.nothing)] = keys.index(name_key(self.nothing))
+        slots |= {
+            "": _UNANSWERED if self.answer != "chosen" else _BLANK,
+            name_key(MISSING): _UNANSWERED,
+        }
+        slot = np.array([slots.get(name_key(name), width) for name in picks.names])[picks.codes]
+        chosen = slot[:, None] == np.arange(width)
+        if PRODUCT in self.roles and self.answer != "position":
+            known = {name: code for code, name in enumerate(product.names) if name}
+            named = np.array([known.get(name, -1) for name in picks.names])[picks.codes]
+            by_name = product.codes.reshape(-1, width) == named[:, None]
+            if (by_name.any(axis=1) | (slot < 0)).all() or (slot == width).any():
+                chosen = by_name
+        if (odd := (slot >= 0) & ~chosen.any(axis=1)).any():
+            name = picks.names[picks.codes[row := int(np.argmax(odd))]]
+            cause = (
+                f"{name!r} is not among this row's options; if it means that nothing was bought, "
+                f"give --no-purchase {name!r}, and if no answer, --missing {name!r}"
+            )
+            raise self.table.error(cause, row, column)
+        return np.where((slot == _UNANSWERED)[:, None], np.nan, chosen)
 
-    def _attribute(self, name: str, offered: Bools, offer: Ints) -> Floats | Levels:
-        values = np.zeros(offered.sum())
-        if name == CONSTANT:
-            return values + 1
-        sources = self._columns_of(name)
-        is_text = self.options.is_text(name, self.table, [c for c in sources if c is not None])
-        if lacking := [p for p, c in zip(self.names.values(), sources, strict=True) if c is None]:
-            if is_text:
-                raise self.table.error(f"there is no column {f'{name}.{lacking[0]}'!r}")
+    def _by_slot(self, role: str, read: Callable[[int], Floats | Bools], absent: float) -> Floats:
+        own, rest = self.own[self.roles[role]], np.full(len(self.table), absent)
+        return np.column_stack(
+            [read(own[key]) if key in own else rest for key in self.slots]
+        ).ravel()
+
+    def _amounts(self, role: str) -> Floats:
+        table = self.table
+        if role == "chosen":
+            return self._by_slot(role, lambda column: answers.marks(table, column), 0.0)
+        # Where nothing else can say so, an empty cell means that the product was not stocked.
+        blank = 0.0 if self.stems or "available" in self.roles or self.options.shelf else np.nan
+        return self._by_slot(role, lambda column: answers.sales(table, column, blank), 0.0)
+
+    def _unavailable(self, listing: Listing) -> Bools:
+        """By the availability column, or else wherever all of a product's own cells are empty."""
+        absent = np.zeros(len(listing), dtype=bool)
+        assert listing.slot is not None and listing.product is not None
+        if PRODUCT in self.roles:
+            absent = np.array([n.lower() in NO_ANSWER for n in listing.product.names])[
+                listing.product.codes
+            ]
+        elif stems := [stem for stem in self.stems if self.own[stem]]:
+            described = np.array(
+                [any(key in self.own[stem] for stem in stems) for key in self.slots]
+            )
+            absent = described[listing.slot] & ~listing.marked(listing.nothing)
+            for stem in stems:
+                absent[absent] = self._empty(stem)[absent]
+        if "available" not in self.roles:
+            return absent
+        said = self._by_slot("available", self.table.flags, np.nan)
+        return np.where(np.isnan(said), absent, said == 0)
+
+    def _empty(self, stem: str) -> Bools:
+        table = self.table
+
+        def is_empty(column: int) -> Bools:
+            if self.options.is_categorical(stem) or not table.is_numeric(column):
+                return ~table.filled(column)
+            return np.isnan(columns.attribute_numbers(table, column, np.nan))
+
+        own, rest = self.own[stem], np.ones(len(table), dtype=bool)
+        return np.column_stack(
+            [is_empty(own[key]) if key in own else rest for key in self.slots]
+        ).ravel()
+
+    def _period(self) -> Ints:
+        dated = [column for name in _PERIODS if (column := self.table.find(name)) is not None]
+        key = self.found.key or (dated[:1] if self.found.answer is None else [])
+        self.used.update(key)
+        return self.table.labels(*key, required=False).codes if key else np.arange(len(self.table))
+
+    def _source(self, name: str, rows: int) -> Source:
+        """A column under the bare name holds for all products."""
+        if name in (PRODUCT, CONSTANT):
+            return np.ones(rows)
+        products = {key: each for key, each in self.slots.items() if each != self.nothing}
+        if not (own := self.own[name]):
+            if (shared := self.table.find(name)) is None:
+                example = f"{name}.{next(iter(products.values()))}"
+                hint = suggestion(example, self.table.header)
+                raise self.table.error(f"there is no column {name!r} or {example!r}{hint}")
+            self.used.add(shared)
+            return [shared if key in products else None for key in self.slots]
+        if lacking := [each for key, each in products.items() if key not in own]:
+            example = f"{name}.{lacking[0]}"
+            if self.options.is_categorical(name) or not any(
+                map(self.table.is_numeric, own.values())
+            ):
+                raise self.table.error(f"there is no column {example!r}")
             self.table.warn(
                 f"taking {name!r} as 0 for {listed(lacking)}; "
-                f"if it is not, add a column such as {f'{name}.{lacking[0]}'!r}"
+                f"if it is not, add a column such as {example!r}"
             )
-        places, parts = [], []
-        for column, rows, numbers in zip(sources, offered.T, offer.T, strict=True):
-            if column is not None and rows.any():
-                part = columns.attribute_values(only(self.table, rows), column, is_text)
-                if isinstance(part, Levels):
-                    places.append(numbers[rows])
-                    parts.append(part)
-                else:
-                    values[numbers[rows]] = part
-        return columns.merged(parts).take(np.argsort(np.concatenate(places))) if parts else values
+        return [own.get(key) for key in self.slots]
