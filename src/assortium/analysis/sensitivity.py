@@ -69,7 +69,7 @@ class Sensitivity:
         """The best under other limits. `nearest` is preferred, if it obeys them and is as good."""
         products = self.problem.products
         try:
-            result = self.solve(self.problem, request, longest)
+            result = self.solve(self.problem, replace(request, tie_break=None), longest)
         except Unsolved as reason:
             return WhatIf(reason.status, message=str(reason))
         if result.bound is None:

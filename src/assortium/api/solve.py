@@ -30,6 +30,7 @@ def solve(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
     alternatives: int | None = None,
+    tie_break: str | None = None,
     explain: bool = False,
     force: Iterable[object] | None = None,
     current: Iterable[object] | None = None,
@@ -72,6 +73,9 @@ def solve(
         How many of the best distinct assortments to list in the result, which only `bnb` can do.
         `optimal` then says that the whole list is proved. An assortment does not count if nobody
         buys one of its products and the rules hold without that product.
+    tie_break : {"frequency"}, optional
+        Of the assortments with the best reach, take one that has the most products that a customer
+        would buy, on average. `optimal` then says that this is proved too.
     explain : bool
         Say why these products: where each one's buyers would go, the best assortment without it,
         and what each rule costs. It takes a further solve for each product and rule.
@@ -104,6 +108,7 @@ def solve(
         objective=objective, method=method, backend=backend, time_limit=time_limit, gap=gap,
         backend_settings=backend_settings,
         threads=threads, seed=seed, progress=progress, alternatives=alternatives,
+        tie_break=tie_break,
         analysis=AnalysisOptions(explain, force, current, folds, outputs.wanted),
     )  # fmt: skip
     solver.check_problem(instance)

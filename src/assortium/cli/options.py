@@ -47,6 +47,10 @@ Workbook = Annotated[Path | None, _option(None, "Write the tables to this xlsx w
 Alternatives = Annotated[
     int | None, _option("Decisions", "Also list this many of the best distinct assortments.")
 ]
+TieBreak = Annotated[
+    str | None,
+    _option("Solver", "frequency: of those with the best reach, the one with most liked products."),
+]
 Folds = Annotated[
     int | None, _option("Decisions", "Cross-validate over this many folds of the customers.")
 ]

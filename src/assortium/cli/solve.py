@@ -15,6 +15,7 @@ from assortium.cli.options import (
     Report,
     Sizes,
     Solver,
+    TieBreak,
     Workbook,
 )
 from assortium.cli.outputs import HeldOutputs
@@ -28,6 +29,7 @@ def solve(
     files: InstanceFiles,
     sizes: Sizes,
     solver: Solver,
+    tie_break: TieBreak = None,
     alternatives: Alternatives = None,
     questions: Questions,
     folds: Folds = None,
@@ -52,6 +54,7 @@ def solve(
             problem, **settings, gap=solver.gap, seed=solver.seed, progress=progress,
             alternatives=alternatives, explain=questions.explain, force=questions.forced(known),
             current=questions.compared(known), folds=folds, output=outputs,
+            tie_break=tie_break,
         )  # fmt: skip
     result.details.update(extra)
     show.solution(result, problem.evaluate(result.assortment), json)

@@ -46,7 +46,7 @@ def apply_design(
     if not isinstance(inner, ConditionalLogit):
         raise InputError(f"{model.source} cannot score a design; fit one with --attributes")
     parsed = read_design(design, Spelling(encoding))
-    candidates = parsed.candidates()
+    candidates = parsed.candidates(one_price=True)
     try:
         scored: ChoiceModel = DesignLogit(inner, parsed, candidates)
     except InputError as error:

@@ -9,9 +9,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_
 
 from assortium.errors import InputError, suggestion
 from assortium.formats.documents import KeyFault, OneOrMore, Schema, as_list, open_document
-from assortium.formats.text import GUESS, FilePath, Spelling
+from assortium.formats.numbers import is_number, parse_number
+from assortium.formats.text import GUESS, FilePath, Spelling, column_key
 from assortium.limits import MAX_MAGNITUDE
-from assortium.models.conjoint import Design, Level, check_design_size
+from assortium.models.conjoint import Design, Level, amount_of, check_design_size, neighbours
 from assortium.models.prohibitions import Allowed, Prohibition
 
 
@@ -52,6 +53,7 @@ class _Design(Schema):
     competitors: list[Annotated[Any, BeforeValidator(_entries)]] = []
     base_revenue: _Amount = 0.0
     prohibit: list[Any] = []
+    one_price: Annotated[bool | str, Field(union_mode="left_to_right")] = True
 
 
 _REVENUE: TypeAdapter[float] = TypeAdapter(_Amount)
@@ -87,7 +89,19 @@ class _Reader:
     def design(self) -> Design:
         rivals = [self._competitor(number) for number in range(len(self.parsed.competitors))]
         outside, revenue = self.parsed.no_purchase, self.parsed.base_revenue
-        return Design(self.attributes, rivals, outside, revenue, self._allowed())
+        return Design(self.attributes, rivals, outside, revenue, self._allowed(), self._price())
+
+    def _attribute(self, name: object) -> str | None:
+        alike = (each for each in self.attributes if column_key(each) == column_key(str(name)))
+        return str(name) if name in self.attributes else next(alike, None)
+
+    def _price(self) -> str | None:
+        if isinstance(named := self.parsed.one_price, bool):
+            return self._attribute("price") if named else None
+        if (found := self._attribute(named)) is None:
+            cause = f"give true, false or an attribute{suggestion(named, self.attributes)}"
+            raise self.document.error(("one_price",), cause)
+        return found
 
     def _allowed(self) -> Allowed | None:
         if not self.parsed.prohibit:
@@ -159,17 +173,75 @@ class _Reader:
 
     def _competitor(self, number: int) -> list[Level]:
         entries, keys = self.parsed.competitors[number], ("competitors", number)
+        given = dict(entries if isinstance(entries, dict) else enumerate(entries))
+        with self.document.at(*keys):
+            owners = self._by_key(entries) if isinstance(entries, dict) else self._by_name(entries)
         found = []
-        for key, entry in entries.items() if isinstance(entries, dict) else enumerate(entries):
-            if isinstance(entry, dict):  # a level that no candidate has, such as another price
+        for (key, entry), owner in zip(given.items(), owners, strict=True):
+            if isinstance(entry, dict):  # a worth that is written out
                 worth = self.document.check(_WORTH, entry, *keys, key)
-                found.append((str(key), Level(worth.name, (*worth.column,), worth.times)))
+                found.append(Level(worth.name, (*worth.column,), worth.times))
             else:
                 with self.document.at(*keys):
-                    found.append(self.known.get(f"{key}={entry}") or self._named(entry))
-        if len({owner for owner, _ in found}) < len(found) or len(found) < len(self.attributes):
+                    found.append(self._rival_level(owner, entry))
+        named = list(filter(None, owners))
+        if len(set(named)) < len(named) or len(found) < len(self.attributes):
             raise self.document.error(keys, "give one level of each attribute")
-        return [level for _, level in found]
+        return found
+
+    def _by_key(self, entries: dict[str, Any]) -> list[str | None]:
+        """Each entry's attribute. Further keys may add worths, once every attribute is there."""
+        owners = list(map(self._attribute, entries))
+        for key, owner in zip(entries, owners, strict=True):
+            if owner is None and not set(owners) >= set(self.attributes):
+                raise InputError(f"there is no attribute {key!r}{suggestion(key, self.attributes)}")
+        return owners
+
+    def _by_name(self, entries: list[Any]) -> list[str | None]:
+        """Each entry's attribute: that of its level, or else of its place, or the one left over."""
+        owners = [None if isinstance(entry, dict) else self._owner(entry) for entry in entries]
+        for entry, owner, placed in zip(entries, owners, self.attributes, strict=False):
+            levels = self.attributes[placed]
+            if owner not in (None, placed) and is_number(entry) and is_number(levels[0].name):
+                raise InputError(
+                    f"{entry} could be the {placed} or the {owner}; write the competitor by "
+                    f"attribute, as in {{{placed}: {entry}, ...}}"
+                )
+        unowned = [place for place, owner in enumerate(owners) if owner is None]
+        left = [attribute for attribute in self.attributes if attribute not in owners]
+        is_in_order = [list(self.attributes).index(each) for each in left] == unowned
+        if is_in_order or len(left) == len(unowned) == 1:
+            for place, attribute in zip(unowned, left, strict=True):
+                owners[place] = attribute
+        return owners
+
+    def _owner(self, entry: object) -> str | None:
+        attribute, written, _ = str(entry).partition("=")
+        if isinstance(entry, str) and written and attribute in self.attributes:
+            return attribute
+        owner, _ = self._named(entry)
+        return owner if entry in self.known else None
+
+    def _rival_level(self, attribute: str | None, entry: object) -> Level:
+        """One of the attribute's own levels, or another amount of it, or else a column."""
+        if attribute is None or not isinstance(entry, str):
+            return self._named(entry)[1]
+        name, levels = entry.removeprefix(f"{attribute}="), self.attributes[attribute]
+        amount = parse_number(name, ".")
+        own = [level for level in levels if level.name == name] or [
+            level
+            for level in levels
+            if amount is not None and parse_number(level.name, ".") == amount
+        ]
+        if own:
+            return own[0]._replace(attribute=attribute)
+        if amount is not None and (linear := _along_one_coefficient(attribute, levels, amount)):
+            return linear
+        if amount is None and any(name in level.columns for level in levels):
+            self._named(name)  # which refuses it
+        is_shared = any(level.name == name for _, level in self.known.values())
+        level = Level(name, shared=is_shared, attribute=attribute)
+        return level._replace(columns=(level.written(attribute),))
 
     def _named(self, name: object) -> tuple[str, Level]:
         """A level and its attribute. Any other name is a column, such as a rival's own brand."""
@@ -185,3 +257,18 @@ class _Reader:
             if name in level.columns:
                 raise InputError(f"{name!r} is a column; name one of its levels, such as {written}")
         return name, Level(name, (name,))
+
+
+def _along_one_coefficient(attribute: str, levels: list[Level], amount: float) -> Level | None:
+    """Where every level is a multiple of the same columns, any amount is one too."""
+    columns = {level.columns for level in levels} - {()}
+    is_own = any(level.columns == (level.written(attribute),) for level in levels)
+    if len(columns) != 1 or is_own:
+        return None
+    times = [level.times if level.columns else 0.0 for level in levels]
+    named = [each for each in map(amount_of, levels) if each is not None]
+    if len(set(named)) == len(levels) > 1:  # names in dollars may stand for times in hundreds
+        amount = sum(times[place] * weight for place, weight in neighbours(named, amount))
+    elif len(levels) == 1 and any(named):
+        amount *= times[0] / named[0]
+    return Level("", columns.pop(), amount)

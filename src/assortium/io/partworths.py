@@ -8,6 +8,7 @@ import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError
+from assortium.formats.numbers import parse_number
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling
 from assortium.io.checks import Answers, run_checks
@@ -15,7 +16,15 @@ from assortium.io.customers import checked_instance, mixture_of, trait_columns
 from assortium.io.designs import read_design
 from assortium.io.options import ReadOptions
 from assortium.limits import check_limit
-from assortium.models.conjoint import Design, check_design_size, level_worths, rank_combinations
+from assortium.models.conjoint import (
+    Design,
+    Level,
+    amount_of,
+    check_design_size,
+    level_worths,
+    neighbours,
+    rank_combinations,
+)
 from assortium.problem.customers import Traits
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import MAX_UTILITIES, LogitMixture
@@ -47,7 +56,7 @@ class Respondents(NamedTuple):
         check_limit("combinations times respondents", cells, MAX_UTILITIES)
         utilities = scale * self.design.sums(self.worths)
         utilities -= np.logaddexp.reduce(scale * np.array(self.outside), axis=0)[:, None]
-        return mixture_of(self.design.candidates(), utilities, self.traits)
+        return mixture_of(self.design.candidates(one_price=True), utilities, self.traits)
 
 
 def read_instance(options: ReadOptions, spelling: Spelling) -> Instance | LogitMixture:
@@ -73,6 +82,12 @@ def _respondents(options: ReadOptions, design: Design, spelling: Spelling) -> Re
         check_design_size(design.count, len(design.attributes), len(table))
     except InputError as error:
         raise table.error(str(error)) from None
+    rivals = [
+        [part for level in rival for part in _interpolated(table, design, level, longer)]
+        for rival in design.competitors
+    ]
+    design = replace(design, competitors=rivals)
+    names = design.columns()
     columns = table.require_all([_heading(table, name, longer) for name in names])
     none = table.given("none") or table.require_all([*filter(None, [design.no_purchase])])
     about = trait_columns(table, [*columns, *none])
@@ -91,13 +106,38 @@ def _respondents(options: ReadOptions, design: Design, spelling: Spelling) -> Re
     return Respondents(table.source, design, worths, outside, about.read(table))
 
 
+def _interpolated(
+    table: InputTable, design: Design, level: Level, longer: dict[str, str]
+) -> list[Level]:
+    """A competitor's amount that has no part-worth of its own lies between two that do."""
+    levels, amount = design.attributes.get(level.attribute, ()), parse_number(level.name, ".")
+    amounts = [each for each in map(amount_of, levels) if each is not None]
+    headings = (_heading(table, column, longer) for column in level.columns)
+    if (
+        amount is None
+        or not len(set(amounts)) == len(levels) > 1
+        or all(table.find(heading, exact_first=True) is not None for heading in headings)
+    ):
+        return [level]
+    if not min(amounts) <= amount <= max(amounts):
+        raise table.error(
+            f"a competitor's {level.attribute} of {level.name} is outside the levels that were "
+            f"asked about, {min(amounts):g} to {max(amounts):g}, so it has no part-worth"
+        )
+    return [
+        levels[place]._replace(times=weight * levels[place].times)
+        for place, weight in neighbours(amounts, amount)
+    ]
+
+
 def _longer_headings(design: Design) -> dict[str, str]:
     """A level's own column may always be headed `attribute=level`."""
+    owned = [(key, level) for key, levels in design.attributes.items() for level in levels]
+    owned += [(each.attribute, each) for rival in design.competitors for each in rival]
     return {
         level.name: f"{attribute}={level.name}"
-        for attribute, levels in design.attributes.items()
-        for level in levels
-        if level.columns == (level.name,) and not level.shared
+        for attribute, level in owned
+        if attribute and level.columns == (level.name,) and not level.shared
     }
 
 

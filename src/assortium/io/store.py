@@ -71,6 +71,8 @@ def save_instance(path: FilePath, instance: Instance | LogitMixture) -> None:
         for name, values in products.columns.items()
     }
     texts = {"names": products.names, "columns": columns, "attributes": products.attributes}
+    if products.price is not None:
+        texts["price"] = products.price
     about = {"counts": instance.counts, "respondents": instance.respondents}
     optional = {name: values for name, values in about.items() if values is not None}
     if (segments := instance.segments) is not None:
@@ -95,7 +97,9 @@ def load_instance(path: FilePath) -> Instance | LogitMixture:
     arrays = load_arrays(path)
     labels = json.loads(arrays["labels"].tobytes())
     amounts, attributes = (arrays["revenue"], arrays["fixed_cost"]), labels.get("attributes", {})
-    products = Products(tuple(labels["names"]), *amounts, labels["columns"], attributes)
+    products = Products(
+        tuple(labels["names"]), *amounts, labels["columns"], attributes, labels.get("price")
+    )
     segments = None
     if "segments" in arrays:
         column, *names = labels["segments"]

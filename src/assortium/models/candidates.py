@@ -97,13 +97,12 @@ class _Recipes:
         self.values = model._columns()
         del self.values[CONSTANT, None]
         self.known = {column_key(name): name for name in [*model.slopes, *model.worths]}
-        owners = {level: name for name, levels in design.attributes.items() for level in levels}
         self.attributes = [
             [self._recipe(name, level) for level in levels]
             for name, levels in design.attributes.items()
         ]
         self.competitors = [
-            [self._recipe(owners.get(level, ""), level) for level in rival]
+            [self._recipe(level.attribute, level) for level in rival]
             for rival in design.competitors
         ]
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Floats, Ints
+from assortium.formats.numbers import parse_number
 from assortium.limits import MAX_DESIGN_CELLS, MAX_ENTRIES, MAX_PRODUCTS, check_limit
 from assortium.models.prohibitions import Allowed
 from assortium.problem.instance import Instance
@@ -27,6 +29,7 @@ class Level(NamedTuple):
     times: float = 1.0
     revenue: float = 0.0
     shared: bool = False  # another attribute has a level of this name
+    attribute: str = ""  # of a competitor's level, which may be one that no candidate has
 
     def written(self, attribute: str) -> str:
         return f"{attribute}={self.name}" if self.shared else self.name
@@ -51,9 +54,8 @@ class Design:
     competitors: Sequence[Sequence[Level]] = ()
     no_purchase: str | None = None  # its column
     base_revenue: float = 0.0
-    allowed: Allowed | Listed | None = (
-        None  # what prohibitions leave; else every combination
-    )
+    allowed: Allowed | Listed | None = None  # what prohibitions leave; else every combination
+    price: str | None = None  # under logit choice, a product is offered at one of its levels
 
     @property
     def sizes(self) -> list[int]:
@@ -77,7 +79,7 @@ class Design:
         levels = itertools.chain(*self.attributes.values(), *self.competitors)
         return list(dict.fromkeys(column for level in levels for column in level.columns))
 
-    def candidates(self) -> Products:
+    def candidates(self, one_price: bool = False) -> Products:
         """Named by their levels, joined by `+`. Each attribute is a column of level names."""
         written = [[level.written(key) for level in each] for key, each in self.attributes.items()]
         if self.allowed is None:
@@ -88,7 +90,9 @@ class Design:
         levels = {key: [level.name for level in each] for key, each in self.attributes.items()}
         columns = dict(zip(levels, self._by_candidate(levels.values()), strict=True))
         revenue = self.base_revenue + self.sums(adds)
-        return Products(names, revenue, np.zeros(len(names)), columns, levels)
+        return Products(
+            names, revenue, np.zeros(len(names)), columns, levels, self.price if one_price else None
+        )
 
     def features(self) -> dict[str, Floats]:
         """For each of `columns`, how many times each candidate counts it."""
@@ -114,6 +118,23 @@ class Design:
         for size in self.sizes:
             stride //= size
             yield candidates // stride % size
+
+
+def amount_of(level: Level) -> float | None:
+    """The one number in a level's name, as in `25`, `$25` or `p25`."""
+    if (whole := parse_number(level.name, ".")) is not None:
+        return whole
+    numbers = re.findall(r"\d+(?:\.\d+)?", level.name)
+    return float(numbers[0]) if len(numbers) == 1 else None
+
+
+def neighbours(amounts: Sequence[float], amount: float) -> list[tuple[int, float]]:
+    """The places of the two `amounts` around this one, or nearest to it, and the weight of each."""
+    order = np.argsort(amounts).tolist()
+    above = int(np.clip(np.searchsorted(np.sort(amounts), amount), 1, len(order) - 1))
+    low, high = order[above - 1], order[above]
+    along = (amount - amounts[low]) / (amounts[high] - amounts[low])
+    return [(low, 1 - along), (high, along)]
 
 
 def level_worths(levels: Iterable[Level], worth: Mapping[str, Floats], count: int) -> Floats:

@@ -10,7 +10,8 @@ from scipy import sparse
 
 from assortium import doors
 from assortium.arrays import Bools, Floats, Ints
-from assortium.errors import InputError, described, suggestion
+from assortium.errors import InputError, described, suggestion, warn
+from assortium.formats.text import respelling
 from assortium.formats.values import is_frame, is_missing, real_number, whole_number
 from assortium.limits import MAX_RULE_CELLS, check_limit
 from assortium.problem.products import Products, is_collection, name_list
@@ -272,6 +273,11 @@ def _limit_rows(products: Products, limit: Limit) -> sparse.csr_array:
     for position, value in enumerate(products.column(str(limit.count_by))):
         if not is_missing(value) and value != "":  # an empty cell belongs to no group
             groups.setdefault(str(value), []).append(position)
+    if alike := respelling(groups):
+        warn(
+            f"the rule counts {alike[0]!r} and {alike[1]!r} as two kinds of {limit.count_by}; "
+            "if they are one, spell them alike"
+        )
     return _group_rows(products, [groups[value] for value in sorted(groups)])
 
 

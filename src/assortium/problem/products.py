@@ -89,6 +89,8 @@ class Products:
         Further columns by heading, which constraints can refer to.
     attributes : mapping
         For a design's candidates, the columns that are attributes, with their levels in order.
+    price : str or None
+        The attribute of which at most one level is offered, for each combination of the others.
     """
 
     names: tuple[str, ...]
@@ -96,6 +98,7 @@ class Products:
     fixed_cost: Floats
     columns: Mapping[str, Any] = field(default_factory=dict)
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    price: str | None = None
 
     def __post_init__(self) -> None:
         count = len(self.names)
@@ -168,6 +171,12 @@ class Products:
     def variants(self) -> dict[str, list[int]]:
         """The positions of each product that is listed more than once, as at several prices."""
         variants: dict[str, list[int]] = {}
+        if self.price is not None:
+            others = [self.columns[key] for key in self.attributes if key != self.price]
+            for position in range(len(self)):
+                plain = "+".join(column[position] for column in others) or "any price"
+                variants.setdefault(plain, []).append(position)
+            return {plain: group for plain, group in variants.items() if len(group) > 1}
         for position, plain in enumerate(self.columns.get("product", ())):
             if self.names[position].startswith(f"{plain}{VARIANT_MARK}"):
                 variants.setdefault(plain, []).append(position)
@@ -215,7 +224,12 @@ class Products:
         columns = {label: _cells(values, rows) for label, values in self.columns.items()}
         names = [self.names[row] for row in rows] if names is None else names
         return Products(
-            tuple(names), self.revenue[rows], self.fixed_cost[rows], columns, self.attributes
+            tuple(names),
+            self.revenue[rows],
+            self.fixed_cost[rows],
+            columns,
+            self.attributes,
+            self.price,
         )
 
     def column(self, name: str) -> Any:

@@ -13,6 +13,8 @@ from assortium.problem.constraints import Constraints, ConstraintsLike, Rules, c
 from assortium.problem.products import Products, name_list
 from assortium.results.result import DEFAULT_GAP, Objective, Progress
 
+TIE_BREAKS = ("frequency",)
+
 
 class AnalysisOptions(NamedTuple):
     """What is asked for beyond the answer."""
@@ -58,10 +60,15 @@ class Request:
     seed: int = 0
     progress: Callable[[Progress], None] | None = None
     alternatives: int | None = None
+    tie_break: str | None = None
     analysis: AnalysisOptions = field(default_factory=AnalysisOptions)
 
     def __post_init__(self) -> None:
         check_choice("objective", self.objective, get_args(Objective))
+        if self.tie_break is not None:
+            check_choice("tie_break", self.tie_break, TIE_BREAKS)
+            if self.objective != "reach":
+                raise InputError("the tie-break by frequency goes with the objective reach")
 
     def checked(self, products: Products) -> Self:
         """With its file of rules read, once for all solves, and its products' names looked up."""
@@ -131,6 +138,7 @@ class SolveKeywords(ProblemKeywords, total=False):
     seed: int
     progress: Callable[[Progress], None] | None
     alternatives: int | None
+    tie_break: str | None
 
 
 class ModelKeywords(SolveKeywords, total=False):

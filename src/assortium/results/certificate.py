@@ -67,6 +67,8 @@ class Certificate(Shown):
     forecast : Forecast or None
         What the assortment should earn in the real market, where the other figures are those of
         the model. None unless the model was fitted.
+    frequency : float or None
+        As in `Result`, for a logit model that is solved exactly.
     """
 
     status: Ending
@@ -91,6 +93,7 @@ class Certificate(Shown):
     alternatives: list[Alternative] = field(default_factory=list)
     analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
     forecast: Forecast | None = None
+    frequency: float | None = None
 
     @property
     def bound(self) -> float | None:

@@ -71,6 +71,8 @@ class Evaluation(Shown):
         The share of customers who buy each product, and what each earns.
     no_purchase_share : float
         The share who buy nothing.
+    frequency : float or None
+        As in `Result`, from `assortium.evaluate` with the objective reach.
     """
 
     assortment: list[str]
@@ -78,6 +80,7 @@ class Evaluation(Shown):
     shares: dict[str, float]
     revenues: dict[str, float]
     no_purchase_share: float
+    frequency: float | None = None
 
     @property
     def reach(self) -> float:
@@ -92,7 +95,8 @@ class Evaluation(Shown):
         dict
             The attributes by name, with `reach` and `format_version`.
         """
-        return {"format_version": FORMAT_VERSION, **asdict(self), "reach": self.reach}
+        known = {key: value for key, value in asdict(self).items() if value is not None}
+        return {"format_version": FORMAT_VERSION, **known, "reach": self.reach}
 
 
 @dataclass(frozen=True)
@@ -189,7 +193,7 @@ class Result(Shown):
     backend, backend_version : str or None
         The solver under the method, if it has one. Two are joined by `+`.
     message : str
-        Why there is no assortment.
+        Why there is no assortment, or what is left unproved of a tie-break.
     details : dict
         The method's own counts and times, such as `nodes` or `phase1_cuts`.
     alternatives : list of Alternative
@@ -201,6 +205,8 @@ class Result(Shown):
         What else was asked for: reasons, segments, folds and the like.
     forecast : Forecast or None
         For the real market, if the customers come from a fitted model.
+    frequency : float or None
+        With the objective reach, how many of the products a customer would buy, on average.
     """
 
     status: Status
@@ -221,6 +227,7 @@ class Result(Shown):
     revenues: dict[str, float] = field(default_factory=dict, repr=False)
     analysis: "Analysis | None" = field(default=None, repr=False, compare=False)
     forecast: Forecast | None = None
+    frequency: float | None = None
 
     def summary(self) -> str:
         """The result in one line.

@@ -10,7 +10,9 @@ import numpy as np
 
 from assortium.errors import InputError, SolverError, check_choice, described
 from assortium.formats.values import real_number, whole_number
+from assortium.limits import MAX_ALTERNATIVES, MAX_LISTED_CELLS, check_limit
 from assortium.problem.constraints import Rules
+from assortium.problem.frequency import frequency
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.request import Request
@@ -35,6 +37,7 @@ from assortium.solvers.precision import (
     tolerance,
 )
 from assortium.solvers.task import Outcome, Settings, Task, available_cores
+from assortium.solvers.tie_break import most_frequent
 
 
 def solve(instance: Instance | LogitMixture, request: Request) -> Result:
@@ -49,7 +52,9 @@ def solve(instance: Instance | LogitMixture, request: Request) -> Result:
         raise InputError(f"progress must be a function, not {described(progress)}")
     settings = make_settings(request)
     if alternatives is not None:
-        settings = replace(settings, alternatives=_checked_count(alternatives, entry))
+        settings = replace(
+            settings, alternatives=_checked_count(alternatives, entry, len(instance.products))
+        )
     run = load_method(method, request.backend, is_mixture)
     settings = settings.restarted(progress)
     rules = request.rules(instance.products)
@@ -70,7 +75,13 @@ def solve(instance: Instance | LogitMixture, request: Request) -> Result:
             outcome = run(task) if is_mixture else run_precisely(entry, run, task)
     except KeyboardInterrupt:  # while the model was being built
         outcome = Outcome("interrupted", None, np.inf)
-    return _verified(outcome, task, instance, method, objective, alternatives is not None)
+    result = _verified(outcome, task, instance, method, objective, alternatives is not None)
+    if objective != "reach":
+        return result
+    result = replace(result, frequency=frequency(instance, result.assortment))
+    if request.tie_break is None or result.status != "optimal":
+        return result
+    return most_frequent(instance, request, result, solve)
 
 
 def relaxation_bound(instance: Instance | LogitMixture, request: Request) -> float | None:
@@ -115,8 +126,11 @@ def choose_method(name: str) -> Method:
     return METHOD_TABLE[DEFAULT_METHOD if name == "auto" else name]
 
 
-def _checked_count(alternatives: object, method: Method) -> int:
+def _checked_count(alternatives: object, method: Method, products: int) -> int:
     count = whole_number(alternatives, "alternatives", 1)
+    listed = min(count, 2 ** min(products, 63))  # any number asks for all of a few
+    check_limit("alternatives", listed, MAX_ALTERNATIVES)
+    check_limit("alternatives times products", listed * products, MAX_LISTED_CELLS)
     if count > 1 and method.name != DEFAULT_METHOD:
         raise InputError(
             f"{method.name} finds only the best assortment; {DEFAULT_METHOD} lists alternatives"
