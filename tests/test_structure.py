@@ -22,6 +22,8 @@ def test_no_circle_of_imports_is_large():
     _, circle = connected_components(np.array(edges), connection="strong")
     largest = modules[circle == np.bincount(circle).argmax()]
     assert len(largest) <= 10, largest
+    in_circles = modules[np.bincount(circle)[circle] > 1]
+    assert not [name for name in in_circles if name.startswith("assortium.solvers")]
 
 
 def test_the_upward_calls_are_few_and_all_lead_somewhere():
