@@ -8,6 +8,7 @@ from assortium.analysis.purchases import Purchases
 from assortium.analysis.rules import RelaxedRule, priced, relaxed_rules
 from assortium.analysis.sensitivity import Sensitivity, Unsolved
 from assortium.errors import InputError, described
+from assortium.problem.chain import Chain
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import Products
@@ -39,7 +40,9 @@ def analysis_of(answer: Any) -> Analysis:
     if isinstance(answer, Comparison):
         best, alone = answer.best, analysis_of(answer.current)
         return replace(alone, objective=best.objective, answer=best, current=answer)
-    if isinstance(answer, Mapping) and all(isinstance(each, Result) for each in answer.values()):
+    if isinstance(answer, Mapping) and all(
+        isinstance(each, Result | Certificate) for each in answer.values()
+    ):
         objective: Objective = next((each.objective for each in answer.values()), "revenue")
         return Analysis("sweep", objective, sweep=dict(answer))
     raise InputError(
@@ -68,7 +71,9 @@ def market_of(products: Products, customers: Instance | LogitMixture | str) -> M
     )
 
 
-def compared(products: Products, current: Evaluation, best: Result, request: Request) -> Comparison:
+def compared(
+    products: Products, current: Evaluation, best: Result | Certificate, request: Request
+) -> Comparison:
     now, then = products.mask(current.assortment), products.mask(best.assortment)
     obeys = request.rules(products).hold_for(now)
     if best.revenue is None:
@@ -78,7 +83,9 @@ def compared(products: Products, current: Evaluation, best: Result, request: Req
     return Comparison(current, best, obeys, gain, add, drop)
 
 
-def with_purchases(analysis: Analysis, problem: Instance | LogitMixture, why: bool) -> Analysis:
+def with_purchases(
+    analysis: Analysis, problem: Instance | LogitMixture | Chain, why: bool
+) -> Analysis:
     """With the segments and, if `why`, what becomes of each product's buyers without it."""
     if not why and problem.segments is None:
         return analysis

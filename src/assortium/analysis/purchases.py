@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
+from assortium.problem.chain import Chain
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture, logit_chances
 from assortium.results.analysis import Product, Segment
@@ -15,14 +16,16 @@ from assortium.results.result import Objective
 class Purchases(ABC):
     """Options are numbered: the offered products in their order, and last no purchase."""
 
-    def __init__(self, problem: Instance | LogitMixture, offered: Bools) -> None:
+    def __init__(self, problem: Instance | LogitMixture | Chain, offered: Bools) -> None:
         self.problem, self.weights, products = problem, problem.weights, problem.products
         self.names = products.named(offered)
         self.revenue = np.append(products.revenue[offered], 0.0)
         self.fixed_cost = products.fixed_cost[offered]
 
     @staticmethod
-    def of(problem: Instance | LogitMixture, offered: Bools) -> "Purchases":
+    def of(problem: Instance | LogitMixture | Chain, offered: Bools) -> "Purchases":
+        if isinstance(problem, Chain):
+            return _ChainChoices(problem, offered)
         if isinstance(problem, Instance):
             return _FirstChoices(problem, offered)
         return _LogitChoices(problem, offered)
@@ -121,3 +124,27 @@ class _LogitChoices(Purchases):
 
     def alone(self, option: int) -> float:
         return float(self.weights @ logit_chances(self.utilities[:, [option]])[0][:, 0])
+
+
+class _ChainChoices(Purchases):
+    def __init__(self, problem: Chain, offered: Bools) -> None:
+        super().__init__(problem, offered)
+        self.chain, self.offered, self.places = problem, offered, np.flatnonzero(offered)
+
+    def _chances(self, offered: Bools) -> Floats:
+        shares = np.zeros(len(offered))
+        shares[offered] = self.chain.shares(offered)
+        return np.append(shares[self.places], 1 - shares.sum())
+
+    def _only(self, option: int) -> Bools:
+        return np.arange(len(self.offered)) == self.places[option]
+
+    def sales(self, rows: Ints) -> Floats:
+        return self._chances(self.offered)
+
+    def moving(self, option: int) -> Floats:
+        gained = self._chances(self.offered & ~self._only(option)) - self._chances(self.offered)
+        return np.where(gained > 1e-12, gained, 0.0)
+
+    def alone(self, option: int) -> float:
+        return float(self._chances(self._only(option))[option])

@@ -9,6 +9,7 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.request import Request
 from assortium.results.analysis import Analysis
+from assortium.results.result import Result
 
 NEAR = 0.95  # of the best size's objective
 TIE = 1e-9  # of the objective
@@ -40,6 +41,8 @@ def with_rules(analysis: Analysis, problem: Instance | LogitMixture, request: Re
     if (size := suggested_size(analysis)) is None:
         return analysis
     request, answer = request.at_size(size, analysis.exact_sizes), analysis.sweep[size]
+    if not isinstance(answer, Result):
+        return analysis
     sensitivity = Sensitivity(problem, request, answer)
     sensitivity.interrupted = any(each.status == "interrupted" for each in analysis.sweep.values())
     longest = PATIENCE * max(1.0, answer.seconds)

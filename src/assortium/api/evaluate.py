@@ -2,24 +2,32 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from assortium.analysis import gathering
+from assortium.analysis.forecast import forecast
+from assortium.analysis.modelled import Modelled
 from assortium.api.outputs import Outputs, call_text
+from assortium.errors import warn
 from assortium.formats.text import FilePath
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.request import Request
+from assortium.problem.request import ModelRequest, Request
 from assortium.results.analysis import Analysis
 from assortium.results.result import Comparison, Evaluation, Objective
-from assortium.solvers.solve import check_problem, solve
+from assortium.saa.optimize import exactly
+from assortium.saa.sampling import Model
+from assortium.solvers.solve import check_problem, make_settings, solve
+
+AnyRequest = TypeVar("AnyRequest", bound=Request)
 
 
 def evaluate(
-    instance: Instance | LogitMixture,
+    instance: Any,
     assortment: Iterable[object],
     *,
+    model: Model | None = None,
     compare: bool = True,
     objective: Objective = "revenue",
     time_limit: float | None = 10.0,
@@ -31,9 +39,12 @@ def evaluate(
     Parameters
     ----------
     instance : Instance or LogitMixture
-        The products and their customers.
+        The products and their customers. With a `model`, the products alone, as for `optimize`.
     assortment : collection of str
-        What is on offer now.
+        What is on offer now. Under a model with a price, a name may set one that the products do
+        not list, as in `tea@3.75`, or for a design `steel+large+17.5`.
+    model : ChoiceModel or callable, optional
+        How customers choose. A fitted one also gives a `forecast`.
     compare : bool
         Whether to find the best assortment too, as `compare_with_best` does.
     objective, time_limit
@@ -41,7 +52,7 @@ def evaluate(
     output : path, optional
         Write the findings as an xlsx workbook.
     **options
-        Any other argument of `compare_with_best`.
+        Any other argument of `compare_with_best`, or with a `model` of `optimize`.
 
     Returns
     -------
@@ -54,19 +65,52 @@ def evaluate(
     InputError, SolverError
         As `compare_with_best` does, or if the file cannot be written.
     """
-    request = Request(objective=objective, time_limit=time_limit, **options)
-    outputs = Outputs.of(None, output, [request.constraints])
-    check_problem(instance)
-    current = instance.evaluate(assortment)
-    found = _beside_best(instance, current, request) if compare else current
-    market = gathering.market_of(instance.products, instance)
-    analysis = replace(gathering.analysis_of(found), market=market, objective=request.objective)
+    kind = Request if model is None else ModelRequest
+    request = kind(objective=objective, time_limit=time_limit, **options)
+    outputs = Outputs.of(None, output, [instance, request.constraints])
     why = outputs.wanted or outputs is not output  # a command has room for it only in a workbook
-    analysis = gathering.with_purchases(analysis, instance, why)
-    call = call_text(
-        evaluate, f"instance, {current.assortment!r}", request, outputs, compare=compare
+    if model is not None and isinstance(request, ModelRequest):
+        analysis = _under_model(Modelled(instance, model), assortment, request, compare, why)
+    else:
+        check_problem(instance)
+        current = instance.evaluate(assortment)
+        found = _beside_best(instance, current, request) if compare else current
+        market = gathering.market_of(instance.products, instance)
+        analysis = replace(gathering.analysis_of(found), market=market, objective=objective)
+        analysis = gathering.with_purchases(analysis, instance, why)
+        analysis = gathering.with_levels(analysis, instance.products)
+    names = analysis.evaluation and analysis.evaluation.assortment
+    data = f"instance, {names!r}" if model is None else f"products, {names!r}, model=model"
+    return outputs.deliver(analysis, call_text(evaluate, data, request, outputs, compare=compare))
+
+
+def _under_model(
+    modelled: Modelled,
+    assortment: Iterable[object],
+    request: ModelRequest,
+    compare: bool,
+    why: bool,
+) -> Analysis:
+    """The best is sought among the listed products, whatever prices the assortment has."""
+    wider, names = modelled.including(assortment, "an assortment")
+    request = request.checked(modelled.products)
+    customers, notes = wider.customers(make_settings(exactly(request)).seed)
+    current = customers.evaluate(names)
+    found: Evaluation | Comparison = current
+    if compare:
+        request = _no_larger(request, current)
+        best = modelled.as_solved(modelled.certified(request))
+        found = wider.compared(customers, names, best, request)
+    elif caveat := modelled.model.caveat:
+        warn(caveat)
+    analysis = replace(
+        gathering.analysis_of(found),
+        market=modelled.market,
+        objective=request.objective,
+        notes=notes,
+        forecast=forecast(wider.model, wider.products, current.assortment),
     )
-    return outputs.deliver(gathering.with_levels(analysis, instance.products), call)
+    return gathering.with_levels(gathering.with_purchases(analysis, customers, why), wider.products)
 
 
 def compare_with_best(
@@ -116,7 +160,12 @@ def compare_with_best(
 def _beside_best(
     instance: Instance | LogitMixture, current: Evaluation, request: Request
 ) -> Comparison:
-    request = request.checked(instance.products)
-    if request.max_size is None and request.min_size is None and request.size is None:
-        request = request.at_size(len(current.assortment), exact=False)
+    request = _no_larger(request.checked(instance.products), current)
     return gathering.compared(instance.products, current, solve(instance, request), request)
+
+
+def _no_larger(request: AnyRequest, current: Evaluation) -> AnyRequest:
+    """Unless the request limits the size itself."""
+    if request.max_size is None and request.min_size is None and request.size is None:
+        return request.at_size(len(current.assortment), exact=False)
+    return request

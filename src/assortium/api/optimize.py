@@ -5,24 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from assortium.analysis import gathering
-from assortium.analysis.forecast import forecast
+from assortium.analysis.modelled import Modelled
 from assortium.analysis.rules import relaxed_rules
 from assortium.analysis.sensitivity import Sensitivity
 from assortium.api.outputs import Outputs, call_text
 from assortium.errors import InputError
 from assortium.formats.text import FilePath
-from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.constraints import ConstraintsLike
 from assortium.problem.mixture import LogitMixture
-from assortium.problem.products import Products
 from assortium.problem.request import AnalysisOptions, ModelRequest
-from assortium.problem.summary import counted
 from assortium.results.analysis import Analysis
 from assortium.results.certificate import Certificate
 from assortium.results.result import Objective, Result
 from assortium.saa import optimize as optimizer
 from assortium.saa.market_shares import at_shares, shares_to_compare
-from assortium.saa.sampling import Model, Sampler
+from assortium.saa.sampling import Model
 
 
 def optimize(
@@ -55,9 +52,10 @@ def optimize(
 ) -> Certificate:
     """Find the best assortment for a choice model, and bound what any other could earn.
 
-    A finite mixture of logits is solved exactly, unless `samples`, `replications` or a `method`
-    that needs rankings is given. Any other model is sampled: independent samples are solved, the
-    best of their assortments is chosen on another sample, and it is scored on a last one.
+    A finite mixture of logits is solved exactly, and so is a Markov chain where no rule binds,
+    unless `samples`, `replications` or a `method` that needs rankings is given. Any other model is
+    sampled: independent samples are solved, the best of their assortments is chosen on another
+    sample, and it is scored on a last one. A fitted model also gives a `forecast`.
 
     Parameters
     ----------
@@ -89,8 +87,10 @@ def optimize(
         Fixes the samples.
     method, backend, threads
         As for `solve`.
-    alternatives, explain, force, current
-        As for `solve`. They need a model that is solved exactly.
+    alternatives, explain, force
+        As for `solve`. They need a logit that is solved exactly; a Markov chain takes `explain`.
+    current : collection of str, optional
+        An assortment to compare with, named as for `evaluate`. The forecast then has the gain.
     market_shares : list of float, optional
         For a model of sales records, also solve at these, as `sweep_market_share` does. With a
         `report` or an `output`, they are that function's by default.
@@ -122,68 +122,48 @@ def optimize(
         analysis=AnalysisOptions(explain, force, current, None, outputs.wanted),
         market_shares=market_shares,
     )  # fmt: skip
-    sampler = Sampler(products, model)
-    model = model if isinstance(model, ChoiceModel) else sampler.model
-    checked = request.checked(sampler.products)
+    modelled = Modelled(products, model)
+    wider, given = modelled.including([] if current is None else current, "current")
+    asked = request.analysis._replace(current=None if current is None else given)
+    asked = asked.checked(wider.products)
+    checked = replace(request, analysis=asked._replace(current=None)).checked(modelled.products)
     shares = shares_to_compare(
-        model, [] if market_shares is None and not outputs.wanted else market_shares
+        modelled.model, [] if market_shares is None and not outputs.wanted else market_shares
     )
-    found, analysis = _analysed(sampler, model, checked, shares)
+    found, analysis = _analysed(modelled, checked, shares)
+    if asked.current is not None and found.revenue is not None:
+        customers, notes = wider.customers(seed)
+        comparison = wider.compared(customers, asked.current, modelled.as_solved(found), checked)
+        found = replace(found, forecast=comparison.best.forecast)
+        analysis = replace(analysis, answer=found, current=comparison, notes=analysis.notes + notes)
     call = call_text(optimize, "products, model", request, outputs)
+    analysis = gathering.with_levels(analysis, wider.products)
     return replace(found, analysis=outputs.deliver(analysis, call))
 
 
 def _analysed(
-    sampler: Sampler, model: ChoiceModel, request: ModelRequest, shares: list[float]
+    modelled: Modelled, request: ModelRequest, shares: list[float]
 ) -> tuple[Certificate, Analysis]:
-    products, options, mixture = sampler.products, request.analysis, _mixture(sampler, request)
-    first = replace(request, time_limit=options.first_limit(request.seconds))
-    found = optimizer.certify(sampler, first)
-    if found.revenue is not None:
-        found = replace(found, forecast=forecast(model, products, found.assortment, request))
-    market = gathering.market_of(products, summarize_model(products, model))
-    analysis = replace(gathering.analysis_of(found), market=market)
+    products, options = modelled.products, request.analysis
+    form = modelled.closed_form if optimizer.keeps_logit(request) else None
+    if (options.force and not isinstance(form, LogitMixture)) or (options.explain and not form):
+        raise InputError(f"explain and force {optimizer.NEEDS_EXACT}")
+    found = modelled.certified(replace(request, time_limit=options.first_limit(request.seconds)))
+    analysis = replace(gathering.analysis_of(found), market=modelled.market)
+    if found.revenue is None:
+        return found, analysis
     seconds, stopped = max(0.0, request.seconds - found.seconds), found.status == "interrupted"
-    if mixture is not None and found.revenue is not None:
+    if isinstance(form, LogitMixture) and isinstance(answer := modelled.as_solved(found), Result):
         time = options.first_limit(seconds) if shares else seconds
-        sensitivity = Sensitivity(mixture, optimizer.exactly(request), _as_result(found), time)
+        sensitivity = Sensitivity(form, optimizer.exactly(request), answer, time)
         analysis = gathering.with_options(analysis, sensitivity)
         seconds, stopped = max(0.0, seconds - sensitivity.spent), sensitivity.interrupted
-    elif options.for_files and found.revenue is not None:  # a sampled answer's rules are not priced
+    elif options.explain or options.for_files:  # as far as that takes no further solves
         relaxed = relaxed_rules(request, products, products.mask(found.assortment))
         analysis = replace(analysis, rules=[each.rule for each in relaxed])
-    if shares and found.revenue is not None and not stopped:
+        analysis = gathering.with_purchases(analysis, form, why=True) if form else analysis
+    if shares and not stopped:
         each = replace(request, time_limit=seconds / len(shares), alternatives=None)
-        others = at_shares(products, model, shares, found.assortment, each)
+        others = at_shares(products, modelled.model, shares, found.assortment, each)
         analysis = replace(analysis, market_shares=others)
-    return found, gathering.with_levels(analysis, products)
-
-
-def summarize_model(products: Products, model: ChoiceModel) -> str:
-    parts = [counted(len(products), "product")]
-    if products.variants:
-        versions = sum(map(len, products.variants.values()))
-        parts[0] += f" ({versions:,} are versions of {len(products.variants):,}, one each at most)"
-    inner = model.model if isinstance(model, RankCutoff) else model
-    classes = len(getattr(inner, "shares", [1]))
-    parts.append(f"customers from {model.source}" + f" in {classes:,} classes" * (classes > 1))
-    if model.sales_only is not None and model.sales_only.market_share is not None:
-        parts.append(f"a market share of {100 * model.sales_only.market_share:g}%")
-    return ", ".join(parts)
-
-
-def _mixture(sampler: Sampler, request: ModelRequest) -> LogitMixture | None:
-    """The model as it will be solved, if that is exactly and anything is asked about it."""
-    if request.analysis == AnalysisOptions():
-        return None
-    mixture = sampler.model.mixture(sampler.products) if optimizer.keeps_logit(request) else None
-    if mixture is None and request.analysis != AnalysisOptions(for_files=True):
-        raise InputError(f"explain, force and current {optimizer.NEEDS_EXACT}")
-    return mixture
-
-
-def _as_result(found: Certificate) -> Result:
-    assert found.status != "sample_limit"
-    status = "optimal" if found.status == "complete" else found.status
-    figures = found.revenue, found.reach, found.upper_bound, found.gap, found.seconds
-    return Result(status, found.assortment, *figures, "bnb", found.objective)
+    return found, analysis

@@ -1,41 +1,51 @@
 """`assortium.sweep`: the best assortment at each size, and its files."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
+from assortium.analysis import gathering
+from assortium.analysis.modelled import Modelled
+from assortium.analysis.sizes import with_rules
 from assortium.api.outputs import Outputs, call_text
-from assortium.errors import InputError, described
+from assortium.errors import InputError, InputWarning, described
 from assortium.formats.text import FilePath
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.products import is_collection
-from assortium.problem.request import Request, SolveKeywords
+from assortium.problem.request import ModelKeywords, ModelRequest, Request
+from assortium.results.certificate import Certificate
 from assortium.results.result import Result
+from assortium.saa.optimize import exactly
+from assortium.saa.sampling import Model
 from assortium.solvers.solve import solve
 
 
 def sweep(
-    instance: Instance | LogitMixture,
+    instance: Any,
     sizes: Iterable[int],
     *,
+    model: Model | None = None,
     exact: bool = False,
     output: FilePath | Outputs | None = None,
     plot: FilePath | None = None,
     report: FilePath | None = None,
-    **options: Unpack[SolveKeywords],
-) -> dict[int, Result]:
+    **options: Unpack[ModelKeywords],
+) -> dict[int, Result | Certificate]:
     """Find the best assortment at each size. Ctrl-C ends the sweep early.
 
     Parameters
     ----------
     instance : Instance or LogitMixture
-        The products and their customers.
+        The products and their customers. With a `model`, the products alone, as for `optimize`.
     sizes : iterable of int
         The most products that each assortment may have.
+    model : ChoiceModel or callable, optional
+        How customers choose. Under a fitted one, each result has a `forecast`.
     exact : bool
         Whether each must have exactly its size.
     output : path, optional
@@ -45,20 +55,23 @@ def sweep(
     report : path, optional
         One HTML page.
     **options
-        The limits and the solver's settings, as for `solve`. A time limit applies to each size.
+        The limits and the solver's settings, as for `solve`, or with a `model` as for `optimize`.
+        A time limit applies to each size.
 
     Returns
     -------
     dict of int to Result
-        `assortium.tables` makes a DataFrame of it.
+        Where a model is sampled, the size has a `Certificate`. `assortium.tables` makes a
+        DataFrame of it.
 
     Raises
     ------
     InputError, SolverError
         As `solve` does.
     """
-    request = Request(**options)
-    outputs = Outputs.of(report, output, [request.constraints], plot, is_sweep=True)
+    kind: type[Any] = Request if model is None else ModelRequest
+    request: Request = kind(**options)
+    outputs = Outputs.of(report, output, [instance, request.constraints], plot, is_sweep=True)
     if not is_collection(sizes):
         raise InputError(
             f"sizes must be a list or a range, such as range(1, 6), not {described(sizes)}"
@@ -68,27 +81,40 @@ def sweep(
         raise InputError(f"a sweep sets the size itself, so it takes no {clash}")
     if not isinstance(exact, Integral | np.bool_):
         raise InputError(f"exact must be True or False, not {described(exact)}")
-    read, results = replace(request, constraints=request.business_rules), {}
+    read = replace(request, constraints=request.business_rules)
+    modelled = None if model is None else Modelled(instance, model)
+    results: dict[int, Any] = {}
     for size in sizes:
-        results[size] = solve(instance, read.at_size(size, exact))
+        asked = read.at_size(size, exact)
+        if modelled is not None and isinstance(asked, ModelRequest):
+            with warnings.catch_warnings():
+                if results:  # the first size has warned of the model
+                    warnings.simplefilter("ignore", InputWarning)
+                results[size] = modelled.as_solved(modelled.certified(asked))
+        else:
+            results[size] = solve(instance, asked)
         if results[size].status == "interrupted":
             break
     if outputs.wanted:
-        from assortium.analysis import gathering
-        from assortium.analysis.sizes import with_rules
-
-        market = gathering.market_of(instance.products, instance)
+        problem = instance if modelled is None else modelled.closed_form
+        market = modelled.market if modelled else gathering.market_of(instance.products, instance)
         analysis = replace(gathering.analysis_of(results), market=market, exact_sizes=bool(exact))
-        if outputs.report is not None or outputs.has_workbook:
-            analysis = with_rules(analysis, instance, read)
-        data = f"instance, {list(map(int, results))}"
+        has_room = outputs.report is not None or outputs.has_workbook
+        if has_room and isinstance(problem, Instance | LogitMixture):
+            rules = exactly(read) if isinstance(read, ModelRequest) else read
+            analysis = with_rules(analysis, problem, rules)
+        solved = list(map(int, results))
+        data = f"instance, {solved}" if model is None else f"products, {solved}, model=model"
         call = call_text(sweep, data, request, outputs, exact=exact)
-        outputs.deliver(gathering.with_levels(analysis, instance.products), call)
+        outputs.deliver(gathering.with_levels(analysis, (modelled or instance).products), call)
     return results
 
 
 def save_sweep(
-    results: dict[int, Result], *, output: FilePath | None = None, plot: FilePath | None = None
+    results: Mapping[int, Result | Certificate],
+    *,
+    output: FilePath | None = None,
+    plot: FilePath | None = None,
 ) -> None:
     """Write what `sweep` returned, as its arguments of the same names do.
 
@@ -105,8 +131,7 @@ def save_sweep(
     InputError
         If a file cannot be written, or a plot's name has another ending.
     """
-    from assortium.analysis.gathering import analysis_of
-
-    if not (isinstance(results, dict) and all(isinstance(r, Result) for r in results.values())):
+    answers = results.values() if isinstance(results, dict) else [None]
+    if not all(isinstance(each, Result | Certificate) for each in answers):
         raise InputError(f"expected the results of a sweep, not {described(results)}")
-    Outputs(None, output, [], plot=plot, is_sweep=True).write(analysis_of(results))
+    Outputs(None, output, [], plot=plot, is_sweep=True).write(gathering.analysis_of(results))

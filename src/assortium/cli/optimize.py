@@ -1,6 +1,5 @@
 """`assortium optimize`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 import assortium
 from assortium.cli import show
+from assortium.cli.models import read_with_model
 from assortium.cli.options import (
     Alternatives,
     Json,
@@ -22,8 +22,6 @@ from assortium.cli.outputs import HeldOutputs
 from assortium.errors import InputError
 
 if TYPE_CHECKING:
-    from assortium.models.model import ChoiceModel
-    from assortium.problem.products import Products
     from assortium.results.certificate import Certificate, ShareResult
 
 _FOR_A_MINUTE = Solver(time_limit=60.0)
@@ -70,18 +68,16 @@ def optimize(
     output: Workbook = None,
     json: Json = False,
 ) -> None:
-    """Find the best assortment for a choice model: exactly for logits, or else by sampling."""
-    from assortium.api.optimize import summarize_model
+    """Find the best assortment for a choice model: exactly where it can, or by sampling."""
     from assortium.cli.findings import show_findings
     from assortium.saa.market_shares import shares_to_compare
 
     outputs = HeldOutputs(report, output, [products, design, model, solver.constraints])
     with show.noting_warnings() as warned:
-        catalogue, customers = _read(products, design, model, reading, sheet)
+        catalogue, customers = read_with_model(products, design, model, reading, sheet)
         settings, known = solver.keywords(sizes, reading.encoding), catalogue.index
         gap = None if solver.gap == _FOR_A_MINUTE.gap else solver.gap  # --target-gap may set it
         shares = shares_to_compare(customers, _parse_shares(market_shares))
-        show.understood(summarize_model(catalogue, customers))
         with show.live_progress():
             found = assortium.optimize(
                 catalogue, customers, **settings, samples=samples, replications=replications,
@@ -101,27 +97,6 @@ def optimize(
     show.exit_if_empty_handed(found)
 
 
-def _read(
-    products: Path | None, design: Path | None, model: Path, reading: Reading, sheet: str | None
-) -> tuple["Products", "ChoiceModel"]:
-    from assortium.io.candidates import apply_design
-    from assortium.io.products import VARY
-
-    if products is not None and design is None:
-        customers = assortium.read_model(model, encoding=reading.encoding)
-        vary = customers.attributes or VARY
-        return assortium.read_products(
-            products, vary=vary, sheet=sheet, **asdict(reading)
-        ), customers
-    if design is None or products is not None:
-        raise InputError("give either --products or --design")
-    if sheet is not None:
-        raise InputError("--sheet goes with --products, not --design")
-    reading.spelling().refuse_unused_roles()
-    customers = assortium.read_model(model, encoding=reading.encoding)
-    return apply_design(design, customers, encoding=reading.encoding)
-
-
 def _parse_shares(text: str | None) -> list[float] | None:
     if text is None:
         return None
@@ -133,18 +108,20 @@ def _parse_shares(text: str | None) -> list[float] | None:
 
 def _show(found: "Certificate") -> None:
     assert found.revenue_interval and found.reach_interval
+    show.forecast(found.forecast, found.objective)
     rows = [[name, f"{share:.2%}"] for name, share in found.shares.items()]
     show.table(["Product", "Share"], [*rows, ["(no purchase)", f"{1 - (found.reach or 0):.2%}"]])
     bound = f"{show.number(found.upper_bound)} (gap {found.gap:.{2 if found.samples else 4}%})"
     if found.approach == "exact":
         ending = show.ENDINGS["optimal" if found.status == "complete" else found.status]
-        show.say(f"Revenue per customer: {show.number(found.revenue)}   Reach: {found.reach:.2%}")
+        show.totals(found.revenue, found.reach or 0.0, found.forecast)
         show.say(
             f"{ending} for this model after {found.seconds:.2f} s. "
             f"Bound on {found.objective}: {bound}."
         )
     else:
-        show.say(f"With {100 * found.confidence:g}% confidence:")
+        under = ", under the model" * (found.forecast is not None)
+        show.say(f"With {100 * found.confidence:g}% confidence{under}:")
         low, high = map(show.number, found.revenue_interval)
         show.say(f"  revenue per customer is {show.number(found.revenue)} ({low} to {high})")
         if found.objective == "reach":
@@ -156,6 +133,7 @@ def _show(found: "Certificate") -> None:
             f"{found.solved_replications} of {found.replications} samples of {found.samples:,} "
             f"solved, scored on {found.test_samples:,} more."
         )
+    show.scope(found.forecast)
     if found.message:
         show.say(f"But {found.message}.")
 

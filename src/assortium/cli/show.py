@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,10 +17,13 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from assortium.errors import InputWarning
+from assortium.results.certificate import Certificate
 from assortium.results.result import (
     FORMAT_VERSION,
     Comparison,
     Evaluation,
+    Forecast,
+    Objective,
     Progress,
     Result,
     relative_gap,
@@ -154,7 +157,52 @@ def _progress_line(progress: Progress) -> str:
     )
 
 
-def breakdown(evaluation: Evaluation) -> None:
+def _measured(value: float, objective: Objective, sign: str = "") -> str:
+    """In fewer digits than the model's own figures, as a forecast has no more."""
+    if objective == "reach":
+        return f"{value:{sign}.1%}"
+    return f"{value:{sign},.0f}" if abs(value) >= 1000 else f"{value:{sign}#.4g}"
+
+
+def _estimate(
+    value: float, ends: tuple[float, float], objective: Objective, sign: str = ""
+) -> tuple[str, str]:
+    low, high = (_measured(end, objective, sign) for end in ends)
+    return _measured(value, objective, sign), f"{low} to {high}"
+
+
+def forecast(expected: Forecast | None, objective: Objective) -> None:
+    if expected is not None:
+        value, ends = _estimate(*expected.of(objective), objective)
+        what = f"a reach of {value}" if objective == "reach" else f"{value} per customer"
+        say(f"Forecast for the real market: {what} (95% interval {ends}).")
+        _gain(expected, objective)
+
+
+def _gain(expected: Forecast | None, objective: Objective) -> None:
+    if expected and expected.gain_interval and expected.gain_interval != (0, 0):
+        value, ends = _estimate(expected.gain or 0.0, expected.gain_interval, objective, "+")
+        chance = min(max(expected.chance_of_gain or 0.0, 0.01), 0.99)
+        bound = {0.01: " or less", 0.99: " or more"}.get(chance, "")
+        say(
+            f"Forecast of the change: {value} (95% interval {ends}). "
+            f"The chance that it is a gain is {chance:.0%}{bound}."
+        )
+
+
+def scope(expected: Forecast | None) -> None:
+    if expected is not None:
+        from assortium.report.findings import FORECAST_SCOPE
+
+        say(FORECAST_SCOPE)
+
+
+def totals(revenue: float | None, reach: float, expected: Forecast | None) -> None:
+    under = "   (under the fitted model)" * (expected is not None)
+    say(f"Revenue per customer: {number(revenue)}   Reach: {reach:.2%}{under}")
+
+
+def breakdown(evaluation: Evaluation, expected: Forecast | None = None) -> None:
     names = sorted(evaluation.assortment, key=lambda name: -evaluation.revenues[name])
     rows = [
         [name, f"{evaluation.shares[name]:.2%}", number(evaluation.revenues[name])]
@@ -162,10 +210,15 @@ def breakdown(evaluation: Evaluation) -> None:
     ]
     rows.append(["(no purchase)", f"{evaluation.no_purchase_share:.2%}", ""])
     table(["Product", "Share", "Revenue"], rows)
-    say(f"Revenue per customer: {number(evaluation.revenue)}   Reach: {evaluation.reach:.2%}")
+    totals(evaluation.revenue, evaluation.reach, expected)
 
 
-def proof(result: Result) -> str:
+def proof(result: Result | Certificate) -> str:
+    if isinstance(result, Certificate):
+        return (
+            f"Found by sampling, not proved. With {100 * result.confidence:g}% confidence, the "
+            f"bound on {result.objective} is {number(result.bound)}, gap {result.gap:.2%}."
+        )
     solver = (
         f"{result.method} on {result.backend} {result.backend_version}"
         if result.backend
@@ -189,8 +242,10 @@ def solution(result: Result, evaluation: Evaluation, as_json: bool) -> None:
             say(", ".join(f"{key} {value:,.7g}" for key, value in facts if value is not None))
 
 
-def evaluation(current: Evaluation, comparison: Comparison | None) -> None:
-    breakdown(current)
+def evaluation(
+    current: Evaluation, comparison: Comparison | None, expected: Forecast | None
+) -> None:
+    breakdown(current, expected)
     if comparison is None:
         return
     best = comparison.best
@@ -207,10 +262,11 @@ def evaluation(current: Evaluation, comparison: Comparison | None) -> None:
     for verb, names in (("Add", comparison.add), ("Drop", comparison.drop)):
         if names and (comparison.gain > 0 or not comparison.obeys_limits):
             say(f"{verb}: {', '.join(names)}")
+    _gain(best.forecast, best.objective)
     say(proof(best))
 
 
-def sweep(results: dict[int, Result], as_json: bool) -> None:
+def sweep(results: Mapping[int, Result | Certificate], as_json: bool) -> None:
     if as_json:
         rows = [{"size": size, **result.to_dict()} for size, result in results.items()]
         print_json({"format_version": FORMAT_VERSION, "results": rows})
@@ -224,11 +280,21 @@ def sweep(results: dict[int, Result], as_json: bool) -> None:
             number(result.revenue),
             "" if result.reach is None else f"{result.reach:.2%}",
             "#" * round(BAR_WIDTH * values[size] / (max(values.values()) or 1)),
-            result.status
-            if result.status == "optimal" or not result.gap
-            else f"{result.status}, gap {result.gap:.2%}",
+            _status(result),
             ", ".join(result.assortment) or result.message,
         ]
         for size, result in results.items()
     ]
-    table(["Size", "Revenue", "Reach", "", "Status", "Products"], lines, left=(3, 4, 5))
+    headings = ["Size", "Revenue", "Reach", "", "Status", "Products"]
+    if expected := next((each.forecast for each in results.values() if each.forecast), None):
+        headings[1:2] = ["Forecast", "95% interval", "Model's revenue"]
+        for line, each in zip(lines, results.values(), strict=True):
+            found = each.forecast and each.forecast.of(each.objective)
+            line[1:1] = _estimate(*found, each.objective) if found else ("", "")
+    table(headings, lines, left=range(len(headings) - 3, len(headings)))
+    scope(expected)
+
+
+def _status(result: Result | Certificate) -> str:
+    status = "sampled" if result.status == "complete" else result.status
+    return status if status == "optimal" or not result.gap else f"{status}, gap {result.gap:.2%}"

@@ -7,14 +7,18 @@ import typer
 
 import assortium
 from assortium.cli import show
+from assortium.cli.models import ModelFile, read_either
 from assortium.cli.options import InstanceFiles, Json, Report, Sizes, Solver
 from assortium.cli.outputs import HeldOutputs
 from assortium.cli.parsing import parse_sizes
+
+MODEL_SECONDS = 60.0  # for each size, as sampling need never end
 
 
 def sweep(
     *,
     files: InstanceFiles,
+    model: ModelFile = None,
     sizes: Annotated[str, typer.Option(help="Such as 1-8, or 2,5,10.")] = "1-5",
     exact: Annotated[bool, typer.Option("--exact", help="Exactly each size, not at most.")] = False,
     output: Annotated[
@@ -26,16 +30,18 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Show revenue against assortment size. The time limit is for each size."""
-    wanted, inputs = parse_sizes(sizes), [*files.paths(), solver.constraints]
+    wanted, inputs = parse_sizes(sizes), [*files.paths(), model, solver.constraints]
     outputs = HeldOutputs(report, output, inputs, plot=plot, is_sweep=True)
     with show.noting_warnings() as warned:
-        settings, problem = solver.keywords(Sizes(), files.spelling().encoding), files.read()
-    show.problem_read(problem)
-    with show.live_progress() as progress:
-        results = assortium.sweep(
-            problem, wanted, exact=exact, **settings, gap=solver.gap, seed=solver.seed,
-            progress=progress, output=outputs,
-        )  # fmt: skip
+        settings = solver.keywords(Sizes(), files.spelling().encoding)
+        if model is not None and solver.time_limit is None:
+            settings["time_limit"] = MODEL_SECONDS
+        problem, customers = read_either(files, model)
+        with show.live_progress() as progress:
+            results = assortium.sweep(
+                problem, wanted, model=customers, exact=exact, **settings, gap=solver.gap,
+                seed=solver.seed, progress=progress, output=outputs,
+            )  # fmt: skip
     show.sweep(results, json)
     outputs.release(warned)
     if all(result.revenue is None for result in results.values()):

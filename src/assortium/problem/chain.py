@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,6 +20,9 @@ class Chain:
     arrivals: Floats
     transitions: Floats
     states: Ints
+    segments: ClassVar[None] = None
+    counts: ClassVar[None] = None
+    weights: ClassVar[Floats] = np.ones(1)  # all customers are of one kind
 
     def missing(self, offered: Bools) -> Bools:
         """The states that customers move on from."""

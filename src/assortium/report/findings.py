@@ -14,6 +14,11 @@ from assortium.results.result import Result
 Form = Literal["text", "names", "amount", "share", "count", "number", "flag"]
 Value = str | float | bool | list[str] | None
 NO_PURCHASE = "(no purchase)"
+FORECAST_SCOPE = (
+    "A proof or bound covers the fitted model only, and another assortment may do better in the "
+    "market. The forecast allows for error in the fit and for having picked the best. It does not "
+    "allow for the wrong type of model, for data that misrepresents the market, or for change."
+)
 
 
 class Field(NamedTuple):
@@ -57,8 +62,8 @@ def shown(value: Value, form: Form) -> str:
 def tables_of(analysis: Analysis) -> dict[str, DataTable]:
     """The tables that have any rows, by key, in the order in which to read them."""
     makers = (
-        _evaluation, _summary, _products, _sweep, _current, _alternatives, _why, _switches, _forced,
-        _segments, _rules, _folds, _market_shares, _levels, _notes,
+        _forecast, _evaluation, _summary, _products, _sweep, _current, _alternatives, _why,
+        _switches, _forced, _segments, _rules, _folds, _market_shares, _levels, _notes,
     )  # fmt: skip
     return {table.key: table for make in makers for table in make(analysis) if table.rows}
 
@@ -101,6 +106,30 @@ def _standing(found: WhatIf, analysis: Analysis, sign: int = -1) -> str:
 
 def _cost(found: WhatIf) -> float | None:
     return None if found.change is None else 0.0 - found.change
+
+
+def _forecast(analysis: Analysis) -> Iterator[DataTable]:
+    best = "the best" if analysis.command == "evaluate" else "recommended"
+    cases = [
+        ("this one", analysis.forecast, analysis.evaluation),
+        (best, analysis.answer and analysis.answer.forecast, analysis.answer),
+        *((f"size {size}", each.forecast, each) for size, each in analysis.sweep.items()),
+    ]
+    headings = {"forecast": "Forecast", "low": "95% from", "high": "95% to", "model": "The model's"}
+    columns = [Field("which", "Assortment"), *(_measure(analysis, *e) for e in headings.items())]
+    if compared := any(found and found.gain is not None for _, found, _ in cases):
+        gains = {"gain": "Gain", "gain_low": "Gain from", "gain_high": "Gain to"}
+        columns += [_measure(analysis, *each) for each in gains.items()]
+        columns.append(Field("chance_of_gain", "Chance of a gain", "share"))
+    rows: list[list[Value]] = []
+    for which, found, modelled in cases:
+        if found:
+            value, ends = found.of(analysis.objective)
+            gain = [found.gain, *(found.gain_interval or (None, None)), found.chance_of_gain]
+            own = getattr(modelled, analysis.objective)
+            rows.append([which, value, *ends, own, *gain * compared])
+    what = "Reach" if analysis.objective == "reach" else "Revenue per customer"
+    yield DataTable("forecast", "Forecast", columns, rows, f"{what}. {FORECAST_SCOPE}")
 
 
 def _evaluation(analysis: Analysis) -> Iterator[DataTable]:
@@ -163,6 +192,8 @@ def _current(analysis: Analysis) -> Iterator[DataTable]:
         return
     now, best = compared.current, compared.best
     found = "best" if best.status == "optimal" else "best found"
+    notes = ["The current assortment breaks the limits given."] * (not compared.obeys_limits)
+    notes += ["These are the fitted model's own figures."] * (best.forecast is not None)
     gain = _measure(analysis, "gain", "Gain")
     yield DataTable(
         "current",
@@ -172,7 +203,7 @@ def _current(analysis: Analysis) -> Iterator[DataTable]:
             ["current", now.revenue, now.reach, None, [], []],
             [found, best.revenue, best.reach, compared.gain, compared.add, compared.drop],
         ],
-        "" if compared.obeys_limits else "The current assortment breaks the limits given.",
+        " ".join(notes),
     )
 
 

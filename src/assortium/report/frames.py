@@ -24,10 +24,11 @@ def tables(answer: Any) -> "dict[str, pandas.DataFrame]":
     Returns
     -------
     dict of str to DataFrame
-        Those that have rows, of `summary`, `evaluation`, `products`, `sweep`, `current`,
-        `alternatives`, `why`, `switches`, `forced`, `segments`, `segment_shares`, `rules`,
-        `validation`, `folds`, `fold_products`, `fold_levels`, `market_shares`, `levels` and `run`.
-        A share is a fraction, and several products are a list. `attrs` has a title and a note.
+        Those that have rows, of `forecast`, `summary`, `evaluation`, `products`, `sweep`,
+        `current`, `alternatives`, `why`, `switches`, `forced`, `segments`, `segment_shares`,
+        `rules`, `validation`, `folds`, `fold_products`, `fold_levels`, `market_shares`, `levels`
+        and `run`. A share is a fraction, and several products are a list.
+        `attrs` has a title and a note.
 
     Raises
     ------

@@ -5,17 +5,32 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from assortium.report.canvas import canvas
 from assortium.report.palette import COLOURS
+from assortium.results.certificate import Certificate
 from assortium.results.result import Result
 
 
 def draw_sweep(
-    results: dict[int, Result], width: float = 6.4, as_reach: bool = False, ring: int | None = None
+    results: dict[int, Result | Certificate],
+    width: float = 6.4,
+    as_reach: bool = False,
+    ring: int | None = None,
 ) -> Figure:
     """`as_reach` is for revenues that are all 1. A ring marks the point at that size."""
     found = {size: each for size, each in sorted(results.items()) if each.revenue is not None}
     values = {size: getattr(result, result.objective) for size, result in found.items()}
+    forecasts = {
+        size: each.forecast.of(each.objective) for size, each in found.items() if each.forecast
+    }
+    label = "under the model" if forecasts else "best found"
     figure, (axes,) = canvas(width=width)
-    axes.plot(list(values), list(values.values()), "o-", color=COLOURS[0], label="best found")
+    axes.plot(list(values), list(values.values()), "o-", color=COLOURS[0], label=label)
+    if forecasts:
+        middles, ends = zip(*forecasts.values(), strict=True)
+        axes.fill_between(
+            list(forecasts), *zip(*ends, strict=True), color=COLOURS[1], alpha=0.2, lw=0
+        )
+        axes.plot(list(forecasts), middles, "s-", color=COLOURS[1], label="forecast, 95% interval")
+        axes.legend(frameon=False)
     if ring is not None:
         axes.plot(ring, values[ring], "o", color=COLOURS[0], markersize=14, markerfacecolor="none")
     if bounds := {

@@ -11,6 +11,7 @@ from assortium.results.result import (
     Alternative,
     Comparison,
     Evaluation,
+    Forecast,
     Objective,
     Result,
     Shown,
@@ -262,7 +263,7 @@ class Analysis(Shown):
         often the folds choose each of the `products` and `levels`.
     current : Comparison or None
         A current assortment beside the answer.
-    sweep : dict of int to Result
+    sweep : dict of int to Result or Certificate
     exact_sizes : bool
         Whether a sweep's sizes are exact.
     market_shares : list of ShareResult
@@ -276,6 +277,8 @@ class Analysis(Shown):
         The command or call, as `text`.
     evaluation : Evaluation or None
         The assortment that `evaluate` was given.
+    forecast : Forecast or None
+        Of that assortment, under a fitted model. The `answer` has its own.
     """
 
     command: Literal["solve", "sweep", "optimize", "evaluate"]
@@ -289,7 +292,7 @@ class Analysis(Shown):
     rules: list[Rule] = field(default_factory=list)
     folds: CrossValidation | None = None
     current: Comparison | None = None
-    sweep: dict[int, Result] = field(default_factory=dict)
+    sweep: dict[int, Result | Certificate] = field(default_factory=dict)
     exact_sizes: bool = False
     market_shares: list[ShareResult] = field(default_factory=list)
     attributes: dict[str, list[str]] = field(default_factory=dict)
@@ -297,6 +300,7 @@ class Analysis(Shown):
     notes: list[str] = field(default_factory=list)
     repeat: Repeat | None = None
     evaluation: Evaluation | None = None
+    forecast: Forecast | None = None
 
     @property
     def alternatives(self) -> list[Alternative]:
@@ -310,7 +314,8 @@ class Analysis(Shown):
         -------
         dict
             Those of `products`, `forced`, `segments`, `rules`, `folds`, `current`,
-            `market_shares`, `levels` and `notes` that hold anything.
+            `market_shares`, `levels` and `notes` that hold anything, and for an evaluation
+            `forecast`.
         """
         found: dict[str, Any] = {
             "products": [asdict(each) for each in self.products if each.loss is not None],
@@ -325,4 +330,7 @@ class Analysis(Shown):
         if self.current and self.command != "evaluate":
             found["current"] = self.current.to_dict()
             del found["current"]["best"], found["current"]["format_version"]
-        return {key: value for key, value in found.items() if value}
+        found = {key: value for key, value in found.items() if value}
+        if self.command == "evaluate":
+            found["forecast"] = self.forecast and asdict(self.forecast)
+        return found

@@ -29,7 +29,7 @@ def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
     clock, logit = make_settings(sampled), keeps_logit(request)
     if caveat := sampler.model.caveat:
         warn(caveat)
-    if (result := solve_exactly(sampler, request)) is not None:
+    if (result := _solve_exactly(sampler, request)) is not None:
         found = _exact_certificate(result, request.confidence)
     else:
         from assortium.saa.rounds import Rounds  # an exact solve needs no statistics
@@ -42,7 +42,7 @@ def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
     return replace(found, message=found.message or caveat or "", revenues=revenues)
 
 
-def solve_exactly(sampler: Sampler, request: ModelRequest) -> Result | None:
+def _solve_exactly(sampler: Sampler, request: ModelRequest) -> Result | None:
     """None if the model, or the request, calls for sampling."""
     problem = sampler.model._closed_form(sampler.products) if keeps_logit(request) else None
     if isinstance(problem, LogitMixture):

@@ -20,6 +20,7 @@ _CHOICES = {
 def holding(words: Wording) -> Iterator[Block]:
     analysis = words.analysis
     if (found := analysis.folds) is None:
+        yield from _forecast(words)
         if analysis.command == "solve" and analysis.products:
             advice = (
                 f"Run again with {words.option('folds', '5')}, which chooses an assortment for "
@@ -47,6 +48,27 @@ def holding(words: Wording) -> Iterator[Block]:
     yield Bars(words.measure.capitalize(), bars, error)
     yield from _products_across_folds(words, found)
     yield from _levels_across_folds(words, found)
+
+
+def _forecast(words: Wording) -> Iterator[Block]:
+    answer = words.analysis.answer
+    if answer is None or (found := answer.forecast) is None or not answer.assortment:
+        return
+    allowance = "The fit allows for picking the best, so nothing more is taken off for that."
+    if not words.is_tie(found.optimism):
+        allowance = (
+            "Picking the best favours products that the data happened to flatter, so "
+            f"{words.change(found.optimism)} is taken off for that."
+        )
+    yield Text(
+        "Other data from the same market would have given another fit. The interval comes from "
+        f"valuing this assortment under many such fits. {allowance}"
+    )
+    bars = [
+        _estimate(words, "The fitted model", words.of(answer) or 0.0, tone="other"),
+        _estimate(words, "Forecast", *found.of(words.analysis.objective)),
+    ]
+    yield Bars(words.measure.capitalize(), bars, "The line is the 95% interval.")
 
 
 def _estimate(
@@ -175,7 +197,7 @@ def certificate(words: Wording) -> Iterator[Block]:
     bound, interval = found.upper_bound or 0.0, getattr(found, f"{found.objective}_interval")
     if found.approach == "exact":
         yield Text(
-            "The model was solved as it stands, with no sampling. This assortment "
+            "The model was solved as it stands, with no sampling. Under it, this assortment "
             f"{words.verb} {words.outcome(value)}, and it is proved that none {words.verb} more "
             f"than {words.value(bound)}: a gap of {percent(found.gap or 0, 2)}."
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from assortium.problem.summary import counted
+from assortium.report.page import forecast
 from assortium.report.page.blocks import Block, KeyFigure, Names, Text, Top
 from assortium.report.page.wording import Wording, percent, sentence
 from assortium.report.table import text_width
@@ -23,10 +24,10 @@ def opening(words: Wording, answer: Result | Certificate) -> Top:
     if answer.revenue is None:
         return empty_handed(words, answer)
     names = [product.name for product in words.analysis.products] or answer.assortment
-    headline = offer(words, names, words.of(answer))
+    headline = offer(words, names, answer)
     headline = f"Best found so far: {headline}." if answer.status in STOPS else sentence(headline)
-    blocks = [*_standing(words, answer), *cautions(words), *listing(words, names)]
-    return Top(headline, blocks, key_figures(words, answer))
+    blocks = [*forecast.leading(words, answer), *_standing(words, answer), *cautions(words)]
+    return Top(headline, [*blocks, *listing(words, names)], key_figures(words, answer))
 
 
 def empty_handed(words: Wording, answer: Result | Certificate) -> Top:
@@ -39,7 +40,8 @@ def empty_handed(words: Wording, answer: Result | Certificate) -> Top:
     return Top(headline, [Text(reason, "There is no recommendation.", "warning"), *_notes(words)])
 
 
-def offer(words: Wording, names: Sequence[str], value: float | None) -> str:
+def offer(words: Wording, names: Sequence[str], answer: Result | Certificate) -> str:
+    value, about = forecast.expected(words, answer), "about " * (answer.forecast is not None)
     if not names:
         return f"offer nothing, as no assortment found {words.verb} more than an empty one"
     if _fit_the_headline(words, names):
@@ -47,8 +49,8 @@ def offer(words: Wording, names: Sequence[str], value: float | None) -> str:
     else:
         what = f"the {len(names):,} products below" if len(names) > 1 else "the product below"
     if value is not None and value < 0:
-        return f"offer {what}, at a loss of {words.outcome(-value)}"
-    return f"offer {what}, to {'reach' if words.is_reach else 'earn'} {words.outcome(value)}"
+        return f"offer {what}, at a loss of {about}{words.outcome(-value)}"
+    return f"offer {what}, to {'reach' if words.is_reach else 'earn'} {about}{words.outcome(value)}"
 
 
 def _fit_the_headline(words: Wording, names: Sequence[str]) -> bool:
@@ -72,18 +74,21 @@ def _figures(words: Wording, answer: Result | Certificate) -> Iterator[KeyFigure
     analysis = words.analysis
     if not answer.assortment:
         return
+    expected = answer.forecast or answer
     if words.is_reach:
-        yield KeyFigure(percent(answer.reach or 0), "of customers reached")
+        yield KeyFigure(percent(expected.reach or 0), "of customers reached")
     else:
         net = ", after fixed costs" if analysis.market and analysis.market.fixed_costs else ""
-        yield KeyFigure(words.value(answer.revenue), f"revenue per customer{net}")
+        yield KeyFigure(words.value(expected.revenue), f"revenue per customer{net}")
+    if answer.forecast:
+        yield KeyFigure(forecast.interval(words, answer.forecast), "95% interval of that forecast")
     if analysis.folds:
         yield KeyFigure(words.value(analysis.folds.expected), "to expect from new customers")
     if analysis.current and analysis.current.gain is not None:
-        gain = words.change(analysis.current.gain, signed=True)
+        gain = words.change((answer.forecast or analysis.current).gain, signed=True)
         yield KeyFigure(gain, "against the current assortment")
     if not words.is_reach:
-        yield KeyFigure(percent(answer.reach or 0), "of customers buy")
+        yield KeyFigure(percent(expected.reach or 0), "of customers buy")
     if analysis.market:
         size, candidates = len(answer.assortment), counted(analysis.market.candidates, "candidate")
         yield KeyFigure(f"{size:,}", f"product{'s' * (size > 1)}, of {candidates}")
@@ -109,7 +114,7 @@ def _standing(words: Wording, answer: Result | Certificate) -> Iterator[Text]:
         if len(limits) == 1 and limits[0].startswith("size "):
             within = f" of {limits[0]}"
         claim = f"For {words.customers}, no other assortment{within} {words.verb} more."
-        yield Text(claim, "Proved best.")
+        yield Text(claim, "Proved best for the model." if answer.forecast else "Proved best.")
     if not answer.assortment:
         gains = "the products that the rules allow have any buyers"
         gains += "" if words.is_reach else ", and earn more than they cost"
@@ -133,12 +138,8 @@ def steady_products(words: Wording, found: CrossValidation) -> int:
 
 def cautions(words: Wording) -> Iterator[Text]:
     analysis = words.analysis
-    if analysis.command == "optimize":
-        doubt = "The figures take the model as true, with no allowance for error in fitting it."
-        ours = analysis.answer.assortment if analysis.answer else []
-        if any(set(each.best.assortment) != set(ours) for each in analysis.market_shares):
-            doubt += " They also rest on an assumed market share, and at others the best differs."
-        yield Text(doubt, "Only as good as the model.", "warning")
+    if analysis.market and analysis.market.choice == "model":
+        yield forecast.limits(words)
     elif analysis.folds:
         yield Text(expectation(words, analysis.folds), "Checked on held-out customers.")
         steady, size = steady_products(words, analysis.folds), len(analysis.products)

@@ -7,6 +7,7 @@ from assortium.analysis.rules import REMOVED
 from assortium.analysis.sizes import where_judged
 from assortium.problem.summary import counted
 from assortium.report.findings import difference
+from assortium.report.page import forecast
 from assortium.report.page.blocks import Bar, Bars, Block, Entry, Text, grid
 from assortium.report.page.wording import RANGE_NOTE, Wording, joined, percent, sentence
 from assortium.results.analysis import Rule
@@ -24,9 +25,12 @@ def current(words: Wording) -> Iterator[Block]:
         yield Text(f"The current assortment {words.verb} as much, so a change gains nothing.")
     else:
         verb = "gains" if gain > 0 else "loses"
-        lead = f"Changing to this assortment {verb} {words.change_in_full(abs(gain), before)}."
+        change = f"to this assortment {verb} {words.change_in_full(abs(gain), before)}."
+        lead = f"Changing {change}"
         if gain > 0 and words.analysis.command == "solve":
             lead += f" It was chosen for {words.customers}, so others may give a smaller gain."
+        if expected := compared.best.forecast:
+            lead = f"{forecast.gain(words, expected)} Under the fitted model, changing {change}"
         yield Text(lead)
     if not compared.obeys_limits:
         unequal = "The recommendation has to keep to them, so this is not like for like."
@@ -35,7 +39,8 @@ def current(words: Wording) -> Iterator[Block]:
         Bar("Current", before, words.value(before), tone="other"),
         Bar("Recommended", after, words.value(after)),
     ]
-    yield Bars(words.measure.capitalize(), bars)
+    under = "Under the fitted model." * (compared.best.forecast is not None)
+    yield Bars(words.measure.capitalize(), bars, under)
     shares = {product.name: product.share for product in words.analysis.products}
     lines = [
         [

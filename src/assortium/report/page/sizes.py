@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from assortium.analysis.sizes import NEAR, suggested_size, values_by_size
 from assortium.report.findings import difference
+from assortium.report.page import forecast
 from assortium.report.page.blocks import Block, Entry, Plot, Text, Top, grid
 from assortium.report.page.opening import (
     STOPS,
@@ -14,7 +15,7 @@ from assortium.report.page.opening import (
     offer,
 )
 from assortium.report.page.wording import Wording, joined, percent, sentence
-from assortium.results.certificate import is_proved
+from assortium.results.certificate import Certificate, is_proved
 from assortium.results.result import Result
 
 WIDTHS = {"wide": 7.2, "narrow": 3.5}  # inches, at which the text is as large as the page's
@@ -26,7 +27,7 @@ def sweep_opening(words: Wording) -> Top:
         stopped = [each for each in results.values() if each.status in STOPS]
         return empty_handed(words, (stopped or list(results.values()))[-1])
     chosen, best = results[size], max(values, key=values.__getitem__)
-    headline = offer(words, chosen.assortment, values[size])
+    headline = offer(words, chosen.assortment, chosen)
     headline = f"Best found so far: {headline}." if chosen.status in STOPS else sentence(headline)
     if not words.is_tie(values[best] - values[size]):
         reason = (
@@ -38,11 +39,14 @@ def sweep_opening(words: Wording) -> Top:
         reason = f"No size that was tried {words.verb} more."
         if size == max(results) and len(values) > 1:
             reason += " It is also the largest tried, so a larger one may do better still."
-    blocks = [Text(reason, "Why this size."), *_standing(results), *cautions(words)]
+    if chosen.forecast:
+        reason = f"Under the fitted model, {reason[0].lower()}{reason[1:]}"
+    blocks = [*forecast.leading(words, chosen), Text(reason, "Why this size.")]
+    blocks += [*_standing(results), *cautions(words)]
     return Top(headline, [*blocks, *listing(words, chosen.assortment)], key_figures(words, chosen))
 
 
-def _standing(results: dict[int, Result]) -> Iterator[Text]:
+def _standing(results: dict[int, Result | Certificate]) -> Iterator[Text]:
     def at(sizes: list[int]) -> str:
         return f"size{'s' * (len(sizes) > 1)} {joined(list(map(str, sizes)))}"
 
@@ -51,12 +55,14 @@ def _standing(results: dict[int, Result]) -> Iterator[Text]:
     if unproved := [size for size in unproved if size not in impossible]:
         stops = {STOPS.get(results[size].status) for size in unproved}
         cause = stops.pop() if len(stops) == 1 else None
+        if any(isinstance(results[size], Certificate) for size in unproved):
+            cause = "The model was sampled"
         doubt = f"{cause or 'The search ended early'}, so better assortments may exist there."
         yield Text(doubt, f"Not proved best at {at(unproved)}.", "warning")
     else:
-        yield Text(
-            "At each size, no other assortment within the rules does better.", "Proved best."
-        )
+        fitted = any(each.forecast for each in results.values())
+        lead = "Proved best for the model." if fitted else "Proved best."
+        yield Text("At each size, no other assortment within the rules does better.", lead)
     if impossible:
         yield Text("", f"No assortment meets the rules at {at(impossible)}.", "warning")
 
@@ -67,17 +73,19 @@ def sizes(words: Wording) -> Iterator[Block]:
     if len(values) > 1:
         yield _plot(words, suggested)
     lines: list[list[Entry]] = []
-    previous: Result | None = None
+    previous: Result | Certificate | None = None
+    fitted = any(each.forecast for each in analysis.sweep.values())
     for size, result in sorted(analysis.sweep.items()):
         label = str(size), "suggested" * (size == suggested)
         if size not in values:
-            lines.append([label, "–", "–", sentence(words.relabelled(result.message))])
+            lines.append([label, *["–"] * (2 + fitted), sentence(words.relabelled(result.message))])
             continue
         doubt = "" if is_proved(result) else f"best is {words.value(result.bound)} at most"
         gain = None if previous is None else values[size] - (words.of(previous) or 0.0)
         lines.append(
             [
                 label,
+                *[_forecast(words, result)] * fitted,
                 (words.value(values[size]), doubt),
                 "" if gain is None else words.change(gain, signed=True),
                 _products(words, result, previous),
@@ -87,15 +95,24 @@ def sizes(words: Wording) -> Iterator[Block]:
     if values:
         headings = [
             "Size" if analysis.exact_sizes else "Size limit",
-            words.heading,
+            *(["Forecast", "The model's"] if fitted else [words.heading]),
             "Gain",
             "Products",
         ]
         caption = "Gains and changes are from the row above."
-        yield grid("The best assortment at each size", headings, lines, caption, [3])
+        caption += " Gains are the model's, and the small print is a 95% interval." * fitted
+        yield grid("The best assortment at each size", headings, lines, caption, [3 + fitted])
 
 
-def _products(words: Wording, result: Result, previous: Result | None) -> Entry:
+def _forecast(words: Wording, result: Result | Certificate) -> Entry:
+    if result.forecast is None:
+        return "–"
+    return words.value(words.of(result.forecast)), forecast.interval(words, result.forecast)
+
+
+def _products(
+    words: Wording, result: Result | Certificate, previous: Result | Certificate | None
+) -> Entry:
     names = words.names(result.assortment) or "None"
     if previous is None:
         return names
