@@ -60,11 +60,15 @@ rule audit:
 rule figure:
     """Draw one figure from its tables."""
     input:
-        tables=lambda wildcards: expand(rules.table.output.data, table=PLANNED[wildcards.figure].tables),
+        tables=lambda wildcards: expand(
+            rules.table.output.data, table=PLANNED[wildcards.figure].tables
+        ),
         published=PUBLISHED,
     output:
         captions="<reports>/figures/{figure}.json",
-        svg=report("<reports>/figures/{figure}.svg", category="Figures", labels={"figure": "{figure}"}),
+        svg=report(
+            "<reports>/figures/{figure}.svg", category="Figures", labels={"figure": "{figure}"}
+        ),
         narrow="<reports>/figures/{figure}.narrow.svg",
         pdf="<reports>/figures/{figure}.pdf",
     log:
@@ -137,4 +141,6 @@ for target in TARGETS:
         name:
             target
         input:
-            lambda wildcards, target=target: target_files(target, STUDY.tables.values(), STUDY.report),
+            lambda wildcards, target=target: target_files(
+                target, STUDY.tables.values(), STUDY.report
+            ),

@@ -70,7 +70,7 @@ def write_report(
     config: Mapping[str, object],
     outputs: Mapping[str, str],
 ) -> None:
-    """`outputs` has a path for each of `TEMPLATES`, and for the records `verdicts` and `figures`."""
+    """`outputs` has a path for each of `TEMPLATES`, and the records `verdicts` and `figures`."""
     loaded, theirs = list(map(Table.load, tables)), Published(published)
     is_rerun = any(table.exhibit and table.data != "files" for table in loaded)
     judged = scorecard(loaded, theirs) if is_rerun else []
