@@ -301,3 +301,28 @@ def test_the_draws_of_a_respondent_count_as_one_customer(choice, heading, column
 
 def test_rows_without_an_id_are_not_one_customer():
     assert read("id,a,b\n,1,0\n,0,1\nNA,1,0\n7,0,1").respondents is None
+
+
+def test_one_product():
+    text = "id,age,Which?\n1,30,tea;juice\n2,31,coffee"
+    with pytest.raises(InputWarning, match="'age' as the only product") as caught:
+        read(text)
+    assert liked(read(text, **advised(str(caught.value)))) == sets(LIKED[:2])
+
+
+@pytest.mark.parametrize("products", [None, "products.csv"])
+def test_a_multiple_choice_among_other_things(products):
+    text = 'id,Q1,Q2\n1,"tea,juice",tea\n2,coffee,"tea,coffee"\n3,,coffee\n4,"coffee,tea",'
+    with pytest.raises(InputError, match="'Q1', 'Q2' could each be the question") as caught:
+        read(text, products=products)
+    assert liked(read(text, products=products, **advised(str(caught.value)))) == sets(LIKED)
+    with pytest.raises(InputError, match="row 6: this row has no answers"):
+        read(text + "\nAs of last March", products=products, items="Q1")
+    with warnings.catch_warnings(action="ignore"):
+        typed = read(text + "\n5,milk; or water,", products=products, items="Q1")
+    assert liked(typed)[:4] == sets(LIKED)
+
+
+def test_an_empty_column_for_no_purchase_is_not_zero():
+    with pytest.raises(InputError, match="column 'none': the value is missing"):
+        read("id,a,b,none\n1,0.5,1.5,")

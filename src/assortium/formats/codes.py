@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
@@ -23,7 +24,8 @@ def number_in(label: str) -> str | None:
 def code_key(cell: str) -> str:
     """What two spellings of a code have in common: `9.0` is `9`, and `Yes` is `yes`."""
     number = parse_number(cell, "," if "," in cell else ".")
-    return cell.casefold().replace("’", "'") if number is None else spell(number)
+    text = unicodedata.normalize("NFKC", cell).casefold().replace("’", "'")
+    return (text.rstrip(".") or text) if number is None else spell(number)
 
 
 def texts_of(given: object, what: str) -> tuple[str, ...]:

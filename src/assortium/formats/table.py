@@ -34,7 +34,7 @@ _LABEL = re.compile(
 _RECORD = re.compile(
     # What survey tools add to every export.
     r"status|responsetype|progress|duration\(?inseconds\)?|finished|location(lat|long)itude"
-    r"|collectorid|externalreference|externaldatareference|customdata\d*|timestamp"
+    r"|collectorid|externalreference|externaldatareference|customdata\d*|timestamp|(start|end|recorded)date"
     # What estimation puts beside each respondent's utilities.
     r"|rlh|rootlikelihood|fitstatistic(\(?rlh\)?)?|fit\(rlh\)|pct\.?cert\.?|percentcertainty"
     r"|draw(no\.?|number)?|iteration"

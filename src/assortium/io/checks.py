@@ -165,6 +165,27 @@ def unlike_columns(answers: Answers) -> str | None:
     )
 
 
+def one_product(answers: Answers) -> str | None:
+    """Beside columns of words, a lone column of numbers is more likely an age."""
+    table = answers.table
+    others = (at for at in range(len(table.header)) if at not in answers.columns)
+    worded = (
+        [
+            at
+            for at in others
+            if not (table.is_label(at) or table.is_numeric(at)) and table.sample(at)
+        ]
+        if answers.is_guessed and len(answers.names) == 1
+        else []
+    )
+    if not worded:
+        return None
+    return (
+        f"taking {answers.names[0]!r} as the only product; name the answers' columns, as in "
+        f"--items {quote(table.header[worded[-1]])}"
+    )
+
+
 def catch_all_items(answers: Answers) -> str | None:
     names = [name for name in answers.names if _CATCH_ALL.fullmatch(name)]
     if not (names and answers.is_guessed):
@@ -284,6 +305,7 @@ CHECKS: list[tuple[Callable[[Answers], str | None], tuple[str, ...]]] = [
     (scale_from_the_top, ("utilities",)),
     (columns_beside_a_question, _GRIDS),
     (unlike_columns, _GRIDS),
+    (one_product, _GRIDS),
     (catch_all_items, _GRIDS),
     (unfinished_responses, ("utilities",)),
     (skipped_rankings, ("ranks",)),

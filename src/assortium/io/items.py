@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import cached_property
 from shlex import quote
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ from assortium.io.mentions import (
     Mentions,
     are_mentions,
     is_multiple_choice,
+    names_products,
     read_mentions,
 )
 from assortium.io.questions import (
@@ -60,19 +61,6 @@ class Items(NamedTuple):
         if not self.about.weighs and 0 not in (*self.columns, self.none):  # a note has no weight
             refuse_notes(self.table, (~np.isnan(answers)).sum(axis=1) > 0)
 
-    def with_skipped_rows(self) -> "Items":
-        """Where nothing but answers fills a row, a customer who gave none leaves an empty row."""
-        table, answers = self.table, set(self.columns)
-        others = (column for column in range(len(table.header)) if column not in answers)
-        if not len(table.empty_rows) or any(table.filled(column).any() for column in others):
-            return self
-        rows = f"{len(table.empty_rows):,} empty rows"
-        if all(table.filled(column).all() for column in answers):
-            table.warn(f"passing over {rows}; if they are customers, add an id column")
-            return self
-        table.warn(f"counting {rows} as customers who buy nothing; if they are not, delete them")
-        return self._replace(table=table.with_empty_rows())
-
 
 def read_items(
     source: Any,
@@ -98,12 +86,13 @@ def read_items(
     try:
         return selection(products.names).of_products(products)
     except InputError:
+        if kind != "utilities":
+            raise
         # If the cells name the products, a row of them may have passed for the header.
-        with suppress(InputError):
-            found = selection(()).of_answers() if kind == "utilities" else None
-            if found and found.mentions:
-                return found
-        raise
+        other = selection(())
+        if not (named := other.named_in_cells(products)):
+            raise
+    return other.of_mentions(named)
 
 
 class _Selection:
@@ -113,24 +102,45 @@ class _Selection:
         _refuse_rankings(table, set(map(column_key, products.names if products else ())))
         self.table, self.kind, self.products, self.patterns = table, kind, products, patterns
         self.allowed = sorted(set(asked_for(table, kind)).intersection(matching(table, patterns)))
-        included = any(not pattern.startswith("!") for pattern in patterns)
-        self.is_narrowed = included or bool(table.spelling.headings("question"))
+        self.is_listed = any(not pattern.startswith("!") for pattern in patterns)
+        self.is_narrowed = self.is_listed or bool(table.spelling.headings("question"))
         self.ids = table.identifiers()
+
+    @cached_property
+    def free(self) -> list[int]:
+        """The columns that could hold answers."""
+        table = self.table
+        roles = {*self.ids, segment_column(table), count_column(table), table.role("weight")}
+        return [at for at in self.allowed if at not in roles and not is_aside(table, at)]
 
     def of_products(self, products: Products) -> Items:
         table = without_questions(self.table, set(map(column_key, products.names)), self.allowed)
         return self._items(table, products, table.require_all(products.names))
 
-    def of_answers(self) -> Items:
+    def named_in_cells(self, products: Products) -> list[int]:
+        """The columns whose cells name these products."""
         table = self.table
-        roles = {*self.ids, segment_column(table), count_column(table), table.role("weight")}
-        free = [at for at in self.allowed if at not in roles and not is_aside(table, at)]
-        found = self._survey_items(free)
-        free = [at for at in free if at != table.role("none")]
+        others = (at for at in self.free if not table.is_label(at))
+        named = [at for at in others if names_products(table, at, products)]
+        return (
+            named
+            if len(named) > 1 and _is_numbered_alike(table, named) and _are_one_list(table, named)
+            else self._only(named)
+        )
+
+    def of_mentions(self, columns: list[int]) -> Items:
+        table = _with_skipped_rows(self.table, columns)
+        mentions = read_mentions(table, columns, self.products)
+        items = self._items(table, mentions.products, columns, mentions=mentions)
+        items.refuse_notes(np.where(mentions.lists.lengths > 0, 1.0, np.nan)[:, None])
+        return items
+
+    def of_answers(self) -> Items:
+        table, found = self.table, self._survey_items(self.free)
+        free = [at for at in self.free if at != table.role("none")]
         columns = list(found) or self._plain_items([at for at in free if not self._is_id(at)])
         if self.kind == "utilities" and (named := self._mentions(free, columns, bool(found))):
-            mentions = read_mentions(table, named, self.products)
-            return self._items(table, mentions.products, named)._replace(mentions=mentions)
+            return self.of_mentions(named)
         if not columns:
             raise table.error(
                 "found no column of numbers or ticks to take as a product; name them with --items"
@@ -147,7 +157,12 @@ class _Selection:
         return self._items(table, products, columns, none)
 
     def _items(
-        self, table: InputTable, products: Products, columns: list[int], none: int | None = None
+        self,
+        table: InputTable,
+        products: Products,
+        columns: list[int],
+        none: int | None = None,
+        mentions: Mentions | None = None,
     ) -> Items:
         table.refuse_stray_cells()
         about = trait_columns(table, columns)
@@ -155,22 +170,25 @@ class _Selection:
         advice = "list any that are products with the others, or give --column ROLE=HEADING"
         if self.products is None:
             advice = "if they are products, give --items, or else --column ROLE=HEADING"
-        table.note_unused([*columns, *about, none, *self.ids, *self._unrelated(columns)], advice)
+        unrelated = self._unrelated(columns, mentions is not None)
+        table.note_unused([*columns, *about, none, *self.ids, *unrelated], advice)
         is_guessed = self.products is None and not self.patterns
-        return Items(table, products, columns, about, none, self.table.header, is_guessed)
+        table = table if mentions else _with_skipped_rows(table, columns)
+        return Items(table, products, columns, about, none, self.table.header, is_guessed, mentions)
 
-    def _unrelated(self, columns: list[int]) -> list[int]:
-        """The columns that --items leaves out, and the survey's other questions."""
+    def _unrelated(self, columns: list[int], are_mentions: bool) -> list[int]:
+        """The columns that could be neither products nor weights."""
         table, own = self.table, {code_of(self.table, column) for column in columns}
+        possible = (
+            set()
+            if are_mentions
+            else set(self.allowed if self.patterns else range(len(table.header)))
+        )
         return [
             at
             for at, heading in enumerate(table.header)
             if is_aside(table, at)
-            or (
-                self.patterns
-                and at not in self.allowed
-                and not WEIGHT_LIKE.fullmatch(column_key(heading))
-            )
+            or not (at in possible or WEIGHT_LIKE.fullmatch(column_key(heading)))
             or (code_of(table, at) not in own and re.match(r"Q\d", code_of(table, at)))
         ]
 
@@ -197,27 +215,27 @@ class _Selection:
             if len(kept) > 1 and any(map(table.sample, kept)):
                 several[question] = kept
                 lost += [table.header[column] for column in worded]
-        if self.patterns and self.is_narrowed and len(questions) > len(several):
+        if self.is_listed and len(questions) > len(several):
             return {}  # single questions are among those asked for
-        if several and len(asked) < 2 and not (self.patterns and self.is_narrowed):
+        if several and len(asked) < 2 and not self.is_listed:
             only_question(table, several)
         if lost:
-            self._warn(f"not using {listed(lost)}; if they are products, write them as numbers")
+            table.warn(f"not using {listed(lost)}; if they are products, write them as numbers")
         return {column: name for items in several.values() for column, name in items.items()}
 
     def _plain_items(self, free: list[int]) -> list[int]:
         """The columns of numbers, or of ticks or ratings in words, whichever are most."""
+        if self.is_listed:
+            return free
         table = self.table
         answered = table.without_missing(free)
         numeric = set(filter(answered.is_numeric, free))
         ticked = {at for at in free if at not in numeric and is_ticked_in_words(answered, at)}
         worded = set(worded_grid(answered, [at for at in free if at not in numeric]))
-        if self.is_narrowed and self.patterns:
-            return free
         answers = max(numeric, ticked, worded, key=len)
         if answers is numeric and (others := max(ticked, worded, key=len)):
             names = listed(table.header[column] for column in sorted(others))
-            self._warn(f"not using the columns {names}; if they are the products, give --items")
+            table.warn(f"not using the columns {names}; if they are the products, give --items")
         if not all(table.filled(column).all() for column in answers):
             answers |= {at for at in free if not answered.sample(at)}  # chosen by nobody
         return sorted(answers)
@@ -226,15 +244,16 @@ class _Selection:
         """The columns whose cells name the products, if those are the answers."""
         table = self.table
         if self.is_narrowed and len(free) == 1:
-            is_single = table.is_numeric(free[0]) or is_ticked_in_words(table, free[0])
+            (column,) = free
+            is_item = table.is_numeric(column) or is_ticked_in_words(table, column)
             return (
-                []
-                if is_single
-                and not is_multiple_choice(table, free[0], True)
-                and not are_mentions(table, free)
-                else free
+                free
+                if not is_item
+                or is_multiple_choice(table, column, True)
+                or are_mentions(table, free)
+                else []
             )
-        if columns and are_mentions(table, columns):
+        if columns and _are_one_list(table, columns):
             return columns
         has_grid = is_grid or (len(columns) > 1 and not table.heading.is_survey)
         found = [
@@ -242,24 +261,23 @@ class _Selection:
             for at in free
             if not table.is_label(at) and is_multiple_choice(table, at, not has_grid)
         ]
-        names = [(table.heading.above or table.header)[column] for column in found]
-        if found and has_grid and self.products is None:
+        if found and has_grid:
+            name = (table.heading.above or table.header)[found[0]]
             table.warn(
-                f"not using the multiple choice {listed(names)}; if that is the question, give "
-                f"--items {quote(names[0])}"
+                f"not using the multiple choice {name!r}; if that is the question, give "
+                f"--items {quote(name)}"
             )
             return []
+        return self._only(found)
+
+    def _only(self, found: list[int]) -> list[int]:
+        names = [(self.table.heading.above or self.table.header)[column] for column in found]
         if len(found) > 1:
-            raise table.error(
-                f"{listed(names)} each hold a multiple choice; name one, as in "
+            raise self.table.error(
+                f"{listed(names)} could each be the question; name one, as in "
                 f"--items {quote(names[0])}"
             )
         return found
-
-    def _warn(self, message: str) -> None:
-        """Of a guess at the products' columns, which a products table makes needless."""
-        if self.products is None:
-            self.table.warn(message)
 
     def _is_id(self, column: int) -> bool:
         """A product may have a name like `Face ID`, so say where the cells do not look like ids."""
@@ -267,8 +285,33 @@ class _Selection:
         if not table.is_label(column) or heading in self.patterns:
             return False
         if not table.is_record(column) and table.is_numeric(column) and table.has_repeats(column):
-            self._warn(f"not using the column {heading!r}; if it is a product, give --items")
+            table.warn(f"not using the column {heading!r}; if it is a product, give --items")
         return True
+
+
+def _with_skipped_rows(table: InputTable, columns: list[int]) -> InputTable:
+    """Where nothing but answers fills a row, a customer who gave none leaves an empty row."""
+    answers = set(columns)
+    others = (column for column in range(len(table.header)) if column not in answers)
+    if not len(table.empty_rows) or any(table.filled(column).any() for column in others):
+        return table
+    rows = f"{len(table.empty_rows):,} empty rows"
+    if all(table.filled(column).all() for column in answers):
+        table.warn(f"passing over {rows}; if they are customers, add an id column")
+        return table
+    table.warn(f"counting {rows} as customers who buy nothing; if they are not, delete them")
+    return table.with_empty_rows()
+
+
+def _is_numbered_alike(table: InputTable, columns: list[int]) -> bool:
+    codes = table.heading.above or table.header
+    return len({re.sub(r"\d+$", "", codes[column]) for column in columns}) == 1
+
+
+def _are_one_list(table: InputTable, columns: list[int]) -> bool:
+    """Whether a row names a product in each cell, and not several in one."""
+    has_lists = any(is_multiple_choice(table, column, False) for column in columns)
+    return not has_lists and are_mentions(table, columns)
 
 
 def _none_column(table: InputTable, among: list[int], products: list[int]) -> int | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from shlex import quote
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +43,17 @@ class Mentions(NamedTuple):
 
 
 def _splitter(cells: Sequence[str], products: Products | None = None) -> Callable[[str], list[str]]:
-    """A column has one separator. A product's name may hold it too."""
-    several = [cell for cell in cells if not products or products.find(cell) is None]
-    separator = next((each for each in _SEPARATORS if any(map(each.search, several))), None)
-    if separator is None:
-        return lambda cell: [cell] if cell else []
-    whole = [name for name in (products.names if products else ()) if separator.search(name)]
-    whole.sort(key=len, reverse=True)
+    """A column has one separator: that which leaves the fewest names. A name may hold it too."""
+    sample = cells[:_SAMPLE]
+    ways = [_split_at(each, products) for each in _SEPARATORS if any(map(each.search, sample))]
+    return min(
+        ways or [_split_at(_SEPARATORS[0], None)],
+        key=lambda split: len({name.casefold() for cell in sample for name in split(cell)}),
+    )
+
+
+def _split_at(separator: re.Pattern[str], products: Products | None) -> Callable[[str], list[str]]:
+    whole = sorted(filter(separator.search, products.names if products else ()), key=len)[::-1]
 
     def split(cell: str) -> list[str]:
         for number, name in enumerate(whole):
@@ -57,6 +62,15 @@ def _splitter(cells: Sequence[str], products: Products | None = None) -> Callabl
         return [re.sub("\0(\\d+)\0", lambda at: whole[int(at[1])], part) for part in parts if part]
 
     return split
+
+
+def names_products(table: InputTable, column: int, products: Products) -> bool:
+    """Whether the column's cells hold the names of products, or their codes."""
+    cells, known = table.sample(column), {name.casefold() for name in products.names}
+    parts = [part for cell in map(_splitter(cells, products), cells) for part in cell]
+    if table.is_numeric(column) and not (table.spelling.codes or len(parts) > len(cells)):
+        return False  # ratings, though the products may be called 1, 2, 3
+    return any((table.meaning(column, part) or part).casefold() in known for part in parts)
 
 
 def is_multiple_choice(table: InputTable, column: int, even_numbers: bool) -> bool:
@@ -136,12 +150,12 @@ def _names(
         found = []
         for part in parts:
             if spelling.missing.isdisjoint(table.code_keys(column, part)):
-                if (
-                    (meaning := table.meaning(column, part)) is None
-                    and spelling.codes
-                    and is_number(part)
-                ):
-                    cause = f"--codes lacks {part}; add it there, or give --missing {part}"
+                meaning = table.meaning(column, part)
+                is_code = meaning is None and part not in spelling.codes.values()
+                if spelling.codes and is_code and _is_name(part, None):
+                    cause = (
+                        f"{part!r} is not among the codes; add it, or give --missing {quote(part)}"
+                    )
                     raise table.error(cause, table.texts(column).index(cell), column)
                 found.append(meaning or part)
         return [name for name in found if _is_name(name, products)]

@@ -55,7 +55,8 @@ def matching(table: InputTable, patterns: Sequence[str]) -> list[int]:
 
 def _matches(table: InputTable, pattern: str) -> list[int]:
     """By heading or code, or else by the item's name or the question's code."""
-    regex = re.escape(pattern).replace(r"\*", ".*").replace(r"\?", ".")
+    wild = {"*": ".*", "?": ".", **dict.fromkeys(" _.-", "[ _.-]")}  # R writes Q5_1 as Q5.1
+    regex = "".join(wild.get(letter) or re.escape(letter) for letter in pattern)
     fits, every = re.compile(regex, re.IGNORECASE | re.DOTALL).fullmatch, range(len(table.header))
     codes = table.heading.above or table.header
     found = (

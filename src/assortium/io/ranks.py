@@ -17,7 +17,6 @@ from assortium.problem.instance import Instance
 def read_instance(options: ReadOptions, spelling: Spelling) -> Instance:
     products = listed_products(options, spelling)
     items = read_items(options.ranks, "ranks", products, spelling, options.patterns)
-    items = items.with_skipped_rows()
     table = decoded(items.table, [at for at in (*items.columns, items.none) if at is not None])
     ranks = checked_ranks(table, items.columns)
     items.refuse_notes(ranks)

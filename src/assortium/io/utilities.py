@@ -80,7 +80,6 @@ def utilities_from(
 
 
 def _utilities(items: Items, threshold: float | None, is_unscaled_logit: bool = False) -> Utilities:
-    items = items.with_skipped_rows()
     if items.mentions:
         values = items.mentions.ticks()
     else:
@@ -95,7 +94,7 @@ def _utilities(items: Items, threshold: float | None, is_unscaled_logit: bool = 
         raise _missing(answers)
     run_checks(replace(answers, is_unscaled_logit=is_unscaled_logit))
     none = None
-    if items.none is not None and not table.is_numeric(items.none):
+    if items.none is not None and table.sample(items.none) and not table.is_numeric(items.none):
         none = np.nan_to_num(answer_values(table, [items.none])[:, 0])
     elif items.none is not None:  # beside boxes left empty, so is the box for none of them
         none = table.numbers(items.none, blank=0.0 if has_gaps and are_ticks(values) else None)
