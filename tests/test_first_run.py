@@ -143,7 +143,7 @@ def test_a_second_process_compiles_ahead_on_a_first_run_only(tmp_path, change, f
 def test_the_second_process_does_not_outlive_the_solve(monkeypatch):
     monkeypatch.setattr(ahead, "_PROGRAM", "import threading; threading.Event().wait()")
     monkeypatch.setattr(ahead, "_under_way", {})
-    with pytest.raises(KeyboardInterrupt), ahead.compiling_ahead(("never:ready",)) as start:
+    with pytest.raises(KeyboardInterrupt), ahead.compiling_ahead("never:ready") as start:
         start()
         raise KeyboardInterrupt
     assert ahead._under_way["never:ready"].returncode is not None
@@ -152,7 +152,7 @@ def test_the_second_process_does_not_outlive_the_solve(monkeypatch):
 def test_a_stuck_second_process_is_reported_and_then_given_up(monkeypatch):
     monkeypatch.setattr(ahead, "_PROGRAM", "import threading; threading.Event().wait()")
     reports = []
-    with ahead.compiling_ahead(("never:ready",)) as start:
+    with ahead.compiling_ahead("never:ready") as start:
         start()
         ahead.wait_for("never:ready", 0, lambda: reports.append(1))
     assert len(reports) == ahead.PATIENCE

@@ -213,7 +213,7 @@ def test_bound_is_true_wherever_the_search_stops(
     instance = liking(random_table(600, 16, 0.12), WEIGHTS[3](np.random.default_rng(0), 600))
     best = enumerate_best(instance, max_size=6)
     for visits in (1, 2, 4):
-        with stop_at_call(search.Worker, "_visit", visits, status):
+        with stop_at_call(search.Worker, "_explore", visits, status):
             result = solve(instance, max_size=6, threads=1)
         assert result.status == status
         assert result.revenue <= best + 1e-12 <= result.bound + 2e-12
