@@ -1,6 +1,5 @@
 """Model files."""
 
-import runpy
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from assortium.arrays import Floats
 from assortium.errors import InputError, suggestion, warn
 from assortium.formats.documents import Document, Schema, read_document
 from assortium.formats.text import FilePath, Spelling
+from assortium.io.user_code import load_function
 from assortium.models.additive import Exponomial, Probit
 from assortium.models.attributes import ConditionalLogit
 from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
@@ -87,21 +87,7 @@ def _conditional(products: list[str] | None, **others: Any) -> ConditionalLogit:
 
 
 def _from_python(function: str, folder: Path, **others: Any) -> UtilityFunction:
-    script, name = function_file(function, folder), function.rpartition(":")[2]
-    try:
-        namespace = runpy.run_path(str(script))
-    except Exception as error:
-        raise InputError(f"{script} failed to load: {type(error).__name__}: {error}") from error
-    if not callable(namespace.get(name)):
-        raise InputError(f"{script} defines no function {name!r}")
-    return UtilityFunction(namespace[name], **others)
-
-
-def function_file(function: str, folder: Path) -> Path:
-    script, colon, _ = function.rpartition(":")
-    if not colon:
-        raise InputError(f"name the function as 'file.py:function', not {function!r}")
-    return folder / script
+    return UtilityFunction(load_function(function, folder), **others)
 
 
 def _kind(
