@@ -43,11 +43,13 @@ rule all:
     default_target: True
     input:
         REPORT_FILES,
+        SOLVES,
 
 
 rule tables:
     input:
         TABLES,
+        SOLVES,
 
 
 execution.count_grouped_steps_in_turn(workflow)

@@ -150,14 +150,18 @@ experiments:
     folds: 5
     replications: 3 # shuffles
 
-  product_line:
-    title: Product lines
-    data: conjoint
-    tables: product_line
-    budget: [1, 2, 3, 4, 5]
+  families: # beyond the paper, which tries only the first
+    title: Other choice models
+    tables: gap
+    family: [mnl, mixed_mnl, nested_logit, probit, exponomial, markov_chain, mallows]
+    products: 30
+    ground_truth: 25
+    samples: [250, 1000, 4000]
+    budget: 5
+    replications: 3
 
   shortfall:
-    title: Beyond the paper
+    title: True shortfall
     data: mixture # simulated logit classes, whose optimum can be proved
     tables: shortfall
     products: 100
@@ -165,3 +169,9 @@ experiments:
     samples: [100, 300, 1000, 3000]
     budget: 5
     replications: 10
+
+  product_line:
+    title: Product lines
+    data: conjoint
+    tables: product_line
+    budget: [1, 2, 3, 4, 5]

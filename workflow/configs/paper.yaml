@@ -59,4 +59,5 @@ experiments:
   budgets_small: null
   cross_validation: {<<: *toubia, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 30, methods: bnb}
   product_line: {budget: [1, 2, 3, 4, 5]}
-  shortfall: null # not in the paper
+  families: null # these two are not in the paper
+  shortfall: null

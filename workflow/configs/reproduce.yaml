@@ -89,4 +89,5 @@ experiments:
   budgets_small: *small
   cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 20}
   product_line: {budget: [1, 2, 3, 4, 5]}
-  shortfall: {replications: 10} # not in the paper
+  families: {replications: 5} # these two are not in the paper
+  shortfall: {replications: 10}

@@ -1,20 +1,21 @@
 # What the rules share. Two of their parameters recur:
 #   code        a digest of the rule's script and of all that it imports, so that an edit reruns it
 #   warm_start  the job is forked from a process that has loaded the libraries (docs/workflow.md)
-from assortium.experiments import execution, paths, resources as asks
-from assortium.experiments.dependencies import code_digest
+from assortium.experiments import execution, families, own_methods, paths, resources as asks
+from assortium.experiments.dependencies import code_digest, imports_library, library_digest
 from assortium.experiments.records import Folds, Solution
-from assortium.experiments.study import digest
+from assortium.experiments.paths import digest
 from assortium.experiments.tables import needs
 from assortium.experiments.report import latex
 from assortium.experiments.report.outline import plan_figures
-from assortium.solvers.methods import BACKENDS, METHOD_TABLE
+from assortium.solvers.methods import BACKENDS, DEFAULT_METHOD, METHOD_TABLE
 
 ENVIRONMENT = str(HOME / "workflow" / "envs" / "assortium.yaml")
 TEMPLATES = HOME / "report" / "templates"
 PUBLISHED = sorted((HOME / "results" / "published").glob("*.csv"))
 TABLES = [f"{STUDY.results}/tables/{name}.json" for name in STUDY.tables]
 FIGURES = plan_figures(STUDY.tables.values())
+SOLVES = f"{STUDY.results}/solves.csv"
 REPORT_FILES = [f"{STUDY.report}/index.html"]
 REPORT_FILES += [f"{STUDY.report}/report.pdf"] * latex.is_installed()
 
@@ -33,26 +34,50 @@ wildcard_constraints:
     seed=r"\d+",
     cutoff=r"\d+|all",
     purpose="train|validation",
-    experiment=r"\w+",
+    experiment=r"\w+(-[\w-]+)?",
     customers=r".+(?<!_best)",  # a folder L5_best holds a model's own optimum, and no customers
     table=r"\w+-\w+",
     variant=paths.VARIANT,
+    family=families.FOLDER,
     budget=paths.BUDGET,
-    method="|".join(METHOD_TABLE),
+    method="|".join([*METHOD_TABLE, own_methods.IN_A_PATH]),
     options=f"(_({'|'.join(BACKENDS)}))?{paths.OPTIONS}",
 
 
-def code_of(script):
-    return code_digest(HOME / "workflow" / "scripts" / f"{script}.py")
+def code_of(script, named=None):
+    return code_digest(HOME / "workflow" / "scripts" / f"{script}.py", named)
 
 
-def uses_no_backend(wildcards):
-    return not METHOD_TABLE[wildcards.method].needs_backend
+def code_by_method(script):
+    """Of the methods' code, only that of the job's own counts."""
+
+    def code(wildcards):
+        if wildcards.method in METHOD_TABLE:
+            return code_of(script, tuple(METHOD_TABLE[wildcards.method].named_code))
+        return code_of(script, ()) + (library_digest() if calls_the_library(wildcards) else "")
+
+    return code
+
+
+def own_method(wildcards):
+    return STUDY.own_method(wildcards.method)
+
+
+def own_method_files(wildcards):
+    return STUDY.method_files(wildcards.method)
+
+
+def calls_the_library(wildcards):
+    return imports_library(own_method_files(wildcards))
+
+
+def is_built_in(wildcards):
+    return wildcards.method in METHOD_TABLE and not METHOD_TABLE[wildcards.method].needs_backend
 
 
 def kernels(wildcards):
-    receipt = f"{STUDY.results}/compiled/{wildcards.method}.json"
-    return [receipt] if METHOD_TABLE[wildcards.method].compiled else []
+    method = DEFAULT_METHOD if calls_the_library(wildcards) else wildcards.method
+    return [f"{STUDY.results}/compiled/{method}.json"] * own_methods.described(method).compiled
 
 
 def rules_file(wildcards):
@@ -77,7 +102,7 @@ def solver_cores(wildcards):
 
 def after_the_short_jobs(wildcards):
     """Starting jobs keeps Snakemake itself busy, which would slow a timed solve beside it."""
-    return 0 if uses_no_backend(wildcards) else -1
+    return 0 if is_built_in(wildcards) else -1
 
 
 def solver_memory(wildcards, input, attempt):
@@ -111,9 +136,9 @@ def sample_minutes(wildcards, attempt):
 
 
 def fit_memory(wildcards, attempt):
-    count = int(wildcards.products)
+    count, variant = int(wildcards.products), paths.Variant.parse(wildcards.variant)
     return attempt * asks.drawing_mb(
-        paths.transactions_of(wildcards.variant) + 20 * count, count // 20 + 1
+        variant.transactions + 20 * count, int(count * variant.inclusion) + 1
     )
 
 

@@ -19,7 +19,7 @@ rule compile_kernels:
         mem_mb=lambda wildcards, attempt: attempt * 2 * asks.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * 2 * asks.BASE_MINUTES,
     params:
-        code=code_of("compile_kernels"),
+        code=code_by_method("compile_kernels"),
     script:
         "../scripts/compile_kernels.py"
 
@@ -55,6 +55,7 @@ rule solve:
         instance="<results>/{customers}/train.npz",
         rules=rules_file,
         kernels=kernels,
+        sources=own_method_files,
         smaller=lambda wildcards: STUDY.smaller_solves(
             SOLUTION.format(**wildcards, results=STUDY.results)
         ),
@@ -75,8 +76,9 @@ rule solve:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_of("solve"),
-        warm_start=uses_no_backend,
+        code=code_by_method("solve"),
+        own_method=own_method,
+        warm_start=is_built_in,
     script:
         "../scripts/solve.py"
 
@@ -101,7 +103,7 @@ rule relax:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_of("relax"),
+        code=code_by_method("relax"),
     script:
         "../scripts/relax.py"
 
@@ -127,6 +129,27 @@ rule time_phase_one:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_of("time_phase_one"),
+        code=code_by_method("time_phase_one"),
     script:
         "../scripts/time_phase_one.py"
+
+
+rule list_solves:
+    """Gather every solve into one table, with a column for each parameter."""
+    input:
+        solutions=STUDY.paths(Solution),
+        folds=STUDY.paths(Folds),
+    output:
+        csv=report("<results>/solves.csv", category="Tables", labels={"table": "solves"}),
+    log:
+        "<logs>/list_solves/run.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        tables=lambda wildcards: list(STUDY.tables.values()),
+        tables_digest=lambda wildcards: digest(STUDY.tables),
+        code=code_of("list_solves"),
+        warm_start=True,
+    script:
+        "../scripts/list_solves.py"

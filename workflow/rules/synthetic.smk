@@ -25,15 +25,15 @@ rule fit_mnl:
 
 
 rule sample_rankings:
-    """Draw K customers from the fitted model, each of whom considers at most L products."""
+    """Draw K customers from the fitted MNL, or from a family built on it, each with at most L products."""
     input:
         model=rules.fit_mnl.output.model,
     output:
-        instance="<results>/synthetic/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}/{purpose}.npz",
+        instance="<results>/synthetic/N{products}_M{ground_truth}{variant}/rep{replication}{family}/L{cutoff}_K{samples}/{purpose}.npz",
     log:
-        "<logs>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.log",
+        "<logs>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}{family}/L{cutoff}_K{samples}_{purpose}.log",
     benchmark:
-        "<benchmarks>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.tsv"
+        "<benchmarks>/sample_rankings/N{products}_M{ground_truth}{variant}/rep{replication}{family}/L{cutoff}_K{samples}_{purpose}.tsv"
     group:
         "draw"
     conda:
@@ -47,3 +47,25 @@ rule sample_rankings:
         warm_start=True,
     script:
         "../scripts/sample_rankings.py"
+
+
+rule state_mixture:
+    """Write a logit family as an instance, whose optimum is the true one."""
+    input:
+        model=rules.fit_mnl.output.model,
+    output:
+        instance="<results>/synthetic/N{products}_M{ground_truth}{variant}/rep{replication}{family}/exact/train.npz",
+    log:
+        "<logs>/state_mixture/N{products}_M{ground_truth}{variant}/rep{replication}{family}.log",
+    group:
+        "draw"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=lambda wildcards, attempt: attempt * asks.BASE_MB,
+        runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
+    params:
+        code=code_of("state_mixture"),
+        warm_start=True,
+    script:
+        "../scripts/state_mixture.py"

@@ -59,6 +59,7 @@ rule cross_validate:
         instance="<results>/{customers}/train.npz",
         rules=rules_file,
         kernels=kernels,
+        sources=own_method_files,
     output:
         record="<results>/{customers}/{budget}/folds{folds}_shuffle{shuffle}_{method}{options}.json",
     log:
@@ -75,7 +76,8 @@ rule cross_validate:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_of("cross_validate"),
-        warm_start=uses_no_backend,
+        code=code_by_method("cross_validate"),
+        own_method=own_method,
+        warm_start=is_built_in,
     script:
         "../scripts/cross_validate.py"

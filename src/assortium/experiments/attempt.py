@@ -14,6 +14,9 @@ class Attempt:
     budget: Budget
     method: str
     options: Options
+    label: str = ""  # the options as the path has them
+    code: str = ""  # a digest of the library's code that it runs
+    sources: tuple[str, ...] = ()  # the files of a method of the user's
 
     @classmethod
     def of(cls, snakemake: Any) -> "Attempt":
@@ -23,7 +26,10 @@ class Attempt:
             next(map(str, snakemake.input.get("rules") or []), None),
             f"{named.get('customers')}/{named.budget}",
             Budget.parse(named.budget),
-            named.method,
+            snakemake.params.get("own_method") or named.method,
             # Snakemake grants no more threads than it has cores.
             replace(options, threads=min(options.threads, snakemake.threads)),
+            named.options,
+            snakemake.params.code,
+            tuple(snakemake.input.get("sources") or ()),
         )

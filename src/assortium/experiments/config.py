@@ -8,8 +8,17 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from assortium.errors import suggestion
+from assortium.experiments.families import FAMILIES, PARAMETERS, USUAL_FAMILY
 from assortium.experiments.origins import DATA, keys_of
-from assortium.experiments.paths import USUAL_LIMIT, USUAL_SEED, USUAL_THREADS, USUAL_TRANSACTIONS
+from assortium.experiments.own_methods import is_own
+from assortium.experiments.paths import (
+    USUAL_INCLUSION,
+    USUAL_LIMIT,
+    USUAL_MAX_REVENUE,
+    USUAL_SEED,
+    USUAL_THREADS,
+    USUAL_TRANSACTIONS,
+)
 from assortium.experiments.tables import KINDS
 from assortium.experiments.tables.kind import benders_methods
 from assortium.experiments.toubia import URL
@@ -39,7 +48,16 @@ def _one_of(choices: Iterable[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
-Method = Annotated[str, _one_of(METHODS)]
+def _method(name: str) -> str:
+    if name not in METHODS and not re.fullmatch(r".+\.py:\w+", name):
+        raise ValueError(
+            f"expected one of {', '.join(METHODS)}, or your own as file.py:function, "
+            f"not {name!r}{suggestion(name, METHODS)}"
+        )
+    return name
+
+
+Method = Annotated[str, AfterValidator(_method)]
 _RELAXED = [name for name, each in METHOD_TABLE.items() if each.has_relaxation or each.has_phases]
 Relaxed = Annotated[str, _one_of(_RELAXED)]
 Backend = Annotated[str, _one_of(("auto", *BACKENDS))]
@@ -47,6 +65,8 @@ BackendSettings = Annotated[str, _one_of(BACKEND_SETTINGS)]
 Count = Annotated[int, Field(ge=1, le=MAX_CUSTOMERS)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Seconds = Annotated[float, Field(gt=0)]
+Scale = Annotated[float, Field(gt=0, le=1000)]
+Strength = Annotated[float, Field(ge=0, le=100)]
 Threads = Annotated[int, Field(ge=1, le=1024)]
 Replications = Annotated[int, Field(ge=1, le=10_000)]
 
@@ -81,10 +101,22 @@ class Conjoint(Files):
 class Grid(Schema):
     """Parameters to sweep. Every combination of their values is a row."""
 
+    family: OneOrMore[Annotated[str, _one_of(FAMILIES)]] = [USUAL_FAMILY]
     products: OneOrMore[Annotated[int, Field(ge=1, le=MAX_FITTED_PRODUCTS)]] = [50]
     ground_truth: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [5]
     classes: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [10]
+    heterogeneity: OneOrMore[Strength] = [1.0]
+    nests: OneOrMore[Annotated[int, Field(ge=1, le=10_000)]] = [5]
+    dissimilarity: OneOrMore[Annotated[float, Field(gt=0, le=1)]] = [0.5]
+    noise: OneOrMore[Scale] = [1.0]
+    correlation: OneOrMore[Annotated[float, Field(ge=0, le=1)]] = [0.0]
+    rate: OneOrMore[Scale] = [1.0]
+    patience: OneOrMore[Annotated[float, Field(ge=0, le=0.999)]] = [0.95]
+    locality: OneOrMore[Strength] = [5.0]
+    theta: OneOrMore[Strength] = [0.1]
     transactions: OneOrMore[Count] = [USUAL_TRANSACTIONS]
+    inclusion: OneOrMore[Annotated[float, Field(gt=0, le=1)]] = [USUAL_INCLUSION]
+    max_revenue: OneOrMore[Annotated[int, Field(ge=1, le=10**9)]] = [USUAL_MAX_REVENUE]
     respondents: OneOrMore[Count] = [330]
     features: OneOrMore[Annotated[int, Field(ge=1, le=9)]] = [9]
     samples: OneOrMore[Count] = [1000]
@@ -130,7 +162,7 @@ class Experiment(Case):
     enabled: bool = True
     data: Annotated[str, _one_of(DATA)] = "synthetic"
     files: Files | None = None
-    model: Existing | dict[str, Any] | None = None
+    model: dict[str, Any] | OneOrMore[Existing] | None = None
     fit: FitOptions | None = None
     skip_along: OneOrMore[Annotated[str, _one_of((*SIZES, "replications"))]] | None = None
     cases: list[Case] = []
@@ -140,6 +172,10 @@ class Experiment(Case):
         given = self.model_fields_set.union(*(case.model_fields_set for case in self.cases))
         for key in sorted(given & set().union(*map(keys_of, DATA)) - keys_of(self.data)):
             raise KeyFault(key, f"it does not apply where data is {self.data!r}")
+        families = {family for case in self.whole_cases() for family in case.family}
+        for family in FAMILIES.keys() - families if self.data == "synthetic" else ():
+            for key in given.intersection(FAMILIES[family].parameters):
+                raise KeyFault(key, f"it applies only where family is {family!r}")
         for key in set(self.skip_along or ()) - {"budget", "replications", *keys_of(self.data)}:
             raise KeyFault("skip_along", f"data {self.data!r} has no {key!r}")
         if self.data == "files":
@@ -166,13 +202,19 @@ class Experiment(Case):
             choices = " or ".join(kind.data)
             raise KeyFault("tables", f"{name!r} needs {need}data: {choices}")
         methods = [method for case in self.whole_cases() for method in case.methods]
+        if name == "recommendation" and any(is_own(case.methods[0]) for case in self.whole_cases()):
+            raise KeyFault("methods", f"the table {name!r} needs one of {', '.join(METHODS)} first")
         if kind.phase_one_will_do:
             methods += [method for case in self.whole_cases() for method in case.relaxations or ()]
         if kind.needs_phases and not benders_methods(methods):
             choices = ", ".join(benders_methods(list(METHODS)))
             raise KeyFault("methods", f"the table {name!r} needs one of {choices}")
 
-    def whole_cases(self) -> list[Case]:
+    def own_methods(self) -> list[str]:
+        methods = (method for case in self.whole_cases() for method in case.methods)
+        return list(dict.fromkeys(filter(is_own, methods)))
+
+    def whole_cases(self) -> list[Self]:
         """Each case, with the experiment's values for the keys that it leaves out."""
         changes = [
             {key: getattr(case, key) for key in case.model_fields_set} for case in self.cases
@@ -212,8 +254,16 @@ class Config(Schema):
         experiments = {name: given["experiments"][name] for name in self.active}
         return {**run, "conjoint": given.get("conjoint", {}), "experiments": experiments}
 
-    def settings(self, case: Case) -> Iterator[Setting]:
-        """One value of every parameter, for each row that the case adds to a table."""
+    def settings(self, case: Experiment) -> Iterator[Setting]:
+        """One value of every parameter, for each row that the case adds to a table.
+
+        Those of other families than the row's are None.
+        """
         lists = {key: getattr(case, key) or getattr(self, key) for key in Grid.model_fields}
-        for values in itertools.product(*lists.values()):
-            yield dict(zip(lists, values, strict=True))
+        for family in case.family:
+            others = set(PARAMETERS) - set(FAMILIES[family].parameters)
+            applying = lists | {"family": [family]}
+            if case.data == "synthetic":
+                applying |= dict.fromkeys(others, (None,))
+            for values in itertools.product(*applying.values()):
+                yield dict(zip(applying, values, strict=True))

@@ -3,13 +3,13 @@
 import ast
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 # Code that is loaded on first use is named in a string, as `assortium.module:attribute`.
-_NAMED = re.compile(rf"({PACKAGE.name}(?:\.\w+)+)(?::[\w.]+)?")
+_NAMED = re.compile(rf"{PACKAGE.name}(?:\.\w+)+(?::[\w.]+)?")
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -24,7 +24,7 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             pending += ast.iter_child_nodes(node)
 
 
-def _names(source: Path) -> Iterator[str]:
+def _names(source: Path, strings: bool) -> Iterator[str]:
     for node in _statements(ast.parse(source.read_bytes(), source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -33,36 +33,56 @@ def _names(source: Path) -> Iterator[str]:
             if node.level:
                 base = [*source.parents[node.level - 1].relative_to(PACKAGE.parent).parts, *base]
             yield from (".".join([*base, alias.name]) for alias in node.names)
-        elif isinstance(node, ast.Constant) and (named := _NAMED.fullmatch(str(node.value))):
-            yield named[1]
+        elif strings and isinstance(node, ast.Constant) and _NAMED.fullmatch(str(node.value)):
+            yield str(node.value)
 
 
-@cache
-def _imported_by(source: Path) -> frozenset[Path]:
+def _files(names: Iterable[str]) -> frozenset[Path]:
     """Importing `a.b.c` runs `a` and `a.b` too, and `c` may be a module or a name in one."""
     candidates = set()
-    for parts in {tuple(name.split(".")) for name in _names(source)}:
+    for parts in {tuple(name.partition(":")[0].split(".")) for name in names}:
         for depth in range(1, len(parts) + 1) if parts[0] == PACKAGE.name else ():
             path = PACKAGE.parent.joinpath(*parts[:depth])
             candidates |= {path / "__init__.py", path.with_suffix(".py")}
     return frozenset(filter(Path.is_file, candidates))
 
 
-def modules_of(script: Path) -> list[Path]:
-    """The library's files that `script` can reach, through imports at any depth."""
-    reached: set[Path] = set()
-    pending = [script]
+@cache
+def _imported_by(source: Path, strings: bool = True) -> frozenset[Path]:
+    return _files(_names(source, strings))
+
+
+def modules_of(script: Path, named: Iterable[str] | None = None) -> list[Path]:
+    """The library's files that `script` can reach, through imports at any depth.
+
+    The table of methods names the code of them all. With `named`, only that code is taken instead.
+    """
+    table = None if named is None else PACKAGE / "solvers" / "methods.py"
+    reached = set(_files(named or ()))
+    pending = [script, *reached]
     while pending:
-        new = _imported_by(pending.pop()) - reached
+        source = pending.pop()
+        new = _imported_by(source, source != table) - reached
         reached |= new
         pending += new
     return sorted(reached)
 
 
+def _digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
+
+
 @cache
-def code_digest(script: Path) -> str:
+def code_digest(script: Path, named: tuple[str, ...] | None = None) -> str:
     """Changes whenever the script, or any module that it can reach, does."""
-    digest = hashlib.sha256()
-    for path in [script, *modules_of(script)]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:12]
+    return _digest([script, *modules_of(script, named)])
+
+
+@cache
+def library_digest() -> str:
+    """For the user's code, which may call any part of it."""
+    return _digest(sorted(PACKAGE.rglob("*.py")))
+
+
+def imports_library(sources: Iterable[str]) -> bool:
+    return any(PACKAGE.name.encode() in Path(source).read_bytes() for source in sources)

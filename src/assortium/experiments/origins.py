@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+from assortium.experiments.families import PARAMETERS
+
 SAMPLE = ("samples", "cutoff")
+_GENERATOR = ("products", "ground_truth", "transactions", "inclusion", "max_revenue")
 
 
 class Origin(NamedTuple):
@@ -22,10 +25,10 @@ class Origin(NamedTuple):
 ORIGINS = {
     "synthetic": Origin(
         "synthetic",
-        ("products", "ground_truth", "transactions", *SAMPLE),
+        ("family", *_GENERATOR, *PARAMETERS, *SAMPLE),
         (),
         "synthetic/N{products}_M{ground_truth}{variant}/rep{replication}",
-        "Synthetic data: logit customers with rank cutoffs, made as in the paper.",
+        "Synthetic data, from the paper's generator.",
     ),
     "model": Origin(
         "model",

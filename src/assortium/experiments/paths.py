@@ -4,16 +4,22 @@ A path spells out all that its file depends on, so experiments share what they c
 its usual value is left out: `atmost5/xset.json`, but `atmost5/xset_scip_limit300.json`.
 """
 
+import hashlib
 import re
 from dataclasses import dataclass
 
 USUAL_SEED, USUAL_TRANSACTIONS = 1, 25_000
+USUAL_INCLUSION, USUAL_MAX_REVENUE = 0.05, 10_000
 USUAL_THREADS, USUAL_LIMIT = 1, 60.0
 
 # What each part may look like, for Snakemake's wildcard constraints.
 BUDGET = r"(any|atmost\d+|exactly\d+)(_[\w-]+)?"
-VARIANT = r"(_T\d+)?(_seed\d+)?"
+VARIANT = r"(_T\d+)?(_inclusion[\d.e+-]+)?(_revenue\d+)?(_seed\d+)?"
 OPTIONS = r"(_fast)?(_seed\d+)?(_threads\d+)?(_limit[\d.e+-]+)?(_repeat\d+)?(_alone)?"
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:12]
 
 
 def tag(name: str, value: float, usual: float) -> str:
@@ -30,8 +36,31 @@ def seed_of(label: str) -> int:
     return int(_tagged(label, "seed") or USUAL_SEED)
 
 
-def transactions_of(variant: str) -> int:
-    return int(_tagged(variant, "T") or USUAL_TRANSACTIONS)
+@dataclass(frozen=True)
+class Variant:
+    """The generator's settings that the paper holds fixed, and the seed."""
+
+    transactions: int = USUAL_TRANSACTIONS
+    inclusion: float = USUAL_INCLUSION
+    max_revenue: int = USUAL_MAX_REVENUE
+    seed: int = USUAL_SEED
+
+    def __str__(self) -> str:
+        return (
+            tag("T", self.transactions, USUAL_TRANSACTIONS)
+            + tag("inclusion", self.inclusion, USUAL_INCLUSION)
+            + tag("revenue", self.max_revenue, USUAL_MAX_REVENUE)
+            + tag("seed", self.seed, USUAL_SEED)
+        )
+
+    @classmethod
+    def parse(cls, label: str) -> "Variant":
+        return cls(
+            int(_tagged(label, "T") or USUAL_TRANSACTIONS),
+            float(_tagged(label, "inclusion") or USUAL_INCLUSION),
+            int(_tagged(label, "revenue") or USUAL_MAX_REVENUE),
+            seed_of(label),
+        )
 
 
 def cutoff_of(label: str) -> int | None:

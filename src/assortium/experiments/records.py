@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Record:
+    @property
+    def finished(self) -> bool:
+        """Whether more time would have changed nothing."""
+        return True
+
     def save(self, path: FilePath) -> None:
         save_record(path, asdict(self))
 
@@ -63,7 +68,8 @@ class Counts(Record):
 class Solution(Record):
     """A `Result`, with the problem that it solves and what it ran on.
 
-    A solve with the status `skipped` was not searched, though its details may hold a Phase 1.
+    A solve with the status `skipped` was not searched, though its details may hold a Phase 1. One
+    that is `feasible` is the answer of a method of the user's, with no proof.
     """
 
     problem: str
@@ -87,13 +93,26 @@ class Solution(Record):
     commit: str = ""  # of the code that solved it
 
     @property
+    def finished(self) -> bool:
+        return self.status in ("optimal", "feasible", "infeasible")
+
+    @property
+    def attained(self) -> float | None:
+        """The revenue of a method that ran to its end, with or without a proof."""
+        return self.revenue if self.finished else None
+
+    @property
     def optimum(self) -> float | None:
         return self.revenue if self.status == "optimal" else None
 
 
 @dataclass(frozen=True)
 class Relaxation(Record):
-    bound: float | None  # None if the time ran out
+    bound: float | None  # None if the time ran out, or no assortment obeys the rules
+
+    @property
+    def finished(self) -> bool:
+        return self.bound is not None
 
 
 @dataclass(frozen=True)
@@ -106,6 +125,11 @@ class PhaseOne(Record):
     cut_seconds: float  # the part of `seconds` spent computing cuts
     unskipped_cut_seconds: float  # what that takes if products at zero are not passed over
     backend: str
+    infeasible: bool = False
+
+    @property
+    def finished(self) -> bool:
+        return self.objective is not None
 
 
 @dataclass(frozen=True)
@@ -120,6 +144,10 @@ class Folds(Record):
 
     solutions: list[Solution]
     held_out: list[float]
+
+    @property
+    def finished(self) -> bool:
+        return all(each.finished for each in self.solutions)
 
     @classmethod
     def load(cls, path: FilePath) -> Self:

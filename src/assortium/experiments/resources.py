@@ -4,8 +4,8 @@ import math
 import zipfile
 from typing import NamedTuple
 
+from assortium.experiments.own_methods import described, is_own
 from assortium.experiments.paths import Options
-from assortium.solvers.methods import METHOD_TABLE
 
 BASE_MB = 800  # Python with its libraries, and room to compile
 READING_MB = 4000  # a small design file can stand for a large instance
@@ -43,12 +43,13 @@ def drawing_minutes(customers: int, products: int) -> int:
 
 
 def solving_mb(method: str, instance: str) -> int:
-    return math.ceil(BASE_MB + METHOD_TABLE[method].memory(Shape.of(instance)) / 1e6)
+    return math.ceil(BASE_MB + described(method).memory(Shape.of(instance)) / 1e6)
 
 
 def is_quick(method: str, customers: str) -> bool:
     """The built-in solver takes seconds on our own data, so such solves share a cluster job."""
-    return not METHOD_TABLE[method].needs_backend and customers.startswith(_BUILT_IN_DATA)
+    is_built_in = not (is_own(method) or described(method).needs_backend)
+    return is_built_in and customers.startswith(_BUILT_IN_DATA)
 
 
 def solving_minutes(method: str, customers: str, options: str, solves: int, attempt: int) -> int:
@@ -62,4 +63,4 @@ def solving_minutes(method: str, customers: str, options: str, solves: int, atte
 
 def gurobi_licences(method: str, options: str) -> int:
     may_use = Options.parse(options).backend in ("auto", "gurobi")
-    return int(METHOD_TABLE[method].needs_backend and may_use)
+    return int(described(method).needs_backend and may_use)

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import PurePosixPath
 from typing import Generic, TypeVar
 
+from assortium.experiments.own_methods import described, in_a_path, is_own
 from assortium.experiments.paths import Budget, Options
 from assortium.experiments.records import (
     BySegment,
@@ -20,7 +21,7 @@ from assortium.experiments.records import (
     Validation,
 )
 from assortium.report.table import Setting
-from assortium.solvers.methods import DEFAULT_METHOD, METHOD_TABLE
+from assortium.solvers.methods import DEFAULT_METHOD
 
 Content = TypeVar("Content", bound=Record, covariant=True)
 
@@ -52,11 +53,13 @@ class Run:
     relaxations: tuple[str, ...]
     validation_samples: int
     folds: int
+    family: str = ""  # the folder of the model that is built on the fitted one, below `population`
+    provable: bool = False  # whether the model itself can be solved, and not only a sample of it
 
     def _file(self, step: str, method: str, options: Options, folder: str = "") -> str:
-        if not METHOD_TABLE[method].needs_backend:
+        if not (is_own(method) or described(method).needs_backend):
             options = replace(options, backend="auto", backend_settings="default")
-        return f"{folder or self.customers}/{self.budget}/{step}{method}{options}.json"
+        return f"{folder or self.customers}/{self.budget}/{step}{in_a_path(method)}{options}.json"
 
     @property
     def _untimed(self) -> Options:
@@ -88,16 +91,17 @@ class Run:
     def phase_one_only(self) -> list[str]:
         """The Benders methods whose relaxation is asked for, and not their search."""
         unsolved = (method for method in self.relaxations if method not in self.methods)
-        return [method for method in unsolved if METHOD_TABLE[method].has_phases]
+        return [method for method in unsolved if described(method).has_phases]
 
     @property
     def formulations(self) -> list[str]:
         """Those whose linear relaxation is asked for."""
-        return [method for method in self.relaxations if METHOD_TABLE[method].has_relaxation]
+        return [method for method in self.relaxations if described(method).has_relaxation]
 
-    def validation(self) -> Stored[Validation]:
+    def validation(self, method: str = "") -> Stored[Validation]:
+        """By default, of the first method's assortment."""
         step = f"validation_V{self.validation_samples}_"
-        return Stored(self._file(step, self.methods[0], self.options), Validation)
+        return Stored(self._file(step, method or self.methods[0], self.options), Validation)
 
     def shuffle(self) -> Stored[Folds]:
         step = f"folds{self.folds}_shuffle{self.replication}_"
@@ -108,7 +112,7 @@ class Run:
 
     def exact_solution(self) -> Stored[Solution]:
         """Of a mixture itself, and not of a sample from it."""
-        folder = f"{self.population}/exact"
+        folder = f"{self.population}{self.family}/exact"
         return Stored(self._file("", DEFAULT_METHOD, self._untimed, folder), Solution)
 
     def exact_validation(self) -> Stored[Validation]:
@@ -130,8 +134,8 @@ class Run:
         return f"{folder}/{PurePosixPath(self.customers).name.partition('_')[0]}_best"
 
     def optimum(self) -> float | None:
-        """As proved by any of the methods."""
-        proved = (each.load().optimum for each in self.solutions())
+        """As proved by any of the library's methods."""
+        proved = (self.solution(each).load().optimum for each in self.methods if not is_own(each))
         return next((value for value in proved if value is not None), None)
 
 

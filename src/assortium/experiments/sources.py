@@ -5,7 +5,8 @@ from typing import Any
 
 from assortium.formats.documents import Document, Schema, read_document
 from assortium.io.files import Files
-from assortium.io.models import build_model, function_file, read_model
+from assortium.io.models import build_model, read_model
+from assortium.io.user_code import source_files
 from assortium.models.model import ChoiceModel
 from assortium.problem.products import Products
 
@@ -15,14 +16,14 @@ class ModelSource(Schema):
     model: str | dict[str, Any]  # a model file's path, or its content
 
     def model_paths(self) -> list[str]:
-        """The files that the model is read from, its Python code included."""
+        """The files that the model is read from, its Python code and what that imports included."""
         if isinstance(self.model, str):
             paths, folder = [self.model], Path(self.model).parent
             content = read_document(self.model).data
         else:
             paths, folder, content = [], Path(), self.model
         if "function" in content:
-            paths.append(str(function_file(str(content["function"]), folder)))
+            paths += map(str, source_files(str(content["function"]), folder))
         return paths
 
     def read_model(self) -> ChoiceModel:

@@ -13,11 +13,13 @@ from assortium.experiments import execution, fork_server, progress
 from assortium.experiments.config import Config
 from assortium.experiments.earlier import expire_earlier_results, keep_earlier_report
 from assortium.experiments.layers import layered
+from assortium.experiments.own_methods import in_a_path
 from assortium.experiments.scaffold import pipeline_folder
 from assortium.experiments.study import Study
 from assortium.formats.documents import Document
 from assortium.formats.text import FilePath
 from assortium.io.rules import read_constraints
+from assortium.io.user_code import imports_undone
 
 OWN_CONFIG = "ASSORTIUM_CONFIG"  # names a config.yaml that is not beside the Snakefile
 
@@ -110,10 +112,11 @@ def _check_named_files(study: Study, document: Document) -> None:
             for path in {path for case in experiment.whole_cases() for path in case.constraints}:
                 if path:
                     read_constraints(path)
-        if experiment.model:
-            with document.at("experiments", name, "model"):
-                source = study.model_source(name)
-                for path in source.model_paths():
-                    if not Path(path).is_file():
-                        raise InputError(f"there is no file {path!r}")
-                source.read_model()
+        with document.at("experiments", name, "methods"):
+            for method in experiment.own_methods():
+                study.method_files(in_a_path(method))
+        with document.at("experiments", name, "model"):
+            for model in study.model_names(name) if experiment.model else ():
+                study.model_files(model)
+                with imports_undone():
+                    study.model_source(model).read_model()

@@ -45,7 +45,7 @@ def source_files(function: str, folder: Path = Path()) -> list[Path]:
     script = function_file(function, folder)
     if not script.is_file():
         raise InputError(f"there is no file {str(script)!r}")
-    with _imports_undone() as loaded:
+    with imports_undone() as loaded:
         load_function(function, folder)
         roots = [root for entry in sys.path if _is_own(root := Path(entry).resolve())]
         pending, reached = [script.resolve(), *loaded().values()], set[Path]()
@@ -57,7 +57,7 @@ def source_files(function: str, folder: Path = Path()) -> list[Path]:
 
 
 @contextmanager
-def _imports_undone() -> Iterator[Callable[[], dict[str, Path]]]:
+def imports_undone() -> Iterator[Callable[[], dict[str, Path]]]:
     """Gives the user's modules that get loaded. Another folder may have others of their names."""
     path, before = list(sys.path), set(sys.modules)
 

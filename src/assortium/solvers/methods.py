@@ -85,7 +85,15 @@ class Method:
         """Whether `linear_relaxation` takes it."""
         return self.relaxation is not None
 
+    @property
+    def named_code(self) -> list[str]:
+        """All that it may load by name, so that an edit to other code need not rerun it."""
+        own = self.code, self.relaxation, self.warm_up, self.mixture_code, self.mixture_warm_up
+        backends = BACKEND_TABLE.values() if self.needs_backend else ()
+        return [*filter(None, own), *backends, *[PHASE_ONE] * self.has_phases]
 
+
+PHASE_ONE = "assortium.solvers.mip.benders.phase_one:time_phase_one"
 METHOD_TABLE = {
     method.name: method
     for method in (

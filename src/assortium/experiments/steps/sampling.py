@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from assortium.errors import InputError
 from assortium.experiments.bags import simulated_bags
+from assortium.experiments.families import Base, model_in
 from assortium.experiments.generator import simulated_mixture
 from assortium.experiments.records import FittedModel
 from assortium.io.store import load_instance, save_instance
-from assortium.models.logit import MNL, MixedMNL
+from assortium.models.logit import MixedMNL
 from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
@@ -30,15 +34,26 @@ class Population:
         return Sampler(self.products, model).instance(stream(self.seed, *names, cutoff), samples)
 
 
-def sample_rankings(
-    model: str, purpose: str, samples: int, cutoff: int | None, instance: str
-) -> None:
-    """Step 4 of the paper's generator."""
+def _synthetic(model: str, family: str) -> Population:
     fitted = FittedModel.load(model)
-    customers = Population(
-        Products.of(fitted.revenue), MNL(fitted.utilities), fitted.name, fitted.seed
-    )
-    save_instance(instance, customers.draw(purpose, samples, cutoff))
+    utilities = np.array(list(fitted.utilities.values()))
+    base = Base(list(fitted.utilities), utilities, stream(fitted.seed, "tastes", fitted.name))
+    return Population(Products.of(fitted.revenue), model_in(family, base), fitted.name, fitted.seed)
+
+
+def state_mixture(model: str, family: str, instance: str) -> None:
+    """A logit family as an instance, which is solved without sampling."""
+    customers = _synthetic(model, family)
+    if (mixture := customers.model.mixture(customers.products)) is None:
+        raise InputError(f"{family.removeprefix('/')} is no mixture of logits")
+    save_instance(instance, mixture)
+
+
+def sample_rankings(
+    model: str, family: str, purpose: str, samples: int, cutoff: int | None, instance: str
+) -> None:
+    """Step 4 of the paper's generator. `family` is that part of the sample's path."""
+    save_instance(instance, _synthetic(model, family).draw(purpose, samples, cutoff))
 
 
 def simulate_mixture(

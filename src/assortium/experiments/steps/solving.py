@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from pkgutil import resolve_name
 
 from assortium.experiments.attempt import Attempt
+from assortium.experiments.own_methods import is_own
 from assortium.experiments.provenance import commit, processor
-from assortium.experiments.records import Folds, PhaseOne, Relaxation, Solution
+from assortium.experiments.records import Folds, PhaseOne, Record, Relaxation, Solution
+from assortium.experiments.reuse import save_unless_done
+from assortium.experiments.steps.own_method import run_own
 from assortium.io.store import load_instance, load_rankings, save_record
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
@@ -13,7 +17,8 @@ from assortium.problem.request import Request
 from assortium.results.result import Result
 from assortium.saa.cross_validation import split
 from assortium.saa.sampling import stream
-from assortium.solvers.methods import METHOD_TABLE, preload
+from assortium.solvers.feasibility import find_feasible
+from assortium.solvers.methods import METHOD_TABLE, PHASE_ONE, preload
 from assortium.solvers.solve import make_settings, relaxation_bound
 from assortium.solvers.solve import solve as run_solver
 
@@ -21,7 +26,7 @@ from assortium.solvers.solve import solve as run_solver
 def prepare(attempt: Attempt | None = None, **_: object) -> None:
     """Load the kernels ahead of a fork. A back end's threads would not survive one."""
     commit()
-    if attempt and not METHOD_TABLE[attempt.method].needs_backend:
+    if attempt and not (is_own(attempt.method) or METHOD_TABLE[attempt.method].needs_backend):
         preload(attempt.method, mixture=attempt.instance.endswith("/exact/train.npz"))
 
 
@@ -46,6 +51,9 @@ def request_of(attempt: Attempt) -> Request:
 
 
 def _solved(instance: Instance | LogitMixture, attempt: Attempt) -> Solution:
+    if is_own(attempt.method):
+        status, result = run_own(instance, request_of(attempt))
+        return replace(_recorded(result, instance, attempt), status=status)
     result = run_solver(instance, request_of(attempt))
     if result.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
@@ -76,39 +84,56 @@ def _skipped(attempt: Attempt, stopped: list[Solution]) -> Solution:
 
 def solve(attempt: Attempt, solution: str, smaller: Sequence[str] = ()) -> None:
     """It is skipped if one of the `smaller` solves was stopped or skipped."""
-    earlier = map(Solution.load, smaller)
-    if stopped := [each for each in earlier if each.status in ("time_limit", "skipped")]:
-        _skipped(attempt, stopped).save(solution)
-    else:
-        _solved(load_instance(attempt.instance), attempt).save(solution)
+
+    def solved_or_skipped() -> Solution:
+        if stopped := [each for each in map(Solution.load, smaller) if not each.finished]:
+            return _skipped(attempt, stopped)
+        return _solved(load_instance(attempt.instance), attempt)
+
+    save_unless_done(attempt, solution, solved_or_skipped)
 
 
 def relax(attempt: Attempt, relaxation: str) -> None:
     """A Benders method solves its relaxation in Phase 1."""
-    if METHOD_TABLE[attempt.method].has_phases:
-        _phase_one(attempt, twice=False).save(relaxation)
-    else:
-        bound = relaxation_bound(load_rankings(attempt.instance), request_of(attempt))
-        Relaxation(bound).save(relaxation)
+
+    def relaxed() -> Record:
+        if METHOD_TABLE[attempt.method].has_phases:
+            return _phase_one(attempt, twice=False)
+        instance, request = load_rankings(attempt.instance), request_of(attempt)
+        return Relaxation(
+            None if _infeasible(instance, request) else relaxation_bound(instance, request)
+        )
+
+    save_unless_done(attempt, relaxation, relaxed)
 
 
 def time_phase_one(attempt: Attempt, record: str) -> None:
-    _phase_one(attempt, twice=True).save(record)
+    save_unless_done(attempt, record, lambda: _phase_one(attempt, twice=True))
 
 
 def _phase_one(attempt: Attempt, twice: bool) -> PhaseOne:
-    from assortium.solvers.mip.benders.phase_one import time_phase_one
-
     instance, request = load_rankings(attempt.instance), request_of(attempt)
+    if _infeasible(instance, request):
+        return PhaseOne(None, 0, 0.0, 0.0, 0.0, "", infeasible=True)
     rules, settings = request.rules(instance.products), make_settings(request)
-    return PhaseOne(*time_phase_one(attempt.method, instance, rules, settings, twice))
+    return PhaseOne(*resolve_name(PHASE_ONE)(attempt.method, instance, rules, settings, twice))
+
+
+def _infeasible(instance: Instance, request: Request) -> bool:
+    return (
+        find_feasible(request.rules(instance.products), make_settings(request))[0] == "infeasible"
+    )
 
 
 def cross_validate(attempt: Attempt, folds: int, shuffle: int, record: str) -> None:
+    save_unless_done(attempt, record, lambda: _folds(attempt, folds, shuffle))
+
+
+def _folds(attempt: Attempt, folds: int, shuffle: int) -> Folds:
     instance, solutions, held_out = load_instance(attempt.instance), [], []
     for fold in range(1, folds + 1):
         rng = stream(attempt.options.seed, "folds", shuffle)
         training, others = split(instance, folds, fold, rng)
         solutions.append(_solved(training, attempt))
         held_out.append(others.evaluate(solutions[-1].assortment).revenue)
-    Folds(solutions, held_out).save(record)
+    return Folds(solutions, held_out)

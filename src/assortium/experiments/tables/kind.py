@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from assortium.experiments.own_methods import described, is_own
 from assortium.experiments.records import Record, Solution
 from assortium.experiments.runs import Run, Stored, TableRequest
 from assortium.report.table import Cell, Column
-from assortium.solvers.methods import METHOD_TABLE
+from assortium.solvers.methods import DEFAULT_METHOD
 
 Entries = Iterator[tuple[Column, Cell]]
 SOLVER_SETTINGS = (
@@ -23,7 +24,17 @@ INFEASIBLE = Cell(runs=0, counted=0, text="infeasible")
 
 
 def every_method(methods: list[str]) -> list[str]:
-    return methods
+    """The user's own come last, and never alone: they are held against a proved optimum."""
+    proving = [method for method in methods if not is_own(method)]
+    return [*(proving or [DEFAULT_METHOD]), *filter(is_own, methods)]
+
+
+def first_and_own(methods: list[str]) -> list[str]:
+    return [*first_proving(methods), *filter(is_own, methods)]
+
+
+def first_proving(methods: list[str]) -> list[str]:
+    return every_method(methods)[:1]
 
 
 def first_method(methods: list[str]) -> list[str]:
@@ -31,7 +42,7 @@ def first_method(methods: list[str]) -> list[str]:
 
 
 def benders_methods(methods: list[str]) -> list[str]:
-    return [method for method in methods if METHOD_TABLE[method].has_phases]
+    return [method for method in methods if described(method).has_phases]
 
 
 def no_method(methods: list[str]) -> list[str]:
@@ -96,7 +107,7 @@ class Kind:
 
 
 def label(method: str) -> str:
-    return METHOD_TABLE[method].label
+    return described(method).label
 
 
 def solutions(runs: list[Run], method: str) -> list[Solution]:
@@ -113,6 +124,11 @@ def why_unsearched(solves: list[Solution]) -> Cell | None:
     if not solves or searched(solves):
         return None
     return INFEASIBLE if any(each.status == "infeasible" for each in solves) else SKIPPED
+
+
+def mean_unless_infeasible(runs: list[Run], values: Sequence[float | None]) -> Cell:
+    solves = [stored.load() for run in runs for stored in run.solutions()]
+    return INFEASIBLE if values and why_unsearched(solves) is INFEASIBLE else Cell.mean(values)
 
 
 def backend_of(solves: list[Solution]) -> str:

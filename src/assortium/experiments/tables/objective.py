@@ -2,8 +2,8 @@
 
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables import phases, time
-from assortium.experiments.tables.kind import Entries, Kind, benders_methods
-from assortium.report.table import Cell, Column
+from assortium.experiments.tables.kind import Entries, Kind, benders_methods, mean_unless_infeasible
+from assortium.report.table import Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:
@@ -11,8 +11,11 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
     if benders_methods(phases.methods_of(table)):
         asked = (run for run in runs if run.phase_one_only or benders_methods(list(run.methods)))
         relaxed = [phases.phase_one_objective(run) for run in asked]
-        yield Column("phase1_objective", "Phase 1", "Objective"), Cell.mean(relaxed).steady()
-    optimum = Cell.mean([run.optimum() for run in runs])
+        yield (
+            Column("phase1_objective", "Phase 1", "Objective"),
+            mean_unless_infeasible(runs, relaxed).steady(),
+        )
+    optimum = mean_unless_infeasible(runs, [run.optimum() for run in runs])
     yield Column("objective", "Optimum", "Objective"), optimum.steady()
 
 
@@ -24,4 +27,5 @@ KIND = Kind(
     entries,
     timed=True,
     total_times=True,
+    notes=time.notes,
 )

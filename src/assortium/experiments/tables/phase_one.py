@@ -1,7 +1,7 @@
 """Phase 1 alone: its objective, and how much of its time goes into computing cuts."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.tables.kind import Entries, Kind, benders_methods, label
+from assortium.experiments.tables.kind import INFEASIBLE, Entries, Kind, benders_methods, label
 from assortium.report.table import Cell, Column
 
 
@@ -17,7 +17,8 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
             parts["unskipped_time", "Unskipped"] = [each.unskipped_cut_seconds for each in phases]
         for (key, heading), seconds in parts.items():
             cell = Cell.duration(seconds, ended, phases[0].backend if phases else "")
-            yield Column(f"{key}_{method}", heading, f"{label(method)} (s)"), cell
+            column = Column(f"{key}_{method}", heading, f"{label(method)} (s)")
+            yield column, INFEASIBLE if any(each.infeasible for each in phases) else cell
     values = [[run.phase_one(method).load().objective for method in run.methods] for run in runs]
     known = [next((value for value in each if value is not None), None) for each in values]
     yield Column("phase1_objective", "Phase 1", "Objective"), Cell.mean(known).steady()

@@ -1,17 +1,17 @@
 """Seconds in each phase of the Benders methods."""
 
+from assortium.experiments.own_methods import described
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables import phases
 from assortium.experiments.tables.kind import Entries, Kind, label
 from assortium.experiments.tables.time import total_time
 from assortium.report.table import Column
-from assortium.solvers.methods import METHOD_TABLE
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:
     for method in phases.methods_of(table):
         group = f"{label(method)} (s)"
-        if not METHOD_TABLE[method].has_phases:
+        if not described(method).has_phases:
             yield Column(f"time_{method}", "Total", group), total_time(runs, method)
             continue
         for phase in (1, 2):

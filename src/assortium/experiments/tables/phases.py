@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from assortium.experiments.records import Record, Solution
 from assortium.experiments.runs import Run, Stored, TableRequest
-from assortium.experiments.tables.kind import solutions, why_unsearched
+from assortium.experiments.tables.kind import INFEASIBLE, solutions, why_unsearched
 from assortium.report.table import Cell
 
 
@@ -35,6 +35,8 @@ def phase_one_objective(run: Run) -> float | None:
 def _of_solve(solve: Solution, number: int) -> Phase:
     relaxed = solve.details.get("phase1_objective") is not None
     ended = solve.status == "optimal" or (number == 1 and relaxed)
+    if number == 2 and not (ended or relaxed):  # it was stopped in Phase 1
+        return Phase(None, None, False, solve.backend or "")
     seconds, cuts = (solve.details.get(f"phase{number}_{key}") for key in ("seconds", "cuts"))
     return Phase(seconds, cuts, ended, solve.backend or "")
 
@@ -50,6 +52,10 @@ def _phases(runs: list[Run], method: str, number: int) -> list[Phase]:
 
 
 def time_and_cuts(runs: list[Run], method: str, number: int) -> tuple[Cell, Cell]:
+    if any(
+        run.relaxed_phase(method).load().infeasible for run in runs if method in run.phase_one_only
+    ):
+        return INFEASIBLE, INFEASIBLE
     phases = _phases(runs, method, number)
     if all(each.seconds is None for each in phases) and (
         reason := why_unsearched(solutions(runs, method))

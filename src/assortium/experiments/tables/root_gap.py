@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables import time
-from assortium.experiments.tables.kind import Entries, Kind, label
+from assortium.experiments.tables.kind import Entries, Kind, label, mean_unless_infeasible
 from assortium.report.table import Cell, Column
 
 
 def _ratio(top: Cell, bottom: Cell) -> Cell:
+    if top.text or bottom.text:  # skipped, or infeasible
+        return top if top.text else bottom
     if top.value is None or not bottom.complete or not bottom.value or bottom.value < 1e-5:
         return Cell(None, None, min(top.runs, bottom.runs), min(top.counted, bottom.counted))
     return replace(top, value=top.value / bottom.value, error=None, values=(), finished=())
@@ -26,8 +28,8 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
         yield Column("time_ratio", "MIP/XSET", time.SECONDS), ratio
     gaps = {}
     for method in dict.fromkeys(method for run in table.runs for method in run.formulations):
-        gaps[method] = Cell.mean(
-            [_root_gap(run, method) for run in runs if method in run.formulations]
+        gaps[method] = mean_unless_infeasible(
+            runs, [_root_gap(run, method) for run in runs if method in run.formulations]
         )
         yield Column(f"root_gap_{method}", label(method), "Root gap", unit="%"), gaps[method]
     if {"xset", "mip"} <= set(gaps):
@@ -42,4 +44,5 @@ KIND = Kind(
     entries,
     timed=True,
     total_times=True,
+    notes=time.notes,
 )

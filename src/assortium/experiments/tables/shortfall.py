@@ -1,23 +1,24 @@
 """Beyond the paper: how near to the proved optimum sampling comes, beside its own estimate."""
 
 from assortium.experiments.runs import Run, TableRequest
-from assortium.experiments.tables.gap import approximation_gap
-from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
-from assortium.report.table import Cell, Column
-
-
-def _true_shortfall(run: Run) -> float | None:
-    best = run.exact_solution().load().optimum
-    if not best or run.optimum() is None:
-        return None
-    return 100 * max(0.0, 1 - run.exact_validation().load().revenue / best)
+from assortium.experiments.tables.gap import approximation_gap, needs, true_shortfall
+from assortium.experiments.tables.kind import (
+    SOLVER_SETTINGS,
+    Entries,
+    Kind,
+    first_proving,
+    mean_unless_infeasible,
+)
+from assortium.report.table import Column
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:
     estimates = [None if gap is None else 100 - gap for gap in approximation_gap(runs).values]
-    true = Cell.mean([_true_shortfall(run) for run in runs])
-    yield Column("shortfall", "True", "Shortfall", unit="%"), true
-    yield Column("estimate", "Estimated", "Shortfall", unit="%"), Cell.mean(estimates)
+    yield Column("shortfall", "True", "Shortfall", unit="%"), true_shortfall(runs)
+    yield (
+        Column("estimate", "Estimated", "Shortfall", unit="%"),
+        mean_unless_infeasible(runs, estimates or [None]),
+    )
 
 
 KIND = Kind(
@@ -25,9 +26,9 @@ KIND = Kind(
     "The true shortfall is how far the revenue of a sample's best assortment, in closed form, lies "
     "below the mixture's proved optimum. It is estimated as the paper would: 100% less the "
     "approximation gap.",
-    lambda run: [*run.solutions(), run.validation(), run.exact_solution(), run.exact_validation()],
+    needs,
     entries,
-    methods=first_method,
+    methods=first_proving,
     settings=(*SOLVER_SETTINGS, "validation_samples"),
     data=("mixture",),
     figure="shortfall",
