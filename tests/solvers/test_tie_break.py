@@ -9,6 +9,8 @@ import pytest
 import assortium
 from assortium import InputError, Instance, LogitMixture
 from assortium.problem.request import Request
+from assortium.solvers import solve as solver
+from assortium.solvers.checked_list import ALWAYS_CHECKED, checked_alternatives
 from assortium.solvers.solve import solve
 from assortium.solvers.tie_break import UNSETTLED, most_frequent
 
@@ -71,3 +73,17 @@ def test_the_limit_on_alternatives():
         InputError, match="1,000,000 alternatives are more than the limit of 10,000"
     ):
         assortium.solve(many, alternatives=10**6)
+
+
+def test_a_long_list_is_cut_where_the_time_runs_out(monkeypatch):
+    instance = Instance.from_rankings(range(1, 9), [[each] for each in range(8)])
+    whole = assortium.solve(instance, alternatives=256)
+    monkeypatch.setattr(
+        solver, "checked_alternatives",
+        lambda outcome, task, *rest: checked_alternatives(
+            outcome, task._replace(settings=replace(task.settings, time_limit=0.0)), *rest
+        ),
+    )  # fmt: skip
+    cut = assortium.solve(instance, alternatives=256)
+    assert (whole.status, cut.status) == ("optimal", "time_limit")
+    assert cut.alternatives == whole.alternatives[:ALWAYS_CHECKED]

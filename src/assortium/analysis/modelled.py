@@ -73,7 +73,7 @@ class Modelled:
         return Result(
             status, found.assortment, *figures, method, found.objective, message=found.message,
             alternatives=found.alternatives, shares=found.shares, revenues=found.revenues,
-            forecast=found.forecast,
+            forecast=found.forecast, frequency=found.frequency,
         )  # fmt: skip
 
     def compared(

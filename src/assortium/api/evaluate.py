@@ -11,6 +11,7 @@ from assortium.api.outputs import Outputs, call_text
 from assortium.errors import warn
 from assortium.formats.text import FilePath
 from assortium.problem.constraints import ConstraintsLike
+from assortium.problem.frequency import frequency
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.request import ModelRequest, Request
@@ -73,7 +74,7 @@ def evaluate(
         analysis = _under_model(Modelled(instance, model), assortment, request, compare, why)
     else:
         check_problem(instance)
-        current = instance.evaluate(assortment)
+        current = _with_frequency(instance.evaluate(assortment), instance, request)
         found = _beside_best(instance, current, request) if compare else current
         market = gathering.market_of(instance.products, instance)
         analysis = replace(gathering.analysis_of(found), market=market, objective=objective)
@@ -82,6 +83,12 @@ def evaluate(
     names = analysis.evaluation and analysis.evaluation.assortment
     data = f"instance, {names!r}" if model is None else f"products, {names!r}, model=model"
     return outputs.deliver(analysis, call_text(evaluate, data, request, outputs, compare=compare))
+
+
+def _with_frequency(current: Evaluation, customers: object, request: Request) -> Evaluation:
+    if request.objective != "reach" or not isinstance(customers, Instance | LogitMixture):
+        return current
+    return replace(current, frequency=frequency(customers, current.assortment))
 
 
 def _under_model(
@@ -95,12 +102,12 @@ def _under_model(
     wider, names = modelled.including(assortment, "an assortment")
     request = request.checked(modelled.products)
     customers, notes = wider.customers(make_settings(exactly(request)).seed)
-    current = customers.evaluate(names)
+    current = _with_frequency(customers.evaluate(names), customers, request)
     found: Evaluation | Comparison = current
     if compare:
         request = _no_larger(request, current)
         best = modelled.as_solved(modelled.certified(request))
-        found = wider.compared(customers, names, best, request)
+        found = replace(wider.compared(customers, names, best, request), current=current)
     elif caveat := modelled.model.caveat:
         warn(caveat)
     analysis = replace(

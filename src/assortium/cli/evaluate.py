@@ -7,7 +7,7 @@ import typer
 import assortium
 from assortium.cli import show
 from assortium.cli.models import ModelFile, read_either
-from assortium.cli.options import InstanceFiles, Json, Sizes, Solver, Workbook
+from assortium.cli.options import InstanceFiles, Json, Sizes, Solver, TieBreak, Workbook
 from assortium.cli.outputs import HeldOutputs
 from assortium.cli.parsing import parse_names
 
@@ -25,6 +25,7 @@ def evaluate(
     sizes: Sizes,
     solver: Solver = _BRIEFLY,
     output: Workbook = None,
+    tie_break: TieBreak = None,
     json: Json = False,
 ) -> None:
     """Show what an assortment earns, and how far that is from the best."""
@@ -40,6 +41,7 @@ def evaluate(
             found = assortium.evaluate(
                 problem, parse_names(assortment, products.index), model=customers, compare=compare,
                 **settings, gap=solver.gap, seed=solver.seed, progress=progress, output=outputs,
+                tie_break=tie_break,
             )  # fmt: skip
     assert found.evaluation is not None
     if json:

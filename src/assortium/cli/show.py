@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -211,6 +212,8 @@ def breakdown(evaluation: Evaluation, expected: Forecast | None = None) -> None:
     rows.append(["(no purchase)", f"{evaluation.no_purchase_share:.2%}", ""])
     table(["Product", "Share", "Revenue"], rows)
     totals(evaluation.revenue, evaluation.reach, expected)
+    if evaluation.frequency is not None:
+        say(f"Frequency: a customer would buy {evaluation.frequency:.2f} of them, on average.")
 
 
 def proof(result: Result | Certificate) -> str:
@@ -235,8 +238,10 @@ def solution(result: Result, evaluation: Evaluation, as_json: bool) -> None:
         sales = {} if result.revenue is None else evaluation.to_dict()
         print_json(result.to_dict() | sales)
     elif result.revenue is not None:
-        breakdown(evaluation)
+        breakdown(replace(evaluation, frequency=result.frequency))
         say(proof(result))
+        if result.message:
+            say(f"But {result.message}.")
         if result.backend:
             facts = ((key.replace("_", " "), value) for key, value in result.details.items())
             say(", ".join(f"{key} {value:,.7g}" for key, value in facts if value is not None))

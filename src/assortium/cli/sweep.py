@@ -8,7 +8,7 @@ import typer
 import assortium
 from assortium.cli import show
 from assortium.cli.models import ModelFile, read_either
-from assortium.cli.options import InstanceFiles, Json, Report, Sizes, Solver
+from assortium.cli.options import InstanceFiles, Json, Report, Sizes, Solver, TieBreak
 from assortium.cli.outputs import HeldOutputs
 from assortium.cli.parsing import parse_sizes
 
@@ -27,6 +27,7 @@ def sweep(
     plot: Annotated[Path | None, typer.Option(help="Draw it in this PNG, SVG or PDF file.")] = None,
     report: Report = None,
     solver: Solver,
+    tie_break: TieBreak = None,
     json: Json = False,
 ) -> None:
     """Show revenue against assortment size. The time limit is for each size."""
@@ -41,6 +42,7 @@ def sweep(
             results = assortium.sweep(
                 problem, wanted, model=customers, exact=exact, **settings, gap=solver.gap,
                 seed=solver.seed, progress=progress, output=outputs,
+                tie_break=tie_break,
             )  # fmt: skip
     show.sweep(results, json)
     outputs.release(warned)

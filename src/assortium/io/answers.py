@@ -44,6 +44,7 @@ def worded_grid(table: InputTable, columns: list[int]) -> list[int]:
     uses = Counter(word for each in words.values() if len(each) <= MOST_POINTS for word in each)
     codes = table.heading.above or table.header
     stems = Counter(re.sub(r"\d+$", "#", codes[column]) for column in columns if words[column])
+    del stems["Q#"], stems["q#"], stems["V#"]  # these number the questions, not the items of one
     found = [
         column
         for column, each in words.items()

@@ -231,7 +231,10 @@ class _Selection:
         answered = table.without_missing(free)
         numeric = set(filter(answered.is_numeric, free))
         ticked = {at for at in free if at not in numeric and is_ticked_in_words(answered, at)}
-        worded = set(worded_grid(answered, [at for at in free if at not in numeric]))
+        single = [
+            at for at in free if at not in numeric and not is_multiple_choice(table, at, False)
+        ]
+        worded = set(worded_grid(answered, single))
         answers = max(numeric, ticked, worded, key=len)
         if answers is numeric and (others := max(ticked, worded, key=len)):
             names = listed(table.header[column] for column in sorted(others))

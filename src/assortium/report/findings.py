@@ -148,6 +148,8 @@ def _summary(analysis: Analysis) -> Iterator[DataTable]:
         (_REVENUE, answer.revenue),
         (_REACH, answer.reach),
     ]
+    if answer.frequency is not None:
+        cells.append((Field("frequency", "Frequency", "number"), round(answer.frequency, 6)))
     bound = answer.bound if isinstance(answer, Result) else answer.upper_bound
     if not isinstance(answer, Result) and answer.approach != "exact":
         low, high = getattr(answer, f"{answer.objective}_interval") or (None, None)

@@ -49,6 +49,8 @@ def _solve_exactly(sampler: Sampler, request: ModelRequest) -> Result | None:
         return solve(problem, exactly(request))
     if request.alternatives is not None:
         raise InputError(f"alternatives {NEEDS_EXACT}")
+    if request.tie_break is not None:
+        raise InputError(f"tie-breaks {NEEDS_EXACT}")
     return None if problem is None else solve_chain(problem, exactly(request))
 
 
@@ -122,4 +124,5 @@ def _exact_certificate(result: Result, confidence: float) -> Certificate:
         gap=result.gap,
         shares=result.shares,
         alternatives=result.alternatives,
+        frequency=result.frequency,
     )

@@ -17,7 +17,7 @@ from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
 from assortium.problem.request import Request
 from assortium.results.result import Alternative, Objective, Result, relative_gap
-from assortium.solvers.checked_list import checked_alternatives
+from assortium.solvers.checked_list import checked_alternatives, leaving_time_to_check
 from assortium.solvers.feasibility import blame, find_feasible
 from assortium.solvers.methods import (
     BACKEND_SETTINGS,
@@ -52,9 +52,8 @@ def solve(instance: Instance | LogitMixture, request: Request) -> Result:
         raise InputError(f"progress must be a function, not {described(progress)}")
     settings = make_settings(request)
     if alternatives is not None:
-        settings = replace(
-            settings, alternatives=_checked_count(alternatives, entry, len(instance.products))
-        )
+        count = _checked_count(alternatives, entry, len(instance.products))
+        settings = replace(settings, alternatives=count)
     run = load_method(method, request.backend, is_mixture)
     settings = settings.restarted(progress)
     rules = request.rules(instance.products)
@@ -70,7 +69,7 @@ def solve(instance: Instance | LogitMixture, request: Request) -> Result:
     )
     try:
         if settings.alternatives > 1:
-            outcome = list_precisely(entry, run, task)
+            outcome = list_precisely(entry, run, leaving_time_to_check(task))
         else:
             outcome = run(task) if is_mixture else run_precisely(entry, run, task)
     except KeyboardInterrupt:  # while the model was being built
@@ -174,10 +173,12 @@ def _verified(
     ):
         offered = task.feasible
     rounding = noise(METHOD_TABLE[method], target)
-    listed = checked_alternatives(outcome, task, offered, method, rounding) if listing else []
-    evaluations = [instance.evaluate_mask(mask) for mask in listed or [offered]]
-    if objective == "reach":  # sums in another order, which may turn a tie round
-        evaluations.sort(key=lambda each: -each.reach)
+    if listing:
+        outcome, listed, evaluations = checked_alternatives(
+            outcome, task, instance, offered, method, rounding
+        )
+    else:
+        listed, evaluations = [], [instance.evaluate_mask(offered)]
     evaluation = evaluations[0]
     value = evaluation.reach if objective == "reach" else evaluation.revenue
     bound = (
