@@ -18,7 +18,7 @@ SUITES = {
         *(lines.lines, bnb.alternatives),
         *(comparisons.methods, comparisons.backends, comparisons.benders, comparisons.optima),
         *(bnb.hard, bnb.threads, bnb.scaling, bnb.deadline),
-        *(parts.cuts, parts.build, parts.fit, parts.sampling, fitting.xlogit),
+        *(parts.cuts, parts.build, parts.fit, parts.sampling, fitting.xlogit, fitting.shelves),
         *(logit.mixtures, logit.mmnl, logit.capture, logit.outer),
         *(logit.preference, logit.coefficients),
         startup.startup,

@@ -1,4 +1,4 @@
-"""The conditional logit beside xlogit, each fit in a process of its own.
+"""The conditional logit on large sales records, and beside xlogit in a process of its own.
 
 xlogit is no dependency. Install it with pandas in another environment, and name that one's Python
 in XLOGIT_PYTHON. This file is also the script that each process runs, so it imports little.
@@ -82,6 +82,44 @@ def xlogit() -> Iterator[dict[str, Any]]:
                     "peak MB": f"{run['megabytes']:.0f}",
                     "log-likelihood": f"{run['log_likelihood']:.3f}",
                 }
+
+
+def weekly_sales(products: int, weeks: int) -> pd.DataFrame:
+    """Every product on the shelf every week, at ten units a week on average."""
+    rng = np.random.default_rng(0)
+    price = rng.uniform(2, 4, (weeks, products)).round(2)
+    appeal = np.exp(rng.normal(0, 0.5, products) - price)
+    week, product = np.indices(price.shape).reshape(2, -1)
+    count = rng.poisson(10 * appeal / appeal.mean()).ravel()
+    return pd.DataFrame(
+        {"transaction": week, "product": product, "price": price.ravel(), "count": count}
+    )
+
+
+def shelves() -> Iterator[dict[str, Any]]:
+    """Weekly sales with a price and a constant for each product, from a CSV file to a fit."""
+    from assortium import fit
+
+    fit(weekly_sales(20, 40), attributes="price,product", market_share=0.5)  # the imports
+    with tempfile.TemporaryDirectory() as folder:
+        for products, weeks in (200, 500), (2000, 500), (200, 5000):
+            weekly_sales(products, weeks).to_csv(path := Path(folder) / "sales.csv", index=False)
+            began = time.perf_counter()
+            fit(path, attributes="price,product", market_share=0.5)
+            between = time.perf_counter()
+            options = ["--attributes", "price,product", "--market-share", "0.5"]
+            options += ["--transactions", str(path), "--output", f"{folder}/model.yaml"]
+            subprocess.run(
+                [sys.executable, "-m", "assortium", "fit", *options],
+                capture_output=True,
+                check=True,
+            )
+            yield {
+                "products": f"{products:,}",
+                "weeks": f"{weeks:,}",
+                "seconds in Python": f"{between - began:.2f}",
+                "seconds for the command": f"{time.perf_counter() - between:.2f}",
+            }
 
 
 if __name__ == "__main__":

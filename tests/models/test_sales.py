@@ -1,6 +1,7 @@
 """Sales files mean what their authors meant."""
 
 import os
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ from scipy import sparse
 from scipy.special import softmax
 
 from assortium import InputError, apply_design, fit, optimize, read_model, read_transactions
+from assortium.estimation import constants, contrasts, likelihood
 from assortium.estimation.algebra import gram, invert
+from assortium.estimation.market import full_range_log_odds, log_odds_slopes
 from assortium.estimation.progress import listening
 from assortium.io.transactions import FitOptions, write_fit
 
@@ -262,3 +265,41 @@ def test_sparse_and_dense_algebra_agree(density):
     assert invert(expected)[0] == pytest.approx(np.linalg.inv(expected))
     twice = expected[np.ix_([*range(40), 3], [*range(40), 3])]
     assert np.flatnonzero(invert(twice)[1]).tolist() == [3, 40]
+
+
+def long_tail(products, weeks=12):
+    """Sales run from thousands to none, and dearer products are better."""
+    rng = np.random.default_rng(0)
+    quality = rng.normal(0, 2.5, products)
+    price = 5 + quality / 2 + rng.uniform(0, 1, (weeks, products))
+    sold = rng.multinomial(30 * products, softmax(1.5 * quality - price, axis=1))
+    week, product = np.indices(sold.shape).reshape(2, -1)
+    table = {"transaction": week, "product": product, "price": price.ravel(), "count": sold.ravel()}
+    return pd.DataFrame(table).sample(frac=0.9, random_state=0)
+
+
+@pytest.mark.parametrize("attributes", [None, "price,product"])
+def test_many_products_are_fitted_alike_with_few_hessians(attributes, monkeypatch):
+    warnings.simplefilter("ignore")  # some products never sell
+    choices = read_transactions(long_tail(60), attributes=attributes)
+    expected = fit(choices, market_share=0.5)
+    for module in (constants, likelihood):
+        monkeypatch.setattr(module, "MANY_PARAMETERS", 10)
+    products = []
+    for module in (constants, contrasts):
+        monkeypatch.setattr(module, "gram", lambda *given: products.append(1) or gram(*given))
+    fitted = fit(choices, market_share=0.5)
+    assert fitted.converged and len(products) <= 10
+    assert fitted.log_likelihood == pytest.approx(expected.log_likelihood, abs=0.01)
+    errors = {row.name: row.standard_error for row in expected.table if row.standard_error}
+    assert {name: fitted.standard_errors[name] for name in errors} == pytest.approx(
+        errors, rel=1e-3
+    )
+    assert [row.name for row in fitted.table if row.standard_error] == list(errors)
+
+
+def test_the_slopes_of_the_odds_of_buying_are_their_derivatives():
+    choices = read_transactions(long_tail(5)[["transaction", "product", "count"]])
+    utilities, step = np.random.default_rng(0).normal(size=(2, choices.starts[-1]))
+    ends = [full_range_log_odds(choices, utilities + size * step) for size in (-1e-6, 1e-6)]
+    assert log_odds_slopes(choices, utilities) @ step == pytest.approx(np.diff(ends)[0] / 2e-6)

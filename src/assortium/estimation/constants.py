@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.estimation.algebra import gram, invert
+from assortium.estimation.climbing import MANY_PARAMETERS, Slope, climb_by_products
 from assortium.estimation.progress import counting
 from assortium.limits import MAX_FITTED_PRODUCTS, check_limit
 from assortium.problem.choices import Choices, Outcomes
@@ -71,6 +72,18 @@ class _Likelihood:
     def score(self, params: Floats) -> Floats:
         return ((self.picks - self._expected(*self._attractions(params))) @ self.signs)[self.free]
 
+    def slope(self, params: Floats) -> Slope:
+        attraction, totals = self._attractions(params)
+        expected = self._expected(attraction, totals)
+
+        def information_times(vector: Floats) -> Floats:
+            moves = self.signs[:, self.free] @ vector
+            means = self.offered @ (attraction * moves) / totals
+            shared = attraction * (self.offered.T @ (self.visits * means / totals))
+            return ((expected * moves - shared) @ self.signs)[self.free]
+
+        return Slope(self.loglike(params), self.score(params), information_times)
+
     def hessian(self, params: Floats) -> Floats:
         attraction, totals = self._attractions(params)
         means = self.offered @ (sparse.diags_array(attraction) @ self.signs)
@@ -122,8 +135,11 @@ def _tiers(beats: sparse.coo_array) -> tuple[Floats, Ints, Bools]:
     return tier[group[:count]], group[:count], (free | (group == group[count]))[:count]
 
 
-def fit_constants(choices: Choices, amounts: Floats) -> Constants:
-    """The maximum-likelihood utilities, with each outcome counted by its entry in `amounts`."""
+def fit_constants(choices: Choices, amounts: Floats, errors: bool = True) -> Constants:
+    """The maximum-likelihood utilities, with each outcome counted by its entry in `amounts`.
+
+    Without `errors`, the inverse information is left at 0.
+    """
     assert choices.product is not None
     check_limit("products to fit", count := len(choices.product.names), MAX_FITTED_PRODUCTS)
     outcomes = choices.outcomes._replace(count=amounts).where(amounts > 0)
@@ -131,7 +147,10 @@ def fit_constants(choices: Choices, amounts: Floats) -> Constants:
     anchors = tier * min(UTILITY_LIMIT, 500 / max(1, tier.max()))
     likelihood = _Likelihood(choices, outcomes, anchors, free)
     params, inverse, total = anchors[free], np.zeros((count, count)), amounts.sum()
-    if free.any():
+    if free.sum() > MANY_PARAMETERS:
+        sales = (likelihood.picks @ abs(likelihood.signs))[free]
+        params = climb_by_products(likelihood.slope, params, sales + sales.mean() / 1000, "Fitting")
+    elif free.any():
         with warnings.catch_warnings(action="ignore"):  # convergence is judged by the score below
             params = minimize(
                 lambda params: -likelihood.loglike(params) / total,
@@ -142,6 +161,7 @@ def fit_constants(choices: Choices, amounts: Floats) -> Constants:
                 callback=counting("Fitting"),
                 options={"gtol": 1e-11, "maxiter": 200},
             ).x
+    if free.any() and errors:
         inverse[np.ix_(free, free)] = invert(-likelihood.hessian(params))[0]
     converged = bool(np.abs(likelihood.score(params)).max(initial=0) < 1e-7 * total)
     utilities, value = likelihood.utilities(params), likelihood.loglike(params)

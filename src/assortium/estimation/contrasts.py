@@ -1,5 +1,6 @@
 """The logit likelihood of one class of customers, and its derivatives."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -133,14 +134,28 @@ class Contrasts:
         row_weights *= chances
         return gram(self.matrix, row_weights) - gram(means, load)
 
-    def derivatives(self, chances: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """The score and the information of all units together, counted by `weights`."""
-        means = self._means(chances)
-        score = self.matrix.T @ (self.picks.T @ weights) - means.T @ (self.visits.T @ weights)
-        return score, self._information(means, chances, weights)
+    def score(self, chances: Floats, weights: Floats) -> Floats:
+        """Of all units together, counted by `weights`."""
+        return (
+            self.picks.T @ weights - self.on_rows(self.visits.T @ weights) * chances
+        ) @ self.matrix
+
+    def information(self, chances: Floats, weights: Floats) -> Floats:
+        return self._information(self._means(chances), chances, weights)
+
+    def information_times(self, chances: Floats, weights: Floats) -> Callable[[Floats], Floats]:
+        """Its product with a vector, without forming it."""
+        expected = self.on_rows(self.visits.T @ weights) * chances
+
+        def times(vector: Floats) -> Floats:
+            moves = self.matrix @ vector
+            moves -= self.on_rows(self.totals(chances * moves))
+            return (expected * moves) @ self.matrix
+
+        return times
 
     def unit_derivatives(self, chances: Floats, weights: Floats) -> tuple[Matrix, Floats]:
-        """As `derivatives`, but with a row of scores for each unit."""
+        """A row of scores for each unit, and the information of all."""
         means = self._means(chances)
         scores = self.picks @ self.matrix
         scores -= self.visits @ means

@@ -57,7 +57,7 @@ def refuse_single_offers(choices: Choices) -> None:
 def refuse_collinearity(choices: Choices, terms: Terms, data: Contrasts) -> None:
     """To drop a term silently would give the others a meaning that nobody asked for."""
     even = data.predict(np.zeros(len(terms))).chances
-    information = data.derivatives(even, data.frequency * data.weight)[1]
+    information = data.information(even, data.frequency * data.weight)
     size = np.sqrt(np.maximum(np.diag(information), 0))
     if not size.all():
         attribute, level = terms.list[int(np.argmin(size))]

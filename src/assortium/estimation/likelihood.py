@@ -1,6 +1,8 @@
 """Maximum likelihood for a logit with one or more latent classes."""
 
 import warnings
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from statsmodels.base.model import LikelihoodModel
 
 from assortium.arrays import Bools, Floats
 from assortium.estimation.algebra import dense, gram, invert
+from assortium.estimation.climbing import MANY_PARAMETERS, Slope, climb_by_products
 from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.progress import counting
 from assortium.limits import check_limit
@@ -26,7 +29,7 @@ class Point(NamedTuple):
     parameters: Floats
     log_likelihood: float
     score: Floats
-    information: Floats
+    information: Callable[[], Floats]  # worked out when first asked for
     unit_scores: Floats | None  # of a mixture, where they come for free
     posterior: Floats  # units by classes
 
@@ -73,7 +76,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
         return self.at(params).score / self.unit
 
     def hessian(self, params: Floats) -> Floats:
-        return -self.at(params).information / self.unit
+        return -self.at(params).information() / self.unit
 
     def at(self, parameters: Floats) -> Point:
         if self._last is None or not np.array_equal(self._last.parameters, parameters):
@@ -84,7 +87,8 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
 
     def _one_class(self, parameters: Floats) -> Point:
         weights, prediction = self.endog, self.contrasts.predict(parameters)
-        score, information = self.contrasts.derivatives(prediction.chances, weights)
+        score = self.contrasts.score(prediction.chances, weights)
+        information = cache(partial(self.contrasts.information, prediction.chances, weights))
         value = float(weights @ prediction.log_likelihoods)
         posterior = np.broadcast_to(1.0, (len(weights), 1))
         return Point(parameters, value, score, information, None, posterior)
@@ -115,9 +119,21 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
         information[np.ix_(odds, odds)] += weights.sum() * share_curvature
         information += gram(scores, weights)
         value = float(weights @ marginal)
-        return Point(parameters, value, weights @ scores, information, scores, posterior.T)
+        return Point(parameters, value, weights @ scores, lambda: information, scores, posterior.T)
+
+    def _slope(self, parameters: Floats) -> Slope:
+        data, weights = self.contrasts, self.endog / self.endog.max()
+        prediction = data.predict(parameters)
+        chances, value = prediction.chances, float(weights @ prediction.log_likelihoods)
+        return Slope(value, data.score(chances, weights), data.information_times(chances, weights))
 
     def climb(self, start: Floats, aim: str = "Fitting") -> Point:
+        if self.classes == 1 and len(start) > MANY_PARAMETERS:
+            data = self.contrasts
+            # At the maximum, the sales that are expected of a level are those that it had.
+            sales = data.picks.T @ (self.endog / self.endog.max())
+            curvature = (sales + sales.mean() / 1000) @ data.matrix**2
+            return self.at(climb_by_products(self._slope, start, curvature, aim))
         with warnings.catch_warnings(action="ignore"):  # `finish` judges convergence
             found = self.fit(
                 start,
@@ -134,7 +150,7 @@ class Likelihood(LikelihoodModel):  # type: ignore[misc]
     def finish(self, point: Point) -> Maximum:
         """Polish by Newton steps. At a maximum they vanish; under separation they never shrink."""
         for remaining in range(NEWTON_STEPS, -1, -1):
-            inverse, flat = invert(point.information)
+            inverse, flat = invert(point.information())
             step = inverse @ point.score
             if not remaining or np.abs(step * self.reach).max() < SETTLED:
                 break

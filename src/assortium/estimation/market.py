@@ -12,12 +12,28 @@ def full_range_log_odds(choices: Choices, utilities: Floats) -> float:
     `utilities` are those of the offers. A missing product comes in at its average attraction.
     Without product names, transactions count as they were.
     """
-    filled, highest = choices.sizes > 0, utilities.max()
-    load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))[filled]
-    starts, attraction = choices.starts[:-1][filled], np.exp(utilities - highest)
-    totals = np.add.reduceat(attraction, starts)
-    if choices.product is not None:
-        codes = choices.product.codes
-        usual = np.bincount(codes, attraction) / np.maximum(np.bincount(codes), 1)
-        totals += np.maximum(usual.sum() - np.add.reduceat(usual[codes], starts), 0)
-    return float(highest + np.average(np.log(np.maximum(totals, 1e-300)), weights=load))
+    return _log_odds_and_slopes(choices, utilities)[0]
+
+
+def log_odds_slopes(choices: Choices, utilities: Floats) -> Floats:
+    """The derivative of `full_range_log_odds` by each offer's utility."""
+    return _log_odds_and_slopes(choices, utilities)[1]
+
+
+def _log_odds_and_slopes(choices: Choices, utilities: Floats) -> tuple[float, Floats]:
+    owners, highest = choices.owners, utilities.max()
+    load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))
+    load = load * (choices.sizes > 0) / load[choices.sizes > 0].sum()
+    attraction = np.exp(utilities - highest)
+    totals = np.maximum(np.bincount(owners, attraction, len(choices)), 1e-300)
+    if choices.product is None:
+        return float(highest + load @ np.log(totals)), attraction * (load / totals)[owners]
+    codes = choices.product.codes
+    listings = np.maximum(np.bincount(codes), 1)
+    usual = np.bincount(codes, attraction) / listings
+    missing = np.maximum(usual.sum() - np.bincount(owners, usual[codes], len(choices)), 0)
+    totals += missing
+    pull = load / totals
+    lacking = pull * (missing > 0)
+    as_missing = (lacking.sum() - np.bincount(codes, lacking[owners])) / listings
+    return float(highest + load @ np.log(totals)), attraction * (pull[owners] + as_missing[codes])

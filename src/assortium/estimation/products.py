@@ -102,7 +102,7 @@ def _assess(
 
     def refit(weights: Floats) -> tuple[Floats, Floats]:
         kept = (data.visits.T @ weights > 0)[choices.outcomes.transaction]
-        utilities = fit_constants(choices, choices.amounts * kept).utilities
+        utilities = fit_constants(choices, choices.amounts * kept, errors=False).utilities
         return (utilities[order] * data.scale)[None, :], np.ones(1)
 
     return covariance, inference.held_out_fit(data, request, refit)

@@ -1,16 +1,15 @@
 """What each replicate of a logit adds to its parameters: normal draws from their covariance."""
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy.linalg import block_diag, lapack, solve_triangular
+from scipy import sparse
+from scipy.linalg import lapack, solve_triangular
 from scipy.special import logsumexp, ndtri, softmax, stdtrit
 
 from assortium.arrays import Floats
 from assortium.estimation.algebra import gram
 from assortium.estimation.contrasts import Contrasts
 from assortium.estimation.inference import QUANTILE
-from assortium.estimation.market import full_range_log_odds
+from assortium.estimation.market import log_odds_slopes
 from assortium.estimation.terms import Terms
 from assortium.models.attributes import CONSTANT, PRODUCT, ConditionalLogit
 from assortium.models.logit import MNL
@@ -19,12 +18,11 @@ from assortium.models.replicates import COUNT
 from assortium.problem.choices import Choices
 
 WIDEST = 1.5  # in the typical offer's utility: the most spread that any one direction is given
-STEP = 1e-4
 
 
 def product_errors(utilities: Floats, covariance: Floats, choices: Choices, seed: int) -> Floats:
     """Where only buyers are seen, the total attraction stays as it is."""
-    errors = _normal_draws(_root(covariance), choices, seed)
+    errors = _normal_draws(len(root := _root(covariance)), choices, seed) @ root
     if not choices.no_purchases:
         errors -= logsumexp(utilities + errors, axis=1)[:, None] - logsumexp(utilities)
     return errors
@@ -39,10 +37,10 @@ def class_draws(
     describes the likelihood, so a wide prior around the estimate reins it in.
     """
     root, rows = _root(covariance), data.matrix.shape[0]
-    squares = gram(data.matrix, np.full(rows, 1 / rows))
-    precision = block_diag(*[squares] * classes, np.eye(classes - 1)) / WIDEST**2
-    values, vectors = np.linalg.eigh(root @ precision @ root.T)
-    return _normal_draws((vectors / np.sqrt(1 + np.maximum(values, 0))).T @ root, choices, seed)
+    squares = sparse.csr_array(gram(data.matrix, np.full(rows, 1 / rows)))
+    precision = sparse.block_diag([*[squares] * classes, np.eye(classes - 1)], "csr") / WIDEST**2
+    reined = np.linalg.cholesky(np.eye(len(root)) + root @ (precision @ root.T))
+    return solve_triangular(reined.T, _normal_draws(len(root), choices, seed).T).T @ root
 
 
 def class_errors(
@@ -59,13 +57,10 @@ def class_errors(
     columns = dict[tuple[str, str | None], Floats](
         zip(terms.list, errors.transpose(2, 0, 1), strict=True)
     )
-    if not choices.no_purchases:  # each class keeps its odds of buying
-
-        def level(row: Floats) -> float:
-            return full_range_log_odds(choices, terms.utilities(row))
-
-        rises = [_rises(level, row, errors[:, k]) for k, row in enumerate(coefficients)]
-        columns[CONSTANT, None] = -np.column_stack(rises)
+    if not choices.no_purchases:  # each class keeps its odds of buying, to first order
+        matrix = terms.matrix(np.arange(choices.starts[-1]))
+        slopes = [log_odds_slopes(choices, matrix @ row) @ matrix for row in coefficients]
+        columns[CONSTANT, None] = -(errors * slopes).sum(axis=2)
     if isinstance(model, ConditionalLogit):
         parts = [columns.get(term, zero) for term in model._columns()]
     else:
@@ -73,14 +68,6 @@ def class_errors(
         parts = [columns.get((PRODUCT, name), zero) + constant for name in model.names or ()]
     sizes = [] if isinstance(model, MNL) else [softmax(odds, axis=1) - shares]
     return np.stack([*sizes, *parts], axis=2).reshape(len(odds), -1)
-
-
-def _rises(function: Callable[[Floats], float], point: Floats, errors: Floats) -> Floats:
-    """What each error adds to the function, to first order, from as few calls as will tell."""
-    spanning, start = errors[: len(point)], function(point)
-    rises = [(function(point + STEP * each) - start) / STEP for each in spanning]
-    size = np.maximum(np.abs(errors).max(axis=0), 1e-300)
-    return errors / size @ np.linalg.lstsq(spanning / size, rises, rcond=1e-6)[0]
 
 
 def _root(covariance: Floats) -> Floats:
@@ -91,13 +78,13 @@ def _root(covariance: Floats) -> Floats:
     return np.triu(factor[:rank])[:, np.argsort(order)] * size
 
 
-def _normal_draws(root: Floats, choices: Choices, seed: int) -> Floats:
-    """With a mean of exactly 0 and, if they are enough for it, exactly the covariance."""
-    draws = np.random.default_rng(seed).standard_normal((COUNT, len(root)))
+def _normal_draws(size: int, choices: Choices, seed: int) -> Floats:
+    """With a mean of exactly 0 and, if they are enough for it, a covariance of exactly I."""
+    draws = np.random.default_rng(seed).standard_normal((COUNT, size))
     draws -= draws.mean(axis=0)
-    if 0 < len(root) < COUNT:
+    if 0 < size < COUNT:
         spread = np.linalg.cholesky(draws.T @ draws / (COUNT - 1))
         draws = solve_triangular(spread, draws.T, lower=True).T
     if (freedom := choices.cluster_count - 1) > 0:  # as wide as the table's intervals
         draws *= stdtrit(freedom, QUANTILE) / ndtri(QUANTILE)
-    return draws @ root
+    return draws
