@@ -80,3 +80,18 @@ def test_a_survey_prices_a_products_file(assortium, survey):
 def test_refusals(assortium, line, message):
     Path("model.yaml").write_text("type: mnl\nutilities: [1, 2, 3]\n")
     assert message in assortium(line, status=2).err
+
+
+def test_a_fit_answers_what_if(assortium):
+    assortium("fit --transactions sales.csv --market-share 0.5 --output model.yaml")
+    given = "--products products.csv --model model.yaml"
+    for line in OPTIMIZE, f"evaluate {given} --assortment tea":
+        out = assortium(line).out
+        assert out.startswith("Forecast for the real market") and "fitted model only" in out
+    found = json.loads(assortium(f"evaluate {given} --assortment tea --json").out)
+    assert found["revenue"] == pytest.approx(2 / 3) == found["forecast"]["revenue"]
+    assert found["best"]["forecast"]["gain_interval"][0] > 0
+    sizes = json.loads(assortium(f"sweep {given} --sizes 1,2 --json").out)["results"]
+    assert [each["forecast"]["interval"][0] < each["revenue"] for each in sizes] == [True, True]
+    assert "95% interval" in assortium(f"sweep {given} --sizes 1").out
+    assert "takes no --rankings" in assortium(f"sweep {given} --rankings rankings.csv", 2).err

@@ -22,8 +22,8 @@ from assortium.results.result import Forecast
 from assortium.solvers.solve import solve
 
 PICKS = 20  # replicates that are optimized
-PICK_GAP = 0.005  # the search has its answer long before its proof
-SHORTEST_PICK, PICK_SECONDS = 0.02, 0.5
+PICK_GAP = 0.01  # the search has its answer long before its proof
+SHORTEST_PICK, PICK_SECONDS = 0.02, 2.0
 DEVIATIONS = 1.98  # for 95%, where a hundred replicates give the spread
 REVENUE, REACH = 0, 1
 
@@ -45,7 +45,7 @@ def forecast(
         return None
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the fit has warned
         offered = products.mask(assortment)
-        own, others = _values(model, products, offered)
+        (own,), (others,) = _values(model, products, np.array([offered]))
         optimism = np.zeros(2)
         if picked_for is not None:
             optimism = _optimism(model, products, offered, picked_for)
@@ -75,10 +75,10 @@ def with_gain(
     optimism, as far as they are alike: at most one standard deviation of the gain is taken off.
     """
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        before, after = (_values(model, products, products.mask(names)) for names in change)
+        own, others = _values(model, products, np.array(list(map(products.mask, change))))
     measure = REACH if _for_reach(request) else REVENUE
-    spread = float((after[1] - before[1])[:, measure].std(ddof=1))
-    gain = float((after[0] - before[0])[measure]) - min(found.optimism, spread)
+    spread = float((others[1] - others[0])[:, measure].std(ddof=1))
+    gain = float((own[1] - own[0])[measure]) - min(found.optimism, spread)
     return replace(
         found,
         gain=gain,
@@ -97,15 +97,17 @@ def _figures(problem: Any, offered: Bools) -> Floats:
 
 
 def _values(model: ChoiceModel, products: Products, offered: Bools) -> tuple[Floats, Floats]:
-    """Revenue and reach as estimated, and under each replicate."""
+    """For each row of `offered`, revenue and reach: as estimated, and under each replicate."""
     assert model.replicates is not None
-    if not offered.any():
-        return np.zeros(2), np.zeros((2, 2))
-    shelf, every = products._take(np.flatnonzero(offered)), offered[offered]
-    others = np.array([_figures(each._closed_form(shelf), every) for each in model.replicates])
-    if model.replicates.posterior:
-        return others.mean(axis=0), others
-    return _figures(model._closed_form(shelf), every), others
+    used = np.flatnonzero(offered.any(axis=0) | (np.arange(len(products)) == 0))  # never none
+    shelf = products._take(used)
+
+    def under(each: ChoiceModel) -> list[Floats]:
+        problem = each._closed_form(shelf)
+        return [_figures(problem, row) for row in offered[:, used]]
+
+    others = np.stack(list(map(under, model.replicates)), axis=1)
+    return others.mean(axis=1) if model.replicates.posterior else np.array(under(model)), others
 
 
 def _optimism(model: ChoiceModel, products: Products, offered: Bools, request: Request) -> Floats:

@@ -11,6 +11,7 @@ from assortium.errors import InputError, listed, suggestion, warn
 from assortium.formats.grid import factorize
 from assortium.formats.values import real_number
 from assortium.models.arguments import items_of, probabilities, rescaled
+from assortium.models.conjoint import neighbours
 from assortium.models.logit import MixedMNL
 from assortium.models.model import ChoiceModel
 from assortium.problem.choices import is_price
@@ -251,9 +252,7 @@ def level_blend(attribute: str, level: str, known: Collection[str]) -> dict[str,
     if not alike and is_price(attribute) and isinstance(price := _level_key(level), float):
         grid = {key: each for each in known if isinstance(key := _level_key(each), float)}
         if grid and min(grid) < price < max(grid):
-            low, high = max(p for p in grid if p < price), min(p for p in grid if p > price)
-            along = (price - low) / (high - low)
-            return {grid[low]: 1 - along, grid[high]: along}
+            return {list(grid.values())[at]: weight for at, weight in neighbours([*grid], price)}
     if len(alike) != 1:
         hint = suggestion(level, known)
         if attribute == PRODUCT and not hint:

@@ -60,7 +60,8 @@ class DesignLogit(MixedMNL):
     def for_design(self, design: Design) -> "DesignLogit":
         """The same customers and competitors, for other candidates."""
         other = copy.copy(self)
-        other._score(self.model, design, design.candidates()).check_coverage(design)
+        candidates = design.candidates(one_price=True)
+        other._score(self.model, design, candidates).check_coverage(design)
         return other
 
     def _against_the_rest(self, design: Design) -> Floats:

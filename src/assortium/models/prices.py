@@ -11,7 +11,7 @@ from assortium.errors import InputError
 from assortium.formats.numbers import parse_number
 from assortium.models.attributes import PRODUCT
 from assortium.models.candidates import DesignLogit
-from assortium.models.conjoint import Design, Level
+from assortium.models.conjoint import Design, Level, neighbours
 from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.choices import is_price
 from assortium.problem.products import VARIANT_MARK, Products
@@ -57,12 +57,9 @@ def _revenue_at(price: float, prices: Floats, revenues: Floats) -> float:
     prices, first = np.unique(prices, return_index=True)
     if len(prices) == 1:
         return float(revenues[0] + price - prices[0])
-    upper = np.clip(np.searchsorted(prices, price), 1, len(prices) - 1)
-    (low, high), (less, more) = (
-        prices[upper - 1 : upper + 1],
-        revenues[first[upper - 1 : upper + 1]],
+    return float(
+        sum(revenues[first[at]] * weight for at, weight in neighbours(prices.tolist(), price))
     )
-    return float(less + (more - less) * (price - low) / (high - low))
 
 
 def _with_row(products: Products, model: ChoiceModel, name: str) -> Products:
