@@ -187,7 +187,9 @@ class Rules(NamedTuple):
         return bool(((lower <= activity) & (activity <= upper)).all())
 
     def only(self, rules: Sequence[int]) -> "Rules":
-        rows = np.flatnonzero(np.isin(self.owner, rules))
+        return self.rows(np.flatnonzero(np.isin(self.owner, rules)))
+
+    def rows(self, rows: Ints) -> "Rules":
         kept = self.matrix[rows], self.lower[rows], self.upper[rows], self.owner[rows]
         return Rules(*kept, self.labels)
 

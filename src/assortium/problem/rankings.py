@@ -60,6 +60,16 @@ class Rankings(NamedTuple):
     def select(self, keep: Bools) -> "Rankings":
         return Rankings.from_lengths(self.lengths[keep], self.items[np.repeat(keep, self.lengths)])
 
+    def take(self, customers: Ints) -> "Rankings":
+        """As `select`, by number, in time that follows what is taken."""
+        lengths = self.starts[customers + 1] - (starts := self.starts[customers])
+        return Rankings.from_lengths(lengths, self.items[spans(starts, lengths)])
+
+    def running_sums(self, values: Ints | Bools) -> Ints:
+        """For each entry, the sum of `values` from the top of its ranking down to it."""
+        sums = np.append(0, np.cumsum(values))
+        return sums[1:] - np.repeat(sums[self.starts[:-1]], self.lengths)
+
     def cut(self, cutoff: int | None) -> "Rankings":
         """Each customer's first `cutoff` products."""
         if cutoff is None or cutoff >= self.lengths.max():
@@ -75,6 +85,11 @@ class Rankings(NamedTuple):
         bought = np.full(len(first), -1, dtype=np.int32)
         bought[buys] = self.items[first[buys]]
         return bought
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these `lengths` from these `starts`, end to end."""
+    return np.arange(lengths.sum()) + np.repeat(starts - np.cumsum(lengths) + lengths, lengths)
 
 
 def _best_first(utility: Floats, count: int) -> Ints:

@@ -70,6 +70,7 @@ class Settings:
     margin: float = 0.0  # money within which a search for several must not trust its own sums
     pauses: _Pauses = field(default_factory=lambda: _this_thread.pauses, repr=False)
     backend_settings: str = "default"
+    work_limit: float = float("inf")  # counted work at which a tree search stops, as if out of time
 
     def restarted(self, progress: Callable[[Progress], None] | None = None) -> "Settings":
         """The same settings, with the clock at zero."""

@@ -22,6 +22,7 @@ from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.constraints import Rules
 from assortium.problem.instance import Instance
 from assortium.problem.mixture import LogitMixture
+from assortium.problem.rankings import spans
 
 NOWHERE = np.iinfo(np.int32).max  # the place in a ranking of buying nothing
 
@@ -44,6 +45,11 @@ class Padding:
         breakable = (needs.maximum(0).sum(axis=1) > 0) & (needs.minimum(0).sum(axis=1) < least)
         self._needs: Floats = needs[np.flatnonzero(breakable)].toarray()
         self._least: Floats = least[breakable]
+
+    @property
+    def never_needed(self) -> Bools:
+        """The products that pad any assortment in which nobody buys them."""
+        return np.asarray(self.may_pad & (self._needs <= 0).all(axis=0))
 
     def idle(self, products: Ints) -> Bools:
         """Which of `products` pad them unless a rule needs it. More products cannot undo that."""
@@ -118,8 +124,7 @@ class Padding:
         table = self._places
         starts = table.indptr[products]
         counts = table.indptr[products + 1] - starts
-        slots = np.repeat(np.arange(len(products)), counts)
-        entries = np.arange(len(slots)) + (starts - np.cumsum(counts) + counts)[slots]
+        slots, entries = np.repeat(np.arange(len(products)), counts), spans(starts, counts)
         return slots, table.indices[entries], table.data[entries]
 
     def _purchases(self, products: Ints) -> tuple[Ints, Ints]:

@@ -201,7 +201,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self.status = "interrupted"
 
     def _check_time(self) -> None:
-        if self.settings.remaining == 0:
+        if self.settings.remaining == 0 or self.work > self.settings.work_limit:
             self.status, self.stop[0] = "time_limit", 1
 
     def _wait(self) -> None:

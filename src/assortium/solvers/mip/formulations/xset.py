@@ -26,7 +26,7 @@ class Continuations(NamedTuple):
         return Size(product_count + self.set_count, 3 * len(self.product) + self.set_count)
 
 
-def _prefix_sets(rankings: Rankings, product_count: int, seed: int = 0) -> tuple[Ints, int]:
+def prefix_sets(rankings: Rankings, product_count: int, seed: int = 0) -> tuple[Ints, int]:
     """Number the set of products up to each entry, so that equal sets share a number.
 
     A set is known by the sum of its products' random 64-bit keys. A second, independent sum must
@@ -38,13 +38,13 @@ def _prefix_sets(rankings: Rankings, product_count: int, seed: int = 0) -> tuple
     sums = running[:, 1:] - running[:, rankings.starts[rankings.owners]]
     _, first, number = np.unique(sums[0], return_index=True, return_inverse=True)
     if (sums[1] != sums[1][first[number]]).any():
-        return _prefix_sets(rankings, product_count, seed + 1)
+        return prefix_sets(rankings, product_count, seed + 1)
     return number, len(first)
 
 
 def continuations(data: Scaled) -> Continuations:
     rankings, count = data.rankings, len(data.revenue)
-    after, set_count = _prefix_sets(rankings, count)
+    after, set_count = prefix_sets(rankings, count)
     before = np.roll(after, 1)
     before[rankings.starts[:-1]] = -1
     _, first, pair = np.unique(
@@ -56,7 +56,7 @@ def continuations(data: Scaled) -> Continuations:
 
 def final_set_count(data: Scaled) -> int:
     """The number of distinct sets that end a ranking."""
-    after, _ = _prefix_sets(data.rankings, len(data.revenue))
+    after, _ = prefix_sets(data.rankings, len(data.revenue))
     return len(np.unique(after[data.rankings.starts[1:] - 1]))
 
 
