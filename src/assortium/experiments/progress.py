@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from pathlib import Path
+from statistics import fmean, median
 from typing import NamedTuple
 
 from assortium.experiments.execution import Job
@@ -13,7 +14,7 @@ from assortium.solvers.methods import METHOD_TABLE
 
 # First guesses, in seconds. The jobs that end then correct those of their kind.
 SHORT_JOB = 0.7
-LONGER_JOBS = {"compile_kernels": 10.0, "figures": 10.0, "report": 4.0, "pdf": 4.0}
+LONGER_JOBS = {"compile_kernels": 10.0, "figure": 2.0, "report": 4.0, "pdf": 4.0}
 BACKEND_START = 2.0
 BACKEND_ENTRY = 1e-3  # for each entry of a sample's rankings
 USUAL_ENTRIES = 10_000  # where the path does not tell them
@@ -77,32 +78,32 @@ class Progress:
         self.running: dict[int, float] = {}  # when each began
         self.done = 0
         self._left = Counter(work.values())
-        self._took: dict[tuple[str, str], float] = defaultdict(float)
-        self._guessed: dict[tuple[str, str], float] = defaultdict(float)
+        self._paces: dict[tuple[str, str], list[float]] = defaultdict(list)  # time over guess
         self._spent = self._share = 0.0
 
     def finish(self, job: int, now: float) -> None:
         work, began = self.work[job], self.running.pop(job, now)
         seconds = now - began if self.timed else work.seconds
-        self._took[work.kind] += seconds
-        self._guessed[work.kind] += work.seconds
+        self._paces[work.kind].append(seconds / work.seconds)
         self._spent += seconds * work.cores
         self._left[work] -= 1
         self.done += 1
 
-    def _expected(self, work: Work) -> float:
-        """In core seconds. The guess counts as one more job, lest one quick job mislead."""
-        pace = (self._took[work.kind] + work.seconds) / (self._guessed[work.kind] + work.seconds)
-        return min(pace * work.seconds, work.most_seconds) * work.cores
-
     def share(self, now: float) -> float:
         """It never falls, and is 1 only at the end."""
-        spent = self._spent
-        left = sum(count * self._expected(work) for work, count in self._left.items())
-        for job, began in self.running.items() if self.timed else ():
-            so_far = (now - began) * self.work[job].cores
-            spent += so_far
-            left -= min(so_far, 0.9 * self._expected(self.work[job]))
+        running = [(self.work[job], now - began) for job, began in self.running.items()]
+        running *= self.timed
+        # The median over the kinds tells how fast the machine is, and counts as one job of each.
+        known = [fmean(paces) for paces in self._paces.values()]
+        usual = median(known or [max(1, so_far / work.seconds) for work, so_far in running] or [1])
+        pace = {kind: fmean([usual, *paces]) for kind, paces in self._paces.items()}
+
+        def expected(work: Work) -> float:
+            return min(pace.get(work.kind, usual) * work.seconds, work.most_seconds)
+
+        spent = self._spent + sum(so_far * work.cores for work, so_far in running)
+        left = sum(count * expected(work) * work.cores for work, count in self._left.items())
+        left -= sum(min(so_far, 0.9 * expected(work)) * work.cores for work, so_far in running)
         self._share = max(self._share, spent / (spent + left) if left else 1.0)
         return self._share
 
