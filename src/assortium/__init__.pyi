@@ -54,6 +54,8 @@ from .estimation.result import Fit as Fit
 from .estimation.result import Coefficient as Coefficient
 from .estimation.result import ClassCount as ClassCount
 from .estimation.result import HeldOut as HeldOut
+from .estimation.result import Trial as Trial
+from .estimation.result import Sampling as Sampling
 
 # Results
 from .results.result import Result as Result

@@ -45,7 +45,8 @@ def assemble(
         summary=choices.summary,
         warnings=[UNPLACED] * unplaced + doubts + warnings + diagnosis.data_warnings(choices),
         doubts=doubts,
-        _fitted=fitted,
+        _parameters=fitted,
+        _panel=fitted.panel,
     )
 
 

@@ -1,10 +1,28 @@
-"""From a request to a fit, of the type that was asked for or that held-out data prefers."""
+"""From a request to a fit, of the model that was asked for or that held-out data prefers."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from assortium.arrays import Floats, Ints
 from assortium.errors import InputError, warn
-from assortium.estimation.estimators import estimator
+from assortium.estimation.estimators import AUTO, ESTIMATORS, estimator
+from assortium.estimation.progress import stage
 from assortium.estimation.request import FitRequest
-from assortium.estimation.result import Fit
+from assortium.estimation.result import Fit, Trial
 from assortium.problem.choices import Choices
+
+FOLDS = 4
+LEAST_CLUSTERS = 10
+ENOUGH_HELD_OUT = 1000  # clusters, beyond which no more folds are run
+CLEAR = 2.0  # standard errors by which a model must beat one that is preferred to it
+
+
+class _Model(NamedTuple):
+    type: str
+    variant: str
+    request: FitRequest
 
 
 def estimate(choices: Choices, request: FitRequest) -> Fit:
@@ -13,9 +31,58 @@ def estimate(choices: Choices, request: FitRequest) -> Fit:
             f"{choices.source}: {choices.no_purchases:,.0f} customers in it bought nothing, so the "
             "data itself says how many buy; drop --market-share, or else drop those transactions"
         )
-    if reason := estimator(request.type).unsuited(choices, request):
-        raise InputError(f"{choices.source}: --type {request.type} does not apply: {reason}")
-    fitted = estimator(request.type).fit(choices, request)
-    for message in fitted.warnings:
+    types = list(ESTIMATORS) if request.type == AUTO else [request.type]
+    reasons = {name: estimator(name).unsuited(choices, request) for name in types}
+    if all(reasons.values()):
+        raise InputError(f"{choices.source}: --type {types[0]} does not apply: {reasons[types[0]]}")
+    models = [
+        _Model(name, *variant)
+        for name in types
+        if not reasons[name]
+        for variant in estimator(name).variants(choices, request).items()
+    ]
+    chosen, trials = models[0], []
+    if len(models) > 1 or request.type == AUTO:
+        chosen, trials = _compare(choices, models, request.seed)
+    trials += [Trial(name, "", reason=reason) for name, reason in reasons.items() if reason]
+    fitted = estimator(chosen.type).fit(choices, chosen.request)
+    warnings = fitted.warnings + request.unused_by(chosen.type)
+    for message in warnings:
         warn(f"{choices.source}: {message}")
-    return fitted
+    return replace(fitted, type=chosen.type, comparison=trials, warnings=warnings)
+
+
+def _compare(choices: Choices, models: list[_Model], seed: int) -> tuple[_Model, list[Trial]]:
+    """A type's variants are tried, simplest first, for as long as they improve."""
+    labels = np.arange(len(choices)) if choices.clusters is None else choices.clusters
+    load = np.bincount(choices.outcomes.transaction, choices.amounts, len(choices))
+    cluster = np.unique(np.where(load > 0, labels, labels[load.argmax()]), return_inverse=True)[1]
+    if cluster.max() + 1 < LEAST_CLUSTERS:
+        reason = f"to hold some out takes {LEAST_CLUSTERS} respondents, periods or transactions"
+        return models[0], [Trial(*m[:2], chosen=m is models[0], reason=reason) for m in models]
+    fold = _folds(cluster.max() + 1, seed)
+    tried: list[_Model] = []
+    scores: list[Floats] = []  # by held-out cluster
+    for model in models:
+        own = [each.sum() for m, each in zip(tried, scores, strict=True) if m.type == model.type]
+        if len(own) < 2 or own[-1] > own[-2]:
+            with stage(f"Trying {model.type}{', ' * bool(model.variant)}{model.variant}"):
+                values = estimator(model.type).cross_validate(choices, model.request, fold[cluster])
+            tried.append(model)
+            scores.append(np.bincount(cluster, values)[fold >= 0])
+    table = np.array(scores) / load[fold[cluster] >= 0].sum()
+    behind = table[table.sum(axis=1).argmax()] - table
+    gaps, errors = behind.sum(axis=1), behind.std(axis=1, ddof=1) * np.sqrt(table.shape[1])
+    close = [m for m, gap, error in zip(tried, gaps, errors, strict=True) if gap <= CLEAR * error]
+    chosen = next(model for model in close if model.type == close[-1].type)
+    figures = np.c_[table.sum(axis=1), gaps, errors].tolist()
+    return chosen, [
+        Trial(model.type, model.variant, model is chosen, *row)
+        for model, row in zip(tried, figures, strict=True)
+    ]
+
+
+def _folds(clusters: int, seed: int) -> Ints:
+    """Each cluster's fold, or -1 if enough others are held out."""
+    fold = np.random.default_rng(seed).permutation(clusters) % FOLDS
+    return np.where(fold * (clusters // FOLDS) < ENOUGH_HELD_OUT, fold, -1)

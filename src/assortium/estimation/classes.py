@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, logsumexp
 
-from assortium.arrays import Floats
+from assortium.arrays import Floats, Ints
 from assortium.errors import InputError, listed
 from assortium.estimation import diagnosis, inference
 from assortium.estimation.assembly import assemble, fitted_logit
 from assortium.estimation.contrasts import Contrasts
+from assortium.estimation.folds import held_out_scores
 from assortium.estimation.likelihood import Likelihood, Maximum, maximize, maximize_classes
 from assortium.estimation.market import full_range_log_odds
 from assortium.estimation.replicates import class_draws, class_errors
@@ -22,12 +23,11 @@ from assortium.models.model import log_odds_of
 from assortium.problem.choices import Choices, is_price
 
 SHARE = "class share"
+TRIAL_STARTS = 3
 
 
 def fit_classes(choices: Choices, request: FitRequest) -> Fit:
-    """Without attributes, each class has a constant for each product."""
-    columns = choices.attributes or ({PRODUCT: choices.product} if choices.product else {})
-    terms = Terms(columns, levelled=bool(choices.no_purchases))
+    terms = Terms.of(choices)
     data = Contrasts(choices, terms)
     diagnosis.refuse_collinearity(choices, terms, data)
     found, chosen, tried = _best_by_bic(choices, data, request)
@@ -55,7 +55,7 @@ def fit_classes(choices: Choices, request: FitRequest) -> Fit:
         return point.coefficients, point.shares
 
     settings: Settings | None = terms.settings(choices)
-    if list(columns) == [PRODUCT]:
+    if list(terms.columns) == [PRODUCT]:
         shifts, settings = [(each[PRODUCT], each.get(CONSTANT, 0.0)) for each in classes], None
         classes = [{name: worths[name] + shift for name in worths} for worths, shift in shifts]
     shares = found.point.shares
@@ -77,6 +77,29 @@ def fit_classes(choices: Choices, request: FitRequest) -> Fit:
     held_out = inference.held_out_fit(data, request, refit)
     tried = tried if max(request.classes) > 1 else []
     return replace(common, bic=chosen.bic, class_counts=tried, held_out=held_out, log_odds=log_odds)
+
+
+def cross_validate_classes(choices: Choices, request: FitRequest, fold: Ints) -> Floats:
+    """The first fold's fit is the best of a few starts, and the others' climb from there."""
+    terms, (count,) = Terms.of(choices), request.classes
+    data = Contrasts(choices, terms)
+    if choices.attributes:
+        diagnosis.refuse_collinearity(choices, terms, data)
+
+    def score(rests: list[Floats], held: list[Ints]) -> list[Floats]:
+        start, values = maximize(data, rests[0]).point.parameters, []
+        if count > 1:
+            starts = min(request.starts, TRIAL_STARTS)
+            start = maximize_classes(data, rests[0], start, count, starts, request.seed)[
+                0
+            ].point.parameters
+        for weights, units in zip(rests, held, strict=True):
+            point = Likelihood(data, weights, count).climb(start)
+            given = [data.predict(row).log_likelihoods[units] for row in point.coefficients]
+            values.append(logsumexp(given, axis=0, b=point.shares[:, None]))
+        return values
+
+    return held_out_scores(data, fold, score)
 
 
 def _best_by_bic(

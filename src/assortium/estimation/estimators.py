@@ -17,11 +17,14 @@ if TYPE_CHECKING:
     from assortium.estimation.result import Fit
     from assortium.problem.choices import Choices
 
+# Of types that predict about equally well, `auto` takes the later: it assumes less.
 ESTIMATORS = {
     "logit": "assortium.estimation.logit",
     "markov_chain": "assortium.estimation.markov",
+    "hierarchical": "assortium.estimation.hierarchical",
 }
-TYPES = tuple(ESTIMATORS)
+AUTO = "auto"
+TYPES = (*ESTIMATORS, AUTO)
 
 
 class Estimator(Protocol):
@@ -29,6 +32,9 @@ class Estimator(Protocol):
 
     def unsuited(self, choices: Choices, request: FitRequest) -> str | None:
         """Why this type cannot be fitted to this data, if so."""
+
+    def variants(self, choices: Choices, request: FitRequest) -> dict[str, FitRequest]:
+        """The forms that held-out data should choose among, by name and simplest first."""
 
     def fit(self, choices: Choices, request: FitRequest) -> Fit: ...
 

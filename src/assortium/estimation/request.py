@@ -1,7 +1,7 @@
 """What a fit is asked for, checked once."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -10,7 +10,14 @@ from assortium.errors import InputError, described
 from assortium.formats.values import real_number, whole_number
 from assortium.models.model import log_odds_of
 
-MOST_CLASSES, MOST_STARTS = 50, 10_000
+MOST_CLASSES = 50
+_RANGES = {
+    "starts": (1, 10_000),
+    "components": (1, 50),
+    "chains": (1, 64),
+    "iterations": (20, 1_000_000),
+    "threads": (1, 1024),
+}
 
 
 @dataclass(frozen=True)
@@ -23,14 +30,31 @@ class FitRequest:
     starts: int
     seed: int
     type: str = "logit"
+    components: int | None = None
+    negative: Sequence[str] = ()
+    chains: int | None = None
+    iterations: int | None = None
+    threads: int | None = None
 
     def __post_init__(self) -> None:
-        if (starts := self.starts) > MOST_STARTS:
-            raise InputError(f"starts must be at most {MOST_STARTS:,}, not {described(starts)}")
+        for name, (least, most) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and whole_number(value, name, least) > most:
+                raise InputError(f"{name} must be at most {most:,}, not {described(value)}")
         if self.market_share is not None:
             log_odds_of(self.market_share)
         if not 0 <= real_number(share := self.holdout, "holdout") < 1:
             raise InputError(f"holdout must be at least 0 and below 1 (0.2 is 20%), not {share:g}")
+
+    def unused_by(self, type: str) -> list[str]:
+        """A warning for each option that was given, and that this type of model does not take."""
+        own = {"classes": "logit"} if self.type == type and self.classes != [1] else {}
+        own |= dict.fromkeys(["components", "negative", "chains", "iterations"], "hierarchical")
+        return [
+            f"--{name} is for --type {owner}, so this {type} fit leaves it unused"
+            for name, owner in own.items()
+            if getattr(self, name) and owner != type
+        ]
 
 
 def class_counts(classes: Any) -> list[int]:

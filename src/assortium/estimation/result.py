@@ -93,6 +93,58 @@ class ClassCount:
     best_starts: int | None = None
 
 
+@dataclass(frozen=True)
+class Trial:
+    """A model that was judged by how it predicts held-out respondents or periods.
+
+    Attributes
+    ----------
+    type, variant : str
+        The variant is its number of classes or of normals, in words, where it has one.
+    chosen : bool
+    log_likelihood : float or None
+        For each held-out choice.
+    behind, standard_error : float or None
+        How far that is below the best model's, and the standard error of that difference.
+    reason : str or None
+        Why it has no score.
+    """
+
+    type: str
+    variant: str
+    chosen: bool = False
+    log_likelihood: float | None = None
+    behind: float | None = None
+    standard_error: float | None = None
+    reason: str | None = None
+
+    @property
+    def label(self) -> str:
+        """The type, with its variant."""
+        return f"{self.type} ({self.variant})" if self.variant else self.type
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How the posterior of a hierarchical fit was sampled.
+
+    Attributes
+    ----------
+    components : int
+        How many normals the population is a mixture of, at most.
+    chains, iterations : int
+        The iterations are those of each chain after its warm-up.
+    r_hat, effective_samples : float
+        The worst, over all of the population's means and spreads.
+    """
+
+    components: int
+    chains: int
+    iterations: int
+    r_hat: float
+    effective_samples: float
+
+
 class Panel(NamedTuple):
     """A respondent's part-worths are the sum of `basis`, weighted by their row of `loadings`."""
 
@@ -130,8 +182,8 @@ class Fit:
         Each estimate, under its label in `table`.
     table : list of Coefficient
     errors : str
-        How the standard errors were found: "classical", "robust" with weights, or "clustered" by
-        respondent, or for counted sales by period.
+        How the standard errors were found: "classical", "robust" with weights, "clustered" by
+        respondent or period, or as "posterior" standard deviations.
     shares : list of float
         Of the latent classes, largest first.
     bic : float or None
@@ -151,6 +203,15 @@ class Fit:
         All that the fit warned of.
     doubts : list of str
         Those of the warnings that `optimize` repeats.
+    type : str
+        The type of model that was fitted, which is never "auto".
+    comparison : list of Trial
+        The models that held-out data chose among, if it did.
+    spreads : dict
+        Of a hierarchical fit: each coefficient's standard deviation in the population.
+        `coefficients` are then the population's means.
+    sampling : Sampling or None
+        Of a hierarchical fit.
     shrinkage : float or None
         Of a Markov chain: the pseudo-visits to each product that held-out data preferred.
     """
@@ -175,13 +236,18 @@ class Fit:
     summary: str = ""
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    _parameters: Fitted | None = field(default=None, repr=False, compare=False)
+    _panel: Panel | None = field(default=None, repr=False, compare=False)
+    type: str = "logit"
+    comparison: list[Trial] = field(default_factory=list)
+    spreads: dict[str, float] = field(default_factory=dict)
+    sampling: Sampling | None = None
     shrinkage: float | None = None
-    _fitted: Fitted | None = field(default=None, repr=False, compare=False)
 
     @property
     def _parts(self) -> Fitted:
         document = {"type": "mnl", "utilities": self.utilities}
-        return self._fitted or Fitted(MNL(self.utilities), document)
+        return self._parameters or Fitted(MNL(self.utilities), document)
 
     @property
     def model(self) -> ChoiceModel:
@@ -201,8 +267,8 @@ class Fit:
         -------
         dict
         """
-        record = asdict(replace(self, _fitted=None))
-        del record["_fitted"]
+        record = asdict(replace(self, _parameters=None, _panel=None))
+        del record["_parameters"], record["_panel"]
         return {"format_version": FORMAT_VERSION} | record
 
     def to_model_file(self) -> dict[str, Any]:
@@ -237,7 +303,7 @@ class Fit:
         """
         import pandas as pd
 
-        if (panel := self._parts.panel) is None:
+        if (panel := self._panel) is None:
             raise InputError(
                 "part-worths need to know who chose; name that column with "
                 "--column respondent=HEADING"

@@ -64,6 +64,12 @@ class Terms:
             self.list += levels
         check_limit("coefficients to fit", len(self.list), MAX_FITTED_PRODUCTS)
 
+    @classmethod
+    def of(cls, choices: Choices) -> "Terms":
+        """Without attributes, there is a constant for each product."""
+        columns = choices.attributes or ({PRODUCT: choices.product} if choices.product else {})
+        return cls(columns, levelled=bool(choices.no_purchases))
+
     def __len__(self) -> int:
         return len(self.list)
 

@@ -20,7 +20,7 @@ class FitOptions(Schema):
     type: str | None = None
     attributes: list[str] | str | None = None
     categorical: list[str] | str | None = None
-    classes: int | list[int] | str = 1
+    classes: int | list[int] | str | None = None
     market_share: float | None = Field(None, gt=0, lt=1)
     column: dict[str, OneOrMore[str]] | list[str] | None = None
     no_purchase: str | None = None
@@ -33,6 +33,10 @@ class FitOptions(Schema):
     missing: OneOrMore[str] | None = None
     sheet: str | None = None
     shelf: Literal["all"] | None = None
+    components: int | None = Field(None, ge=1)
+    negative: list[str] | str | None = None
+    chains: int | None = Field(None, ge=1)
+    iterations: int | None = Field(None, ge=1)
 
 
 def write_fit(fitted: "Fit", model: FilePath | None, partworths: FilePath | None = None) -> None:

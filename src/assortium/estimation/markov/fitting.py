@@ -32,8 +32,6 @@ ALWAYS_OFFERED = (
 def unsuited(choices: Choices, request: FitRequest) -> str | None:
     if choices.product is None or choices.attributes.keys() - {PRODUCT} or choices.outside:
         return "a Markov chain knows products by name only; leave out --attributes"
-    if request.classes != [1] and request.type != "auto":
-        return "a Markov chain has no latent classes; leave out --classes"
     if choices.worst is not None or (choices.forced is not None and choices.no_purchases):
         return "it needs purchases from shelves, not worst picks or forced choices"
     if (count := len(choices.product.names)) > MOST_PRODUCTS:
@@ -46,6 +44,10 @@ def unsuited(choices: Choices, request: FitRequest) -> str | None:
     if shelves.work > (MOST_WORK_UNASKED if request.type == "auto" else MOST_WORK):
         return f"{len(shelves.offered):,} different shelves of {count:,} products take too long"
     return None
+
+
+def variants(choices: Choices, request: FitRequest) -> dict[str, FitRequest]:
+    return {"": request}
 
 
 def cross_validate(choices: Choices, request: FitRequest, fold: Ints) -> Floats:
