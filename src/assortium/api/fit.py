@@ -90,7 +90,7 @@ def fit(
     negative : list of str or str, optional
         Numeric attributes, such as price, whose coefficient a hierarchical model keeps below 0.
     chains, iterations : int, optional
-        By default 4 chains, each of 500 iterations after its warm-up, or of up to 4,000 if they
+        By default 4 chains, each of 500 iterations after its warm-up, or of up to 2,000 if they
         need that to converge.
     threads : int, optional
         For the chains; by default one for each core. The result is the same with any number.

@@ -69,7 +69,7 @@ class Estimation(Group):
     ] = None
     chains: Annotated[int | None, _bayes("How many chains; by default 4.")] = None
     iterations: Annotated[
-        int | None, _bayes("Of each chain; by default 500 to 4,000, as needed.")
+        int | None, _bayes("Of each chain; by default 500 to 2,000, as needed.")
     ] = None
     threads: Annotated[int | None, _bayes("For the chains. It does not change the result.")] = None
 

@@ -23,7 +23,7 @@ from assortium.models.model import log_odds_of
 from assortium.problem.choices import Choices, is_price
 
 SHARE = "class share"
-TRIAL_STARTS = 3
+TRIAL_STARTS = 2
 
 
 def fit_classes(choices: Choices, request: FitRequest) -> Fit:

@@ -9,7 +9,7 @@ from assortium.compiled.simd import WIDTH, load, store, total
 from assortium.estimation.hierarchical.blocks import Singles, new_block, weighted_outer
 from assortium.estimation.hierarchical.interweaving import move_together, place
 from assortium.estimation.hierarchical.likelihood import Tasks, constrain, in_blocks
-from assortium.estimation.hierarchical.matrices import assign, mixed
+from assortium.estimation.hierarchical.matrices import assign, mixed, rescaled
 from assortium.estimation.hierarchical.population import (
     draw_centre,
     draw_components,
@@ -53,6 +53,7 @@ class Chain:
             between=np.ones(terms),
             centre_precision=np.full(terms, 1 / WIDE_VARIANCE),
             freedom=np.array([FREEDOM]),
+            scales=np.full(terms, FREEDOM * START_SPREAD**2),
             rate=np.ones(1),
         )
         # Weighted people tell as much as Kish's effective number of them.
@@ -96,6 +97,11 @@ class Chain:
         self._sums += sums
         return Draws(shares[kept], means[kept], np.linalg.cholesky(np.linalg.inv(precisions[kept])))
 
+    def warm_up_again(self, iterations: int) -> None:
+        """All that went before then counts as warm-up too."""
+        self.warm_up = self.done + iterations
+        self._sums[:] = 0
+
     def respondent_means(self) -> Floats:
         """Each respondent's posterior mean."""
         rows = self._sums.mT.reshape(-1, self._sums.shape[1])
@@ -119,7 +125,9 @@ def _learn_mass(
     """Over the posterior, the gradient's outer product has the information as its mean."""
     outer = weighted_outer(people.weights, people.gradients, people.gradients)
     assign(tuning.information, mixed(1 - rate, tuning.information, rate / count, outer))
-    assign(tuning.precision, mixed(1 - rate, tuning.precision, rate, population.precision))
+    degrees = population.freedom[0] + len(outer) - 1
+    standard = rescaled(population.precision, population.scales, 0.5)
+    assign(tuning.precision, mixed(1 - rate, tuning.precision, rate / degrees, standard))
 
 
 @kernel
@@ -158,7 +166,7 @@ def _iterate(
         draw_precision(rng, prior, people, population, count)
         draw_components(rng, people, population, sizes)
         draw_centre(rng, prior, population)
-        move_together(rng, tasks, prior, people, population, tuning, sizes, count, learning)
+        move_together(rng, tasks, people, population, tuning, sizes, count, learning)
         if iteration >= warm_up:
             _add_coefficients(sums, tasks, people)
         for k in range(len(sizes)):

@@ -34,10 +34,11 @@ from assortium.estimation.hierarchical.matrices import (
     log_determinant,
     mixed,
     product,
+    rescaled,
     transposed,
 )
-from assortium.estimation.hierarchical.population import residuals, variance_posterior
-from assortium.estimation.hierarchical.state import Population, Prior, Respondents, Tuning
+from assortium.estimation.hierarchical.population import residuals
+from assortium.estimation.hierarchical.state import Population, Respondents, Tuning
 
 LEAPS, ACCEPTANCE = 6, 0.75
 
@@ -75,9 +76,9 @@ def place(people: Respondents, tasks: Tasks, features: Singles, loadings: Floats
 
 @kernel
 def _log_posterior(
-    prior: Prior, people: Respondents, population: Population, features: Singles, loadings: Floats
+    people: Respondents, population: Population, features: Singles, loadings: Floats
 ) -> tuple[float, Floats]:
-    """Of the loadings, with its gradient. The attributes' variances are integrated out."""
+    """Of the loadings, with its gradient."""
     (components, terms), freedom = population.means.shape, population.freedom[0]
     value, force = 0.0, weighted_outer(people.weights, features, people.gradients)
     for at in range(0, people.values.size, WIDTH):
@@ -89,14 +90,12 @@ def _log_posterior(
             value -= tightness[term] * loadings[row, term] ** 2 / 2
 
     root = inverse_root(gram(loadings[1 + components :]))
-    precision, power, scale = gram(root), freedom + 2 * terms - 1, np.empty(terms)
-    gammas = variance_posterior(prior, precision, freedom, population.rate[0])
+    precision, power = gram(root), freedom + 2 * terms - 1
     value += power / 2 * log_determinant(root)
-    for attribute in range(len(gammas)):
-        value -= gammas[attribute, 0] * np.log(gammas[attribute, 1])
     for term in range(terms):
-        scale[term] = freedom * gammas[prior.attribute[term], 0] / gammas[prior.attribute[term], 1]
-    bend = mixed(1.0, product(product(precision, diagonal(scale)), precision), -power, precision)
+        value -= population.scales[term] * precision[term, term] / 2
+    curved = product(product(precision, diagonal(population.scales)), precision)
+    bend = mixed(1.0, curved, -power, precision)
     rows = force[1 + components :]
     assign(rows, mixed(1.0, rows, 1.0, product(loadings[1 + components :], bend)))
     return value, force
@@ -113,7 +112,8 @@ def _inverse_roots_of_mass(
     assign(roots[0], inverse_root(mixed(count, information, 1.0, centre)))
     for k in range(len(sizes)):
         assign(roots[1 + k], inverse_root(mixed(sizes[k], information, 1.0, between)))
-    assign(roots[-1], inverse_root(mixed(count, information, 2 * degrees, tuning.precision)))
+    usual = rescaled(tuning.precision, population.scales, -0.5)
+    assign(roots[-1], inverse_root(mixed(count, information, 2 * degrees**2, usual)))
     return roots
 
 
@@ -146,7 +146,6 @@ def _drift(loadings: Floats, step: float, roots: Floats, momentum: Floats) -> No
 def move_together(
     rng: Generator,
     tasks: Tasks,
-    prior: Prior,
     people: Respondents,
     population: Population,
     tuning: Tuning,
@@ -156,7 +155,7 @@ def move_together(
 ) -> None:
     features, loadings = _factorized(people, population)
     roots = _inverse_roots_of_mass(population, tuning, sizes, count)
-    value, force = _log_posterior(prior, people, population, features, loadings)
+    value, force = _log_posterior(people, population, features, loadings)
     momentum, energy = np.empty(loadings.shape), -value
     for row in range(len(momentum)):
         for term in range(momentum.shape[1]):
@@ -170,7 +169,7 @@ def move_together(
         _kick(momentum, step if leap else step / 2, roots, force)
         _drift(loadings, step, roots, momentum)
         place(moved, tasks, features, loadings)
-        value, force = _log_posterior(prior, moved, population, features, loadings)
+        value, force = _log_posterior(moved, population, features, loadings)
     accepted = np.log(rng.random()) < energy + value - _kick(momentum, step / 2, roots, force)
     tuning.population_step[0] *= 1 + learning * (accepted - ACCEPTANCE)
     if accepted:

@@ -49,6 +49,15 @@ def diagonal(entries: Floats) -> Floats:
     return result
 
 
+@kernel
+def rescaled(matrix: Floats, scales: Floats, power: float) -> Floats:
+    """Each row and each column times its scale to this power."""
+    factors = diagonal(scales)
+    for i in range(len(scales)):
+        factors[i, i] **= power
+    return product(factors, product(matrix, factors))
+
+
 @kernel_in_place
 def assign(target: Floats, source: Floats) -> None:
     for i in range(len(source)):

@@ -47,7 +47,7 @@ def residuals(people: Respondents, population: Population) -> Singles:
 
 
 @kernel
-def variance_posterior(prior: Prior, precision: Floats, freedom: float, rate: float) -> Floats:
+def _variance_posterior(prior: Prior, precision: Floats, freedom: float, rate: float) -> Floats:
     """For each attribute, the shape and the rate of the gamma distribution of its variance."""
     gammas = np.empty((prior.attribute[-1] + 1, 2))
     for attribute in range(len(gammas)):
@@ -67,14 +67,14 @@ def _log_posterior_of_freedom(prior: Prior, population: Population, freedom: flo
     value -= degrees / 2 * log_determinant(inverse_root(population.precision))
     for term in range(terms):
         value += degrees / 2 * np.log(freedom / 2) - math.lgamma((degrees - term) / 2)
-    gammas = variance_posterior(prior, population.precision, freedom, population.rate[0])
+    gammas = _variance_posterior(prior, population.precision, freedom, population.rate[0])
     for g in range(len(gammas)):
         value += math.lgamma(gammas[g, 0]) - gammas[g, 0] * np.log(gammas[g, 1])
     return value
 
 
 @kernel
-def _draw_wishart_scale(rng: Generator, prior: Prior, population: Population) -> Floats:
+def _draw_wishart_scale(rng: Generator, prior: Prior, population: Population) -> None:
     """Update the freedom, the attributes' variances and their rate."""
     terms, freedom = len(population.precision), population.freedom[0]
     proposed = freedom * np.exp(rng.standard_normal() * 4 / (terms + 2))
@@ -82,16 +82,15 @@ def _draw_wishart_scale(rng: Generator, prior: Prior, population: Population) ->
     gain -= _log_posterior_of_freedom(prior, population, freedom)
     if proposed > 1 and np.log(rng.random()) < gain:
         population.freedom[0] = freedom = proposed
-    gammas = variance_posterior(prior, population.precision, freedom, population.rate[0])
-    scale, total = np.empty(terms), 0.0
+    gammas = _variance_posterior(prior, population.precision, freedom, population.rate[0])
+    total = 0.0
     for attribute in range(len(gammas)):
         variance = rng.standard_gamma(gammas[attribute, 0]) / gammas[attribute, 1]
         total += variance
         for term in range(terms):
             if prior.attribute[term] == attribute:
-                scale[term] = freedom * variance
+                population.scales[term] = freedom * variance
     population.rate[0] = rng.standard_gamma(1.0 + len(gammas)) / (1 + total)
-    return diagonal(scale)
 
 
 @kernel
@@ -100,7 +99,8 @@ def draw_precision(
 ) -> None:
     """From its Wishart posterior, by Bartlett's decomposition."""
     offsets, terms = residuals(people, population), len(population.precision)
-    scale = _draw_wishart_scale(rng, prior, population)
+    _draw_wishart_scale(rng, prior, population)
+    scale = diagonal(population.scales)
     root = inverse_root(mixed(1.0, scale, 1.0, weighted_outer(people.weights, offsets, offsets)))
     degrees, bartlett = population.freedom[0] + terms - 1 + count, np.zeros((terms, terms))
     for i in range(terms):

@@ -22,10 +22,10 @@ from assortium.estimation.request import FitRequest
 from assortium.models.hierarchical import Draws, below_zero
 from assortium.solvers.task import available_cores
 
-CHAINS, WARM_UP, ITERATIONS, MOST_DOUBLINGS = 4, 300, 500, 3
+CHAINS, WARM_UP, ITERATIONS, MOST_DOUBLINGS = 4, 300, 500, 2
 BRIEF_WARM_UP, BRIEF_ITERATIONS, BRIEF_DRAWS = 200, 150, 50  # where only a prediction is wanted
 KEPT_DRAWS = 200
-MOST_R_HAT, LEAST_EFFECTIVE = 1.05, 100
+MOST_R_HAT, LEAST_EFFECTIVE = 1.1, 40  # as Gelman et al. advise in Bayesian Data Analysis
 BATCH_CELLS = 20_000_000  # iterations times cells of data between reports: a tenth of a second
 COMPILING = partial(report, "Compiling the sampler. This happens only on the first run")
 
@@ -43,7 +43,7 @@ class Posterior(NamedTuple):
 
 
 def sample(data: Contrasts, coding: Coding, request: FitRequest) -> Posterior:
-    """Unless their length is given, chains that have not converged are made twice as long."""
+    """Unless their length is given, chains that have not converged go on for twice as many."""
     tasks, order = arrange(data, coding, np.arange(len(data.weight)))
     prior, weights = Prior(coding.attribute, coding.of_levels), data.weight[order]
     length = request.iterations or ITERATIONS
@@ -55,21 +55,25 @@ def sample(data: Contrasts, coding: Coding, request: FitRequest) -> Posterior:
             )
             for seed in np.random.SeedSequence(request.seed).spawn(request.chains or CHAINS)
         ]
-    stride, kept, traces = max(1, len(chains) * length // KEPT_DRAWS), [], []
     for doubling in range(1 if request.iterations else MOST_DOUBLINGS + 1):
-        for batch in _advance(chains, warm_up + length * 2**doubling, request.threads, "Sampling"):
-            first = (len(batch[0].shares) + warm_up - chains[0].done) % stride
-            kept += [draws.take(slice(first, None, stride)) for draws in batch]
-            traces.append(np.array([moments(draws, coding) for draws in batch]))
-        trace = np.concatenate(traces, axis=1)
-        respondents = np.mean([chain.respondent_means() for chain in chains], axis=0)
-        draws = _thinned(Draws.joined(kept), KEPT_DRAWS)
-        found = Posterior(
-            draws, trace, r_hat(trace), effective_samples(trace), respondents[np.argsort(order)]
-        )
+        for chain in chains if doubling else ():
+            chain.warm_up_again(WARM_UP // 3)
+        found = _run(chains, length * 2**doubling, coding, request.threads)
         if not found.unsettled.any():
             break
-    return found
+    return found._replace(respondents=found.respondents[np.argsort(order)])
+
+
+def _run(chains: list[Chain], length: int, coding: Coding, threads: int | None) -> Posterior:
+    stride, kept, parts = max(1, len(chains) * length // KEPT_DRAWS), [], []
+    warm_up = chains[0].warm_up
+    for batch in _advance(chains, warm_up + length, threads, "Sampling"):
+        first = (len(batch[0].shares) + warm_up - chains[0].done) % stride
+        kept += [draws.take(np.arange(first, len(draws.shares), stride)) for draws in batch]
+        parts.append([moments(draws, coding) for draws in batch])
+    traces, draws = np.concatenate(parts, axis=1), _thinned(Draws.joined(kept), KEPT_DRAWS)
+    respondents = np.mean([chain.respondent_means() for chain in chains], axis=0)
+    return Posterior(draws, traces, r_hat(traces), effective_samples(traces), respondents)
 
 
 def sample_briefly(

@@ -45,6 +45,7 @@ class Population(NamedTuple):
     between: Floats
     centre_precision: Floats
     freedom: Floats
+    scales: Floats  # freedom times the variance of each coefficient's attribute
     rate: Floats
 
 
@@ -52,6 +53,6 @@ class Tuning(NamedTuple):
     """Learnt during the warm-up, and then left alone."""
 
     information: Floats  # in the choices of an average respondent
-    precision: Floats  # its running mean
+    precision: Floats  # its running mean, relative to what the prior expects
     respondent_steps: Singles
     population_step: Floats
