@@ -1,6 +1,7 @@
 """Model files."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from assortium.formats.text import FilePath, Spelling
 from assortium.io.user_code import load_function
 from assortium.models.additive import Exponomial, Probit
 from assortium.models.attributes import ConditionalLogit
+from assortium.models.hierarchical import HierarchicalLogit
 from assortium.models.logit import MNL, MixedMNL, NestedLogit, RandomCoefficients
 from assortium.models.markov import MarkovChain
 from assortium.models.model import ChoiceModel, RankCutoff, SalesOnly, UtilityFunction
@@ -80,10 +82,12 @@ def _nested(nests: list[_Nest], **others: Any) -> NestedLogit:
     return NestedLogit(nests=[(nest.products, nest.parameter) for nest in nests], **others)
 
 
-def _conditional(products: list[str] | None, **others: Any) -> ConditionalLogit:
+def _by_attributes(
+    build: type[ConditionalLogit], products: list[str] | None, **others: Any
+) -> ConditionalLogit:
     if products is not None:
         raise InputError("a conditional logit scores any products, so it takes no 'products'")
-    return ConditionalLogit(**others)
+    return build(**others)
 
 
 def _from_python(function: str, folder: Path, **others: Any) -> UtilityFunction:
@@ -109,9 +113,20 @@ _KINDS = {
     "mnl": _kind(MNL, utilities=Utilities),
     "mixed_mnl": _kind(MixedMNL, shares=list[float], utilities=list[Utilities]),
     "conditional_logit": _kind(
-        _conditional,
+        partial(_by_attributes, ConditionalLogit),
         coefficients=Coefficients | list[Coefficients],
         shares=(list[float] | None, None),
+        **_SETTINGS,
+    ),
+    "hierarchical": _kind(
+        partial(_by_attributes, HierarchicalLogit),
+        terms=dict[str, list[str]],
+        coding=str,
+        components=int,
+        draws=str,
+        negative=(list[int] | None, None),
+        shelves=(list[str] | None, None),
+        market_share=(float | None, None),
         **_SETTINGS,
     ),
     "random_coefficients": _kind(
