@@ -5,7 +5,7 @@ from support import ROOT
 from assortium import InputError, Instance
 from assortium.experiments import resources
 from assortium.experiments.config import Config
-from assortium.experiments.paths import Budget, Options
+from assortium.experiments.paths import Budget, Options, Variant
 from assortium.experiments.records import Solution
 from assortium.experiments.report.published import Published
 from assortium.experiments.startup import load_study
@@ -30,22 +30,29 @@ def test_the_default_config_shows_every_top_level_key():
     assert set(read_document(DEFAULT).data) == set(Config.model_fields)
 
 
+def rows_matched(rows, path):
+    published = Published([str(path)])
+    return len({str(published.values(table.origin, row.setting)) for table, row in rows} - {"{}"})
+
+
 def test_the_paper_config_covers_every_published_figure():
     rows = rows_of("paper")
     assert len(PUBLISHED) == 13
     for path in PUBLISHED:
-        published = Published([str(path)])
-        matched = {str(published.values(table.origin, row.setting)) for table, row in rows} - {"{}"}
-        assert len(matched) == len(published.rows), path
+        assert rows_matched(rows, path) == len(Published([str(path)]).rows), path
 
 
-def test_reproduce_has_only_the_papers_settings_and_no_simulated_respondents():
-    rows, published = rows_of("reproduce"), Published(map(str, PUBLISHED))
+def test_reproduce_has_every_published_row_and_no_simulated_respondents():
+    rows = rows_of("reproduce")
     assert "bags" not in {table.origin for table, _ in rows}
-    beyond = {table.kind for table, row in rows if not published.values(table.origin, row.setting)}
-    assert beyond <= {"product_line", "shortfall"}
     for path in PUBLISHED:
-        assert any(Published([str(path)]).values(t.origin, row.setting) for t, row in rows), path
+        assert rows_matched(rows, path) == len(Published([str(path)]).rows), path
+
+
+def test_the_default_report_has_every_row_of_the_synthetic_tables():
+    rows = [(table, row) for table in load_study([DEFAULT]).tables.values() for row in table.rows]
+    for path in [*PUBLISHED[:6], PUBLISHED[11]]:
+        assert rows_matched(rows, path) == len(Published([str(path)]).rows), path
 
 
 def test_any_parameter_may_be_a_list_and_experiments_override_the_run(tmp_path):
@@ -79,6 +86,8 @@ def test_paths_can_be_guessed():
         Budget(12, True, "my_rules-2"),
         Options(),
         Options("scip", 2**62, 10, 0.1 + 0.2, 3, True),
+        Options("highs", backend_settings="fast"),
+        Variant(10, 1e-5, 7, 2),
         Options(time_limit=1e-7),
         Options(time_limit=1e22),
     ],

@@ -9,6 +9,7 @@ from support import ROOT
 
 from assortium.experiments import dependencies
 from assortium.experiments.dependencies import code_digest, modules_of
+from assortium.solvers.methods import METHOD_TABLE
 
 SCRIPTS = sorted((ROOT / "workflow/scripts").glob("*.py"))
 SOLVE = ROOT / "workflow/scripts/solve.py"
@@ -52,6 +53,22 @@ def test_an_edit_to_any_dependency_changes_the_digest(library, fresh_digest):
         path.write_text(path.read_text() + "# edited\n")
         digests.add(fresh_digest(SOLVE))
     assert len(digests) == len(modules) + 1
+
+
+@pytest.mark.parametrize(
+    ("module", "methods"),
+    [
+        ("formulations/mip.py", {"mip"}),
+        ("benders/phase_one.py", {"abd", "bd", "bd0"}),
+        ("rankings/descent.py", {"bnb"}),
+        ("backends/highs.py", set(METHOD_TABLE)),
+    ],
+)
+def test_a_solve_depends_on_its_own_method_only(module, methods):
+    reached = {name: modules_of(SOLVE, each.named_code) for name, each in METHOD_TABLE.items()}
+    assert {
+        name for name in reached if any(path.match(module) for path in reached[name])
+    } == methods
 
 
 @pytest.mark.parametrize(

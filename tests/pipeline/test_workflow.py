@@ -43,8 +43,8 @@ def figures(study, name="small"):
 
 def test_test_config_gives_every_table_and_a_second_run_does_nothing(tested_study):
     folder = tested_study.folder
-    assert len(list(folder.glob("results/test/tables/*.csv"))) == 17
-    assert len(list(folder.glob("report/test/tables/*.tabular.tex"))) == 17
+    assert len(list(folder.glob("results/test/tables/*.csv"))) == 18
+    assert len(list(folder.glob("report/test/tables/*.tabular.tex"))) == 18
     assert json.loads((folder / "results/test/audit.json").read_text())["compared"] == 4
     assert "Nothing to be done" in tested_study.run(*TEST)
 
@@ -66,11 +66,13 @@ def pending_after_edit(study, library, module):
     return study.pending(*TEST, PYTHONPATH=str(library.parent))
 
 
-def test_changing_solver_code_reruns_the_solves_but_not_the_samples(tested_study, library):
+def test_changing_solver_code_reruns_only_that_methods_solves(tested_study, library):
     assert "solve" not in tested_study.pending(*TEST, PYTHONPATH=str(library.parent))
     pending = pending_after_edit(tested_study, library, "solvers/engines/rankings/dive.py")
-    solves = json.loads((tested_study.folder / "results/test/audit.json").read_text())["solves"]
-    assert pending["solve"] + 2 * pending["cross_validate"] == solves
+    solves = pd.read_csv(tested_study.folder / "results/test/solves.csv").drop_duplicates(
+        ["file", "fold"]
+    )
+    assert pending["solve"] + 2 * pending["cross_validate"] == (solves.method == "bnb").sum()
     assert not {"fit_mnl", "sample_rankings", "simulate_bags"} & set(pending)
 
 
@@ -121,6 +123,7 @@ def test_sweeps_cores_and_damaged_results(study):
         "solve": 3,
         "validate": 1,
         "table": 2,
+        "list_solves": 1,
         "tables": 1,
     }
     study.run("tables", cores=1)
@@ -140,6 +143,34 @@ def test_sweeps_cores_and_damaged_results(study):
     damaged.unlink()
     study.run("tables")
     assert figures(study) == one_core
+
+    damaged.unlink()  # now that its tables stand
+    assert study.pending("results/small/tables/mine-gap.csv")["solve"] == 1
+    study.run("tables")
+    assert damaged.exists() and study.pending("tables") == {}
+
+
+def test_an_edit_to_the_users_code_reruns_what_uses_it_and_no_more(study):
+    files = {
+        "products.csv": "product,revenue\ntea,2\njuice,5\n",
+        "helper.py": "LIKING = [1, -1]",
+        "tastes.py": "import helper\ndef draw(rng, count):\n    return [helper.LIKING] * count",
+        "choice.py": "BEST = ['juice']",
+        "mine.py": "def solve(instance):\n    import choice\n    return choice.BEST",
+        "config.yaml": "experiments: {e: {tables: time, data: model, methods: mine.py:solve,"
+        " files: {products: products.csv}, model: {type: python, function: 'tastes.py:draw'}}}",
+    }
+    for name, text in files.items():
+        (study.folder / name).write_text(text)
+    study.run("tables")
+    assert (
+        pd.read_csv(study.folder / "results/default/tables/e-time.csv")["below_mine.py:solve"][0]
+        == 100
+    )
+    (study.folder / "choice.py").write_text("BEST = ['tea']")
+    assert study.pending("tables") == {"solve": 1, "table": 1, "list_solves": 1, "tables": 1}
+    (study.folder / "helper.py").write_text("LIKING = [-1, 1]")
+    assert study.pending("tables")["sample_own_model"] == 1
 
 
 HELD_MODEL = """

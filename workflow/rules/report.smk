@@ -33,6 +33,8 @@ rule table:
         request=lambda wildcards: STUDY.table(wildcards.table),
         # Snakemake notices changes in plain values only.
         request_digest=lambda wildcards: digest(STUDY.table(wildcards.table)),
+        # It is false again by the time that the job runs, so a deleted record is made once more.
+        missing=lambda wildcards: STUDY.missing(wildcards.table),
         code=code_of("table"),
         warm_start=True,
     script:

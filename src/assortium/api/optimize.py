@@ -41,6 +41,7 @@ def optimize(
     seed: int = 0,
     method: str = "auto",
     backend: str = "auto",
+    backend_settings: str = "default",
     threads: int | None = None,
     alternatives: int | None = None,
     explain: bool = False,
@@ -85,7 +86,7 @@ def optimize(
         The relative gap of each solve. It is 1e-6, or `target_gap` for an exact solve.
     seed : int
         Fixes the samples.
-    method, backend, threads
+    method, backend, backend_settings, threads
         As for `solve`.
     alternatives, explain, force
         As for `solve`. They need a logit that is solved exactly; a Markov chain takes `explain`.
@@ -119,6 +120,7 @@ def optimize(
         objective=objective, samples=samples, replications=replications, test_samples=test_samples,
         target_gap=target_gap, confidence=confidence, time_limit=time_limit, gap=gap, seed=seed,
         method=method, backend=backend, threads=threads, alternatives=alternatives,
+        backend_settings=backend_settings,
         analysis=AnalysisOptions(explain, force, current, None, outputs.wanted),
         market_shares=market_shares,
     )  # fmt: skip

@@ -116,6 +116,7 @@ class Questions(Group):
 _METHODS = f"{_either([f'auto ({DEFAULT_METHOD})', *METHOD_TABLE])}."
 _NO_BACKEND = _either(name for name, method in METHOD_TABLE.items() if not method.needs_backend)
 _BACKENDS = f"{_either(['auto', *BACKENDS])}; {_NO_BACKEND} needs none."
+_BACKEND_SETTINGS = "default leaves the back end untuned, as the paper does; or fast."
 _GAP = "The relative gap at which an answer counts as proved."
 
 
@@ -127,6 +128,7 @@ class Solver(Group):
     ] = "revenue"
     method: Annotated[str, _option("Solver", _METHODS)] = "auto"
     backend: Annotated[str, _option("Solver", _BACKENDS)] = "auto"
+    backend_settings: Annotated[str, _option("Solver", _BACKEND_SETTINGS)] = "default"
     time_limit: Annotated[float | None, _option("Solver", "Stop after this many seconds.")] = None
     gap: Annotated[float, _option("Solver", _GAP)] = 1e-6
     threads: Annotated[int | None, _option("Solver", "Cores to use; by default all.")] = None
@@ -143,6 +145,7 @@ class Solver(Group):
             "objective": cast("Objective", self.objective),
             "method": self.method,
             "backend": self.backend,
+            "backend_settings": self.backend_settings,
             "time_limit": self.time_limit,
             "threads": self.threads,
         }
