@@ -201,6 +201,7 @@ class Recommendation(Record):
     reach: float | None
     message: str
     caveat: str | None
+    forecast: list[float] | None = None  # revenue in the real market, and its 95% interval
 
 
 @dataclass(frozen=True)

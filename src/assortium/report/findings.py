@@ -17,7 +17,8 @@ NO_PURCHASE = "(no purchase)"
 FORECAST_SCOPE = (
     "A proof or bound covers the fitted model only, and another assortment may do better in the "
     "market. The forecast allows for error in the fit and for having picked the best. It does not "
-    "allow for the wrong type of model, for data that misrepresents the market, or for change."
+    "allow for the wrong type of model, for data that misrepresents the market, or for a market "
+    "that changes."
 )
 
 

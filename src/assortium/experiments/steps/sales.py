@@ -30,14 +30,13 @@ def fit_sales(options: str, model: str, estimates: str) -> None:
 
 def recommend(source: str, cutoff: int | None, attempt: Attempt, recommendation: str) -> None:
     """`source` is the JSON of a `ModelSource`."""
+    from assortium.analysis.modelled import Modelled
     from assortium.experiments.steps.solving import request_of
-    from assortium.saa.optimize import certify
-    from assortium.saa.sampling import Sampler
 
     products, model = ModelSource.model_validate_json(source).read()
     limited = RankCutoff(model, cutoff) if cutoff else model
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the table says it
-        best = certify(Sampler(products, limited), ModelRequest(**vars(request_of(attempt))))
+        best = Modelled(products, limited).certified(ModelRequest(**vars(request_of(attempt))))
     if best.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     proved = best.approach == "exact" and best.status == "complete"
@@ -50,4 +49,5 @@ def recommend(source: str, cutoff: int | None, attempt: Attempt, recommendation:
         best.reach,
         best.message,
         model.caveat,
+        None if best.forecast is None else [best.forecast.revenue, *best.forecast.interval],
     ).save(recommendation)

@@ -2,12 +2,22 @@
 
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
+from assortium.report.findings import FORECAST_SCOPE
 from assortium.report.table import Cell, Column
+
+_FORECAST = ("forecast", "Revenue"), ("forecast_low", "95% from"), ("forecast_high", "95% to")
+
+
+def _has_forecast(table: TableRequest) -> bool:
+    return any(run.recommendation().load().forecast for run in table.runs)
 
 
 def entries(runs: list[Run], table: TableRequest) -> Entries:
     best = runs[0].recommendation().load()
     checks = [run.recommendation_validation().load().revenue for run in runs]
+    if _has_forecast(table):
+        for (key, heading), value in zip(_FORECAST, best.forecast or [None] * 3, strict=True):
+            yield Column(key, heading, "Forecast for the market"), Cell(value)
     yield Column("revenue", "Model", "Revenue"), Cell(best.revenue)
     yield Column("bound", "Bound", "Revenue"), Cell(best.bound)
     yield Column("validated", "Validation", "Revenue"), Cell.mean(checks)
@@ -19,7 +29,8 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
 
 def caveats(table: TableRequest) -> list[str]:
     found = {run.recommendation().load().caveat for run in table.runs}
-    return [f"caveat: {caveat}" for caveat in found if caveat]
+    scope = [FORECAST_SCOPE] * _has_forecast(table)
+    return scope + [f"caveat: {caveat}" for caveat in found if caveat]
 
 
 KIND = Kind(

@@ -18,6 +18,11 @@ def interval(words: Wording, forecast: Forecast) -> str:
     return " to ".join(map(words.value, forecast.of(words.analysis.objective)[1]))
 
 
+def margin(words: Wording, forecast: Forecast) -> str:
+    value, (low, high) = forecast.of(words.analysis.objective)
+    return f"±{words.change(max(high - value, value - low))}"
+
+
 def leading(words: Wording, answer: Result | Certificate) -> Iterator[Text]:
     if (forecast := answer.forecast) is None or not answer.assortment:
         return

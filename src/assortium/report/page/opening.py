@@ -81,7 +81,7 @@ def _figures(words: Wording, answer: Result | Certificate) -> Iterator[KeyFigure
         net = ", after fixed costs" if analysis.market and analysis.market.fixed_costs else ""
         yield KeyFigure(words.value(expected.revenue), f"revenue per customer{net}")
     if answer.forecast:
-        yield KeyFigure(forecast.interval(words, answer.forecast), "95% interval of that forecast")
+        yield KeyFigure(forecast.margin(words, answer.forecast), "margin of that forecast, at 95%")
     if analysis.folds:
         yield KeyFigure(words.value(analysis.folds.expected), "to expect from new customers")
     if analysis.current and analysis.current.gain is not None:

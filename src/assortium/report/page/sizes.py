@@ -100,7 +100,7 @@ def sizes(words: Wording) -> Iterator[Block]:
             "Products",
         ]
         caption = "Gains and changes are from the row above."
-        caption += " Gains are the model's, and the small print is a 95% interval." * fitted
+        caption += " Gains are the model's. Under each forecast is its 95% interval." * fitted
         yield grid("The best assortment at each size", headings, lines, caption, [3 + fitted])
 
 
