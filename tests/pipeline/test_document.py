@@ -193,7 +193,7 @@ def test_the_sentences_count_stopped_and_skipped_runs_as_such():
         for count, cell in zip((20, 80, 400), slow, strict=True)
     ]
     assert findings(table_of("time", [], rows))[:3] == [
-        "Every row is proved by XSET in 2.0 to 40 s.",
+        "XSET proves every row in 2.0 to 40 s.",
         "MIP finishes 1 of the 3 rows, in 8.0 s; it hits its time limit in 1 and is skipped in 1.",
         "In the 2 rows with both, MIP takes at least 8.0 times as long as XSET (paper: 3.0).",
     ]

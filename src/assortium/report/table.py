@@ -14,7 +14,7 @@ from assortium.io.store import load_record, save_record
 from assortium.io.writing import write_csv
 
 Setting = dict[str, Any]  # a row's value of each parameter of the config
-WIDEST = 14  # columns
+LIMITS = ("budget", "cutoff", "constraints")  # None is no limit; of others, that it does not apply
 CARD_CELL = 10  # letters
 LONGEST_LABEL = 20  # letters; longer text wraps
 
@@ -117,6 +117,10 @@ class Table:
         return self.title.rpartition(":")[0]
 
     @property
+    def is_supporting(self) -> bool:
+        return bool(self.part) and not self.exhibit
+
+    @property
     def groups(self) -> list[tuple[str, int]]:
         """The upper line of the header: each label, and the columns that it spans."""
         return [
@@ -172,15 +176,6 @@ class Table:
         texts = (text for row in self.rows for text in self.shown(row, column))
         return max((text_width(part) for text in texts for part in text.split(between)), default=0)
 
-    def narrowed(self) -> "Table":
-        """If it is too wide for a page, the settings that all rows share move to the caption."""
-        common = self.common
-        if len(self.columns) <= WIDEST or not common:
-            return self
-        kept = [column for column in self.columns if column.key not in common]
-        caption = f"{self.caption} In every row: {', '.join(common.values())}."
-        return replace(self, columns=kept, caption=caption)
-
     def shown(self, row: Row, column: Column) -> tuple[str, str]:
         """A cell's text, and its small print."""
         if column.kind == "setting":
@@ -199,7 +194,7 @@ class Table:
             else ("≥ " if cell.at_least else "") + _figure(cell.value, column)
         )
         if not cell.complete:
-            return text, f"† {cell.counted}/{cell.runs}"
+            return text, f"† {cell.counted}/{cell.runs}" * (cell.runs > 1)
         return (
             text,
             ""
@@ -245,7 +240,7 @@ def _figure(value: float, column: Column, beside: float | None = None) -> str:
 def setting_text(setting: Setting, key: str) -> str:
     value = setting[key]
     if value is None:
-        return "none" if key in ("budget", "cutoff", "constraints") else "–"
+        return "none" if key in LIMITS else "–"
     if key == "budget" and setting.get("exact"):
         return f"= {value}"
     return f"{value:,.10g}" if isinstance(value, int | float) and key != "seed" else str(value)

@@ -3,18 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
+from assortium.experiments.own_methods import is_own
 from assortium.experiments.records import Solution
 from assortium.experiments.report.captions import caption
 from assortium.experiments.report.layout import arranged
 from assortium.experiments.report.paper import EXHIBITS, exhibit_of, section_of
 from assortium.experiments.report.published import GENERATOR, Published
 from assortium.experiments.report.tabular import fitted, is_long
-from assortium.experiments.report.wording import HEADINGS, heading
+from assortium.experiments.report.wording import HEADINGS, heading, telling
 from assortium.experiments.runs import RowRequest, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
 from assortium.experiments.tables import KINDS, needs
 from assortium.io.writing import write_atomically
-from assortium.report.table import Cell, Column, Row, Table
+from assortium.report.table import LIMITS, Cell, Column, Row, Table
 from assortium.report.templates import evaluate
 
 ALWAYS_SHOWN = (
@@ -64,11 +65,13 @@ def build_table(request: TableRequest, published: Published) -> Table:
     rows = [
         row for planned in request.rows for row in _rows(planned, request, published, list(beside))
     ]
-    settings = _setting_columns(rows)
+    settings, subject = _setting_columns(rows), kind.subject
+    if request.kind == "time" and any(map(is_own, request.methods)):  # which may prove nothing
+        subject = "time, and distance from the optimum"
     return Table(
         request.name,
         request.experiment,
-        f"{request.title}: {kind.subject}",
+        f"{request.title}: {subject}",
         request.kind,
         "files" if request.origin == "conjoint" else request.origin,
         caption(request, rows, records, [column.key for column in settings]),
@@ -100,11 +103,12 @@ def _setting_columns(rows: list[Row]) -> list[Column]:
     def is_shown(key: str) -> bool:
         values = {row.setting[key] for row in rows}
         if key == "time_limit":  # the caption gives the limits, unless they are what is swept
-            others = {repr(row.setting | {key: None}) for row in rows}
-            return len(others) < len({repr(row.setting) for row in rows})
-        if key in GENERATOR and key != "constraints":
+            return key in telling(rows, sorted(first, key=key.__eq__))
+        if None in values and key not in LIMITS:  # a parameter of some of the families
+            return len(values) > 2
+        if key in GENERATOR and key not in LIMITS:
             return values != {GENERATOR[key]}
-        return key in ALWAYS_SHOWN or len(values if key in HEADINGS else values - {None}) > 1
+        return key in ALWAYS_SHOWN or len(values) > 1
 
     return [Column(key, heading(key), kind="setting") for key in keys if is_shown(key)]
 

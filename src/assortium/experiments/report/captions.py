@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from assortium.experiments.families import FAMILIES
 from assortium.experiments.origins import ORIGINS
 from assortium.experiments.records import FittedModel, Folds, Record, Solution
-from assortium.experiments.report.wording import HEADINGS, backends, counted, listed, span, where
+from assortium.experiments.report.paper import exhibit_of, section_of
+from assortium.experiments.report.wording import backends, counted, listed, span, where
 from assortium.experiments.runs import TableRequest
 from assortium.experiments.tables import KINDS, toubia_source
 from assortium.experiments.tables.kind import label
@@ -25,7 +27,7 @@ def caption(request: TableRequest, rows: list[Row], records: list[Record], shown
         *_replications(request, rows),
         *_solvers(solves + folds, rows, shown),
         *_fits([each for each in records if isinstance(each, FittedModel)]),
-        *_marks(rows),
+        *_marks(rows, bool(exhibit_of(request)) or not section_of(request)),
     ]
     return " ".join(filter(None, sentences))
 
@@ -46,10 +48,12 @@ def _data(request: TableRequest, solves: list[Solution], folds: list[Solution]) 
 
 
 def _parameters(rows: list[Row], shown: list[str]) -> list[str]:
-    """Those of a family that have one value wherever they apply."""
-    given = {key: value for row in rows for key, value in row.setting.items() if value is not None}
-    fixed = [key for key in given if key not in (*HEADINGS, *shown, "exact")]
-    return [f"With {where(given, fixed)}."] if fixed else []
+    """Those of each family that have no column."""
+    settings, parts = {row.setting.get("family"): row.setting for row in rows}, []
+    for name, family in FAMILIES.items():
+        if name in settings and (keys := [key for key in family.parameters if key not in shown]):
+            parts.append(f"{name} has {listed(where(settings[name], [key]) for key in keys)}")
+    return [f"The family {'; '.join(parts)}."] if parts else []
 
 
 def _replications(request: TableRequest, rows: list[Row]) -> list[str]:
@@ -99,29 +103,35 @@ def _fits(fits: list[FittedModel]) -> list[str]:
     ):
         if any(counts):
             notes.append(
-                f"In {sum(map(bool, counts))} of {counted(len(fits), 'fit')}, products {words} "
-                f"chosen (at most {max(counts)}) have the utility {utility}."
+                f"Products {words} chosen have the utility {utility} (up to {max(counts)}, in "
+                f"{sum(map(bool, counts))} of {counted(len(fits), 'fit')})."
             )
     if failed := sum(not fit.converged for fit in fits):
         notes.append(f"{failed} of the fits did not converge.")
     return notes
 
 
-def _marks(rows: list[Row]) -> list[str]:
+def _marks(rows: list[Row], has_papers: bool) -> list[str]:
     cells = [cell for row in rows for cell in row.cells.values()]
     ran = {key for row in rows for key, cell in row.cells.items() if cell.runs or cell.text}
     meanings = {
-        "† gives the runs that finished, out of all; only they are averaged, except that ≥ also "
-        "counts stopped runs for as far as they got.": any(not cell.complete for cell in cells),
-        "A search is skipped once its method has hit the limit on a smaller row, or in the "
-        "replication before.": any(cell.text == "skipped" for cell in cells),
+        "≥ counts a run that its time limit stopped for as far as it got.": any(
+            cell.at_least for cell in cells
+        ),
+        "† gives the runs that finished, out of all; without ≥, only they are averaged.": any(
+            not cell.complete and cell.runs > 1 for cell in cells
+        ),
+        "A dash is a figure that the runs left unknown.": any(
+            cell.runs and cell.value is None and cell.text is None for cell in cells
+        ),
+        "Skipped: the method had already hit its limit on an earlier run of the series.": any(
+            cell.text == "skipped" for cell in cells
+        ),
         "An empty cell was not run.": any(
             not (row.cells[key].runs or row.cells[key].text)
             for row in rows
             for key in ran & set(row.cells)
         ),
-        "Figures in italics are the paper's, from the authors' own runs.": any(
-            row.published for row in rows
-        ),
+        "Italics are the paper's figures.": has_papers and any(row.published for row in rows),
     }
     return [meaning for meaning, applies in meanings.items() if applies]

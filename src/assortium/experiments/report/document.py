@@ -36,11 +36,20 @@ class Entry(NamedTuple):
     subject: str
     text: str
     picture: Picture | None
+    is_in_appendix: bool
 
     @property
-    def opening(self) -> str:
-        figure = f" and Figure {self.picture.number} give" if self.picture else " gives"
-        return f"Table {self.number}{figure} {self.subject}."
+    def predicate(self) -> str:
+        """What follows the table's number, in the sentence that brings it in."""
+        subject = (
+            self.subject
+            if self.subject.startswith(("the ", "how ", "where "))
+            else f"the {self.subject}"
+        )
+        figure, verb = (
+            (f" and Figure {self.picture.number}", "give") if self.picture else ("", "gives")
+        )
+        return f"{figure}{', in the appendix,' * self.is_in_appendix} {verb} {subject}."
 
 
 class Section(NamedTuple):
@@ -75,6 +84,13 @@ class Document:
         self.speed_ups = self._picture(SPEED_UPS)
 
     @property
+    def supporting(self) -> list[Entry]:
+        """Our additions to the paper's experiments, whose tables would crowd its own."""
+        return [
+            entry for section in self.papers for entry in section.entries if entry.is_in_appendix
+        ]
+
+    @property
     def pictures(self) -> list[Picture]:
         entries = (entry for section in (*self.papers, *self.others) for entry in section.entries)
         return list(
@@ -87,29 +103,24 @@ class Document:
     def _number(self, what: str, exhibit: str) -> str:
         return exhibit.split()[1] if exhibit.startswith(what) else next(self._next[what])
 
-    def _picture(self, name: str, exhibit: str = "", source: str = "") -> Picture | None:
+    def _picture(self, name: str, table: Table | None = None, source: str = "") -> Picture | None:
+        """`source` is the number of the table that it is drawn from."""
         record = load_record(self._described[name]) if name in self._described else {}
-        if not record.get("caption"):
+        if not record.get("title"):
             return None
+        exhibit = table.exhibit if table else ""
         number, folder = self._number("Figure", exhibit), Path(self._described[name]).parent
-        title = record["title"] + f" ({source} of the paper)" * (exhibit == f"Figure {number}")
-        return Picture(name, title, record["caption"], number, folder)
+        if table and exhibit.startswith("Figure"):
+            return Picture(name, table.title, record["caption"], number, folder)
+        caption = f"From Table {source}. {record['caption']}" if source else record["caption"]
+        return Picture(name, record["title"], caption.strip(), number, folder)
 
     def _section(self, key: str, source: str, tables: list[Table]) -> Section:
         order, entries = [*EXHIBITS, ""], []
         for table in sorted(tables, key=lambda table: order.index(table.exhibit)):
             number, text = self._number("Table", table.exhibit), " ".join(findings(table))
-            subject = table.title.rpartition(": ")[2]
-            subject = (
-                subject if subject.startswith(("the ", "how ", "where ")) else f"the {subject}"
-            )
-            entries.append(
-                Entry(
-                    arranged(table),
-                    number,
-                    subject,
-                    text,
-                    self._picture(table.name, table.exhibit, source),
-                )
-            )
+            shown, subject = arranged(table), table.title.rpartition(": ")[2]
+            picture = self._picture(table.name, shown, number)
+            is_aside = table.is_supporting and any(each.exhibit for each in tables)
+            entries.append(Entry(shown, number, subject, text, picture, is_aside))
         return Section(key, source, entries)

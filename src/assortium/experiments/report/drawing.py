@@ -24,6 +24,7 @@ class Room(NamedTuple):
     columns: int
 
 
+PAPERS_KEY = "Paper"
 PAGE, PHONE = Room(6.6, 4), Room(3.4, 1)
 
 
@@ -54,6 +55,7 @@ def legend(figure: Figure, panels: Sequence[Axes]) -> None:
         for axes in panels
         for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    entries = dict(sorted(entries.items(), key=lambda entry: entry[0] == PAPERS_KEY))
     if entries:
         across = max(1, int(figure.get_figwidth() / (0.55 + 0.062 * max(map(len, entries)))))
         lines = -(-len(entries) // across)

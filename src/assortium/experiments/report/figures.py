@@ -101,7 +101,7 @@ def write_figure(
 ) -> None:
     """It goes beside the record `captions`: as SVG, as PDF, and as SVG again for a phone.
 
-    The caption is empty if the figure has nothing to show.
+    The title is empty if the figure has nothing to show.
     """
     loaded = list(map(Table.load, tables))
     draw, title, caption = _drawing(figure.kind, loaded, published)
@@ -111,6 +111,6 @@ def write_figure(
             for ending in endings:
                 save_figure(drawn, Path(captions).with_name(f"{figure.name}.{ending}"))
                 drawn.set_layout_engine("none")  # it takes half the time, and once will do
-    if caption and figure.kind != OVERVIEW and any(table.data == "bags" for table in loaded):
+    if figure.kind != OVERVIEW and any(table.data == "bags" for table in loaded):
         caption += " The conjoint rows are on simulated bags, not the Toubia data."
-    save_record(captions, {"title": title, "caption": caption})
+    save_record(captions, {"title": title, "caption": caption.strip()})

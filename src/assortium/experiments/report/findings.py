@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from statistics import fmean
 
 from assortium.experiments.report.scorecard.levels import ROUNDING
@@ -15,13 +16,14 @@ from assortium.experiments.report.timings import (
     speed_ups,
 )
 from assortium.experiments.report.wording import (
-    counted,
+    NAMES,
     figure,
     listed,
     out_of,
     percent,
     rough,
     span,
+    telling,
     where,
 )
 from assortium.experiments.tables.kind import label
@@ -53,12 +55,10 @@ def _beside(rows: list[Row], key: str) -> list[tuple[float, float]]:
 
 def _place(table: Table, row: Row) -> str:
     """Such as ` at budget 5`, by the settings that vary."""
-    keys = [
-        each.key
-        for each in table.columns
-        if each.kind == "setting" and each.key not in table.common
-    ]
-    return f" at {where(row.setting, keys)}".replace(" at no ", " with no ") if keys else ""
+    keys = telling(table.rows, [each.key for each in table.columns if each.kind == "setting"])
+    words = where(row.setting, keys)
+    word = "with" if words.startswith("no ") else "for" if set(keys) & set(NAMES) else "at"
+    return f" {word} {words}" if words else ""
 
 
 def _ends(table: Table, key: str, show: Callable[[float], str] = percent) -> str:
@@ -163,12 +163,18 @@ def gaps(table: Table) -> Sentences:
         yield from _points_apart(table, "gap")
 
 
+def _families(table: Table) -> Sentences:
+    """Where sampling does best and worst, once it has the most samples."""
+    most = max(row.setting["samples"] for row in table.rows)
+    rows = [row for row in _known(table, "gap") if row.setting["samples"] == most]
+    if len({row.setting.get("family") for row in rows}) > 1 and len(rows) < len(table.rows):
+        yield f"With K = {most:,}, it {_ends(replace(table, rows=rows), 'gap')}."
+
+
 def _shortfall(table: Table) -> Sentences:
     if rows := _known(table, "shortfall"):
         some = (
-            f"In the {counted(len(rows), 'row')} where it can be proved, the"
-            if len(rows) < len(table.rows)
-            else "The"
+            "Where the model's optimum can be proved, the" if len(rows) < len(table.rows) else "The"
         )
         yield f"{some} true shortfall {_ends(table, 'shortfall')}."
         estimates = [
@@ -186,6 +192,10 @@ def _shortfall(table: Table) -> Sentences:
 
 def _gap(table: Table) -> Sentences:
     yield from gaps(table)
+    yield from _families(table)
+    for method in methods_in(table, "gap"):
+        if _known(table, key := f"gap_{method}"):
+            yield f"For the answers of {label(method)}, it {_ends(table, key)}."
     yield from _shortfall(table)
     yield from solve_times(table)
 
@@ -194,8 +204,8 @@ def _root_gap(table: Table) -> Sentences:
     for method in methods_in(table, "root_gap"):
         if rows := _known(table, key := f"root_gap_{method}"):
             widest = max(rows, key=lambda row: _value(row, key))
-            text = f"{label(method)}'s root gap peaks at {percent(_value(widest, key))}"
-            text += _place(table, widest).replace(" at ", ", with ")
+            text = f"{label(method)}'s root gap reaches {percent(_value(widest, key))}"
+            text += _place(table, widest)
             if published := [row for row in rows if key in row.published]:
                 theirs = max(published, key=lambda row: row.published[key])
                 text += f" (paper: {percent(theirs.published[key])}{_place(table, theirs)})"

@@ -107,7 +107,7 @@ def draw(tables: list[Table], scores: list[Score], room: Room) -> Figure:
     ratios, compared, is_narrow = leads(scores), levels(tables), room.columns == 1
     columns = min(len(compared), 2 if is_narrow else room.columns) or 1
     lines = -(-len(compared) // columns)
-    heights = [(0.75 + (0.33 if is_narrow else 0.155) * len(ratios)) * bool(ratios), 1.7 * lines]
+    heights = [(0.7 + (0.33 if is_narrow else 0.145) * len(ratios)) * bool(ratios), 1.55 * lines]
     heights = [max(height, 0.01) for height in heights]
     figure = Figure(figsize=(room.inches, 0.1 + sum(heights)), layout="constrained")
     halves = figure.add_gridspec(2, 1, height_ratios=heights)
@@ -136,4 +136,4 @@ def describe(tables: list[Table], scores: list[Score]) -> tuple[str, str]:
     rows = "our means, with one standard error, against the paper's at the same settings."
     parts = [text for text, found in ((ratios, leads(scores)), (rows, levels(tables))) if found]
     openings = ("Above: ", "Below: ") if len(parts) == 2 else ("It shows ",)
-    return "Ours against the paper's", " ".join(map(str.__add__, openings, parts))
+    return "Ours against the paper's" * bool(parts), " ".join(map(str.__add__, openings, parts))

@@ -1,5 +1,6 @@
 """The report, as HTML, LaTeX and Markdown."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from assortium.experiments.families import USUAL_FAMILY
 from assortium.experiments.provenance import commit, versions
 from assortium.experiments.records import Audit
 from assortium.experiments.report import summary
@@ -31,14 +33,16 @@ TEMPLATES = {"tex": "report.tex.j2", "markdown": "results.md.j2", "html": "repor
 
 def _as_yaml(config: Mapping[str, Any]) -> str:
     """With each experiment run together, which takes a quarter of the lines."""
-    dump = partial(yaml.safe_dump, sort_keys=False, allow_unicode=True, width=84)
-    text = dump(
-        {key: config[key] for key in config if key != "experiments"}, default_flow_style=None
+    dump = partial(yaml.safe_dump, sort_keys=False, allow_unicode=True, width=math.inf)
+    wrapper = textwrap.TextWrapper(
+        92, "  ", "      ", break_long_words=False, break_on_hyphens=False
     )
-    return f"{text}experiments:\n" + "".join(
-        f"  {name}:\n{textwrap.indent(dump(keys, default_flow_style=True), '    ')}"
+    run = {key: config[key] for key in config if key != "experiments"}
+    lines = [
+        wrapper.fill(dump({name: keys}, default_flow_style=True).strip()[1:-1])
         for name, keys in config["experiments"].items()
-    )
+    ]
+    return "\n".join([f"{dump(run, default_flow_style=None)}experiments:", *lines])
 
 
 def _used(tables: list[Table]) -> dict[str, object]:
@@ -48,14 +52,15 @@ def _used(tables: list[Table]) -> dict[str, object]:
     timed = [
         key.removeprefix("time_") for row in rows for key in row.cells if key.startswith("time_")
     ]
+    families = {row.setting.get("family", USUAL_FAMILY) for row in rows} - {USUAL_FAMILY}
     return {
         "methods": [name for name in METHODS if any(key.endswith(f"_{name}") for key in keys)],
         "own_methods": list(
             dict.fromkeys(label(name) for name in timed if name not in (*METHODS, "ratio"))
         ),
-        "data": {table.data for table in tables},
+        "data": {table.data for table in tables} | ({"families"} if families else set()),
         "kinds": {table.layout for table in tables},
-        "families": {row.setting.get("family", "mnl") for row in rows} - {"mnl"},
+        "families": families,
         "backends": backends(cell.backend for row in rows for cell in row.cells.values()),
         "tuned": any(row.setting.get("backend_settings") == "fast" for row in rows),
     }
@@ -100,7 +105,7 @@ def write_report(
             for topic in TOPICS
         },
         "speed_ups": speed_ups(
-            row for table in loaded if KINDS[table.layout].total_times for row in table.rows
+            [row for table in loaded if KINDS[table.layout].total_times for row in table.rows]
         ),
         "listed": listed,
         "counted": counted,

@@ -7,23 +7,33 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from assortium.experiments.report.drawing import Room, legend, log_labels, method_style, style
-from assortium.experiments.report.wording import heading, listed, where
+from assortium.experiments.report.drawing import (
+    PAGE,
+    PAPERS_KEY,
+    Room,
+    legend,
+    log_labels,
+    method_style,
+    style,
+)
+from assortium.experiments.report.paper import EXHIBITS
+from assortium.experiments.report.timings import methods_in
+from assortium.experiments.report.wording import NAMES, heading, listed, telling, where
 from assortium.experiments.tables.kind import label
 from assortium.report.canvas import canvas, plain
-from assortium.report.table import Row, Table, setting_text
+from assortium.report.table import LIMITS, Row, Table, setting_text
 
 _AXES = {
     "samples": "Samples K", "products": "Products N", "ground_truth": "Ground-truth rankings M",
     "cutoff": "Rank cutoff L", "transactions": "Transactions T",
 }  # fmt: skip
-_NAMES = ("family", "model", "segment")  # compared line by line, where lines are free
 # How the keys of a measure's columns begin, if a method's name follows.
 _BY_METHOD = {
     "time_": "Time (s)", "phase1_time_": "Phase 1 (s)", "phase2_time_": "Phase 2 (s)",
     "cut_time_": "Computing cuts (s)", "phase1_cuts_": "Phase 1 cuts",
     "phase2_cuts_": "Phase 2 cuts", "variables_": "Variables", "constraints_": "Constraints",
     "root_gap_": "Root gap (%)", "below_": "Below the optimum (%)",
+    "gap_": "Approximation gap (%)",
 }  # fmt: skip
 _OTHERS = {"gap": "Approximation gap (%)", "accuracy": "100% − MAPE (%)"}
 _NOT_DRAWN = (
@@ -52,21 +62,24 @@ class Plan(NamedTuple):
 
 
 def _measures(table: Table) -> list[Measure]:
+    """Those with a figure in some row. Of the paper's own table, only those that it has too."""
     found: dict[str, Measure] = {}
     for column in table.columns:
         key = column.key
-        is_known = any(key in row.cells and row.cells[key].value is not None for row in table.rows)
-        is_theirs = column.kind == "published"
-        if key in _NOT_DRAWN or not (is_theirs or (column.kind == "measure" and is_known)):
-            continue
         start = next((each for each in _BY_METHOD if key.startswith(each)), "")
-        if is_theirs and not start:
-            continue
-        title = (column.group or column.heading) + f" ({column.unit})" * bool(column.unit)
-        title = _BY_METHOD.get(start) or _OTHERS.get(key, title)
-        measure = found.setdefault(title, Measure(title, {}, bool(start)))
-        measure.lines[key] = key.removeprefix(start) if start else column.heading
-    return list(found.values())
+        is_ours = column.kind == "measure" and any(
+            row.cells[key].value is not None for row in table.rows if key in row.cells
+        )
+        if key not in _NOT_DRAWN and (is_ours or (start and column.kind == "published")):
+            title = (column.group or column.heading) + f" ({column.unit})" * bool(column.unit)
+            title = _BY_METHOD.get(start) or _OTHERS.get(key, title)
+            line = key.removeprefix(start) if start else column.heading
+            if key == "gap" and methods_in(table, "gap"):  # beside own methods', it is the first's
+                start, line = "gap", methods_in(table)[0]
+            found.setdefault(title, Measure(title, {}, bool(start))).lines[key] = line
+    theirs = {column.key for column in EXHIBITS[table.exhibit].measures} if table.exhibit else set()
+    measures = [each for each in found.values() if theirs & set(each.lines)] or found.values()
+    return sorted(measures, key=lambda each: table.layout == "gap" and each.is_log)
 
 
 def _is_number(value: object) -> bool:
@@ -86,27 +99,15 @@ def plan(table: Table) -> Plan:
     def claim_to_the_axis(key: str) -> tuple[bool, bool, bool, int]:
         is_scale = key != "seed" and all(each is None or _is_number(each) for each in values[key])
         is_size = key not in ("time_limit", "threads", "cutoff", "exact")
+        is_size &= key in LIMITS or None not in values[key]
         return is_scale and is_size, is_scale, key == "samples", len(values[key])
 
-    def told_apart(by: list[str]) -> int:
-        return len({tuple(row.setting.get(key) for key in by) for row in rows})
-
-    varying = sorted(
-        (key for key in keys if len(values[key]) > 1), key=claim_to_the_axis, reverse=True
-    )
-    for key in sorted(varying, key=lambda key: (key in _NAMES, claim_to_the_axis(key))):
-        # One that moves with the others, as the paper's L does with N, adds nothing.
-        if told_apart([each for each in varying if each != key]) == told_apart(varying):
-            varying.remove(key)
-    along, *rest = varying or ["seed"]
-    measures = _measures(table)
-    by_line = []
-    if all(len(measure.lines) == 1 for measure in measures) or set(rest) & set(_NAMES[2:]):
-        by_line = [key for key in rest if key in _NAMES] or rest[1:]
-    elif (
-        len(set(rest) & set(_NAMES)) and len(values[next(key for key in rest if key in _NAMES)]) > 4
-    ):
-        by_line = [key for key in rest if key in _NAMES]
+    along, *rest = telling(rows, sorted(keys, key=claim_to_the_axis, reverse=True)) or ["seed"]
+    measures, named = _measures(table), [key for key in rest if key in NAMES]
+    if all(len(measure.lines) == 1 for measure in measures):
+        by_line = named or rest[1:]
+    else:  # the lines are the methods', unless that would take too many panels
+        by_line = [key for key in named if len(values[key]) > PAGE.columns]
     return Plan(along, by_line, [key for key in rest if key not in by_line], measures, rows)
 
 
@@ -160,8 +161,9 @@ def _line(axes: Axes, points: list[tuple[float, Row]], key: str, look: dict[str,
                     zorder=3,
                 )
     if theirs := [(x, row.published[key]) for x, row in points if key in row.published]:
-        name = f"{look['label']} (paper)" if look["label"] not in (None, "Ours") else "Paper"
+        name = "" if ours else f"{look['label']} (paper)"
         axes.plot(*zip(*theirs, strict=True), "x:", color=look["color"], label=name)
+        axes.plot([], [], "x:", color="black", label=PAPERS_KEY * bool(ours))
 
 
 def _panel(axes: Axes, sweep: Plan, measure: Measure, rows: list[Row]) -> None:
@@ -207,10 +209,10 @@ def draw(tables: list[Table], room: Room) -> Figure:
     sweep = plan(tables[0])
     panels = _split(sweep.rows, sweep.by_panel)
     cells = [(measure, name) for measure in sweep.measures for name in panels]
-    across = len(panels) if len(panels) > 1 and len(cells) > room.columns else len(cells)
+    across = len(panels) if len(panels) > 1 and len(cells) > 3 else len(cells)
     columns = max(1, -(-across // -(-max(1, across) // room.columns)))
     width = room.inches if columns > 1 else min(room.inches, 4.2)
-    figure, grid = canvas(max(1, len(cells)), 2.1, width, columns)
+    figure, grid = canvas(max(1, len(cells)), 1.9, width, columns)
     for place, (axes, (measure, name)) in enumerate(zip(grid, cells, strict=False)):
         _panel(axes, sweep, measure, panels[name])
         _horizontal_axis(axes, _places(sweep.rows, sweep.along), sweep.along, width / columns)
@@ -233,29 +235,23 @@ def _share_heights(panels: list[Axes]) -> None:
 
 
 def describe(tables: list[Table]) -> tuple[str, str]:
-    """Its title and its caption, which is empty if there is nothing to draw."""
+    """Its title, which is empty if there is nothing to draw, and its caption."""
     table, sweep = tables[0], plan(tables[0])
-    cells = [
-        row.cells[key]
-        for row in table.rows
-        for each in sweep.measures
-        for key in each.lines
-        if key in row.cells
-    ]
-    axis = _AXES.get(sweep.along, heading(sweep.along))
-    panels = (
-        f", with a panel for each {listed(map(_noun, sweep.by_panel))}" if sweep.by_panel else ""
-    )
+    keys = [key for measure in sweep.measures for key in measure.lines]
+    cells = [row.cells[key] for row in table.rows for key in keys if key in row.cells]
+    axis, panels = _AXES.get(sweep.along, heading(sweep.along)), list(map(_noun, sweep.by_panel))
     parts = {
-        f"The figures of the table{panels}.": True,
+        f"There is a panel for each {listed(panels or [''])}.": panels,
         "Bars are one standard error.": any(cell.error for cell in cells),
-        "A hollow mark includes runs that did not finish, so a time is at least that.": any(
+        "A hollow mark has runs that did not finish, so a time is at least that.": any(
             cell.value is not None and not cell.complete for cell in cells
         ),
-        "Dotted lines are the paper's.": any(row.published for row in table.rows),
+        "Dotted lines are the paper's.": any(
+            key in row.published for row in table.rows for key in keys
+        ),
     }
-    caption = " ".join(text for text, applies in parts.items() if applies and cells)
-    return f"{table.title}, against {axis[0].lower()}{axis[1:]}", caption
+    caption = " ".join(text for text, applies in parts.items() if applies)
+    return f"{table.title}, against {axis[0].lower()}{axis[1:]}" * bool(keys), caption
 
 
 def _noun(key: str) -> str:

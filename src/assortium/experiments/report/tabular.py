@@ -114,10 +114,13 @@ def fitted(table: Table) -> list[Tabular]:
     if whole.width <= PAGE_WIDTH:
         return [whole]
     leading = [column for column in table.columns if column.kind in ("setting", "name")]
-    rest = [column for column in table.columns if column.kind in ("measure", "text")]
-    published = [column for column in table.columns if column.kind == "published"]
-    stacked = bool(published) and {each.key for each in published} <= {each.key for each in rest}
-    leading, rest = ([*leading, _SOURCE], rest) if stacked else (leading, rest + published)
+    rest = [column for column in table.columns if column not in leading]
+    ours = [column for column in rest if column.kind != "published"]
+    groups = {column.key: f"Paper: {column.group}" for column in ours}
+    stacked = ours != rest and all(
+        groups.get(each.key) == each.group for each in rest if each not in ours
+    )
+    leading, rest = ([*leading, _SOURCE], ours) if stacked else (leading, rest)
     parts = [Tabular(table, leading, stacked)]
     for label, group in groupby(rest, lambda column: column.group):
         together = list(group)

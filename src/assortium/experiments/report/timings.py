@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from assortium.experiments.report.scorecard.comparisons import paired_ratio
 from assortium.experiments.report.scorecard.intervals import ALPHA
 from assortium.experiments.report.scorecard.judge import Ratio
-from assortium.experiments.report.wording import counted, listed, out_of, percent, rough, span
+from assortium.experiments.report.wording import listed, out_of, percent, rough, span
 from assortium.experiments.tables.kind import label
 from assortium.report.table import Cell, Row, Table
 from assortium.solvers.methods import DEFAULT_METHOD, METHODS
@@ -46,6 +46,10 @@ def lead(top: str, bottom: str, ratio: Ratio, theirs: str = "paper") -> str:
     return f"{text} ({theirs}: {rough(ratio.paper)})" if ratio.paper else text
 
 
+def _in_rows(count: int, which: str) -> str:
+    return f"In the one row {which}" if count == 1 else f"In the {count} rows {which}"
+
+
 def leads(table: Table, *measures: str) -> Iterator[str]:
     for slow, fast in _RIVALS:
         for measure in measures:
@@ -55,7 +59,7 @@ def leads(table: Table, *measures: str) -> Iterator[str]:
             rows = [row for row in table.rows if paired_ratio([row], top, bottom, ALPHA)]
             if ratio := paired_ratio(rows, top, bottom, ALPHA):
                 some = len(rows) < len(table.rows)
-                opening = f"In the {counted(len(rows), 'row')} with both, " * some
+                opening = f"{_in_rows(len(rows), 'with both')}, " * some
                 yield f"{opening}{lead(top, bottom, ratio)}."
 
 
@@ -87,11 +91,11 @@ def solve_times(table: Table) -> Iterator[str]:
     ]
     times = {name: finished(table.rows, f"time_{name}") for name in names}
     whole = [name for name in names if len(times[name]) == len(table.rows)]
-    if exact := [
-        f"{label(name)} in {span(times[name], rough)} s" for name in whole if name in METHODS
-    ]:
-        what = "Every row" if len(table.rows) > 1 else "The optimum"
-        yield f"{what} is proved by {listed(exact)}."
+    if exact := [(label(name), span(times[name], rough)) for name in whole if name in METHODS]:
+        (first, seconds), *others = exact
+        what = "every row" if len(table.rows) > 1 else "the optimum"
+        parts = [f"{first} proves {what} in {seconds} s", *(f"{a} in {b} s" for a, b in others)]
+        yield f"{listed(parts)}."
     for name in names:
         if name not in whole:
             yield _fate(table, name)
@@ -104,11 +108,11 @@ def below_optimum(table: Table) -> Iterator[str]:
     for name in methods_in(table, "below"):
         if below := finished(table.rows, f"below_{name}"):
             amount = "equals" if max(below) < 1e-4 else f"falls {span(below, percent)} below"
-            rows = out_of(len(below), len(table.rows))
-            yield f"The revenue of {label(name)} {amount} the proved optimum, in {rows}."
+            rows = f", in {out_of(len(below), len(table.rows))}" * (len(below) < len(table.rows))
+            yield f"The revenue of {label(name)} {amount} the proved optimum{rows}."
 
 
-def speed_ups(rows: Iterable[Row]) -> str:
+def speed_ups(rows: list[Row]) -> str:
     """How bnb compares with the fastest of the other exact methods, row by row."""
     ratios = []
     for row in rows:
@@ -120,11 +124,12 @@ def speed_ups(rows: Iterable[Row]) -> str:
             ratios.append(((best.value or 0) / ours[0], best.at_least))
     if not ratios:
         return ""
-    limit = "at least " * any(stopped for _, stopped in ratios)
-    return (
-        f"In the {counted(len(ratios), 'row')} where the paper's methods ran too, the fastest of "
-        f"them takes {limit}{span((ratio for ratio, _ in ratios), rough)} times as long as bnb."
-    ).replace("the 1 row", "the one row")
+    opening = (
+        "Row by row" if 1 < len(ratios) == len(rows) else _in_rows(len(ratios), "where it ran")
+    )
+    stopped = ", counting a stopped run at its limit" * any(stopped for _, stopped in ratios)
+    times = f"{span((ratio for ratio, _ in ratios), rough)} times as long as bnb{stopped}"
+    return f"{opening}, the fastest of the paper's methods takes {times}."
 
 
 def published_times(rows: list[Row]) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
-from assortium.report.table import Setting, setting_text
+from assortium.report.table import LIMITS, Row, Setting, setting_text
 
 HEADINGS = {
     "family": "Family", "model": "Model", "products": "N", "ground_truth": "M",
@@ -13,6 +13,7 @@ HEADINGS = {
     "validation_samples": "Validation", "folds": "Folds", "seed": "Seed", "backend": "Back end",
     "backend_settings": "Settings", "threads": "Threads", "time_limit": "Limit (s)",
 }  # fmt: skip
+NAMES = ("family", "model", "segment")  # settings whose values speak for themselves
 _BACKENDS = {"gurobi": "Gurobi", "highs": "HiGHS", "scip": "SCIP"}
 
 
@@ -26,13 +27,26 @@ def where(setting: Setting, keys: Iterable[str]) -> str:
     parts = []
     for key in keys:
         name, value = heading(key), setting_text(setting, key).removeprefix("= ")
-        if key in ("family", "model"):
+        if key in NAMES:
             parts.append(value)
         elif setting[key] is None:
-            parts.append(f"no {key.replace('_', ' ')}")
+            parts += [f"no {key}"] * (key in LIMITS)
         else:
             parts.append(f"{name} = {value}" if len(name) == 1 else f"{name.lower()} {value}")
     return ", ".join(parts)
+
+
+def telling(rows: list[Row], keys: list[str]) -> list[str]:
+    """The keys that tell the rows apart, less later ones that only follow, as L follows N."""
+
+    def kinds(by: list[str]) -> int:
+        return len({tuple(row.setting.get(key) for key in by) for row in rows})
+
+    kept = [key for key in keys if kinds([key]) > 1]
+    for key in kept[::-1]:
+        if key not in NAMES and kinds([each for each in kept if each != key]) == kinds(kept):
+            kept.remove(key)
+    return kept
 
 
 def figure(value: float, significant: int = 3) -> str:
