@@ -9,6 +9,9 @@ import pytest
 import assortium
 from assortium import InputError, InputWarning
 from assortium.io.store import load_instance, save_instance
+from assortium.problem.request import Request
+from assortium.solvers import lazy_rows
+from assortium.solvers.task import Outcome, Settings, Task
 
 pytestmark = [pytest.mark.usefixtures("shop"), pytest.mark.filterwarnings("error")]
 
@@ -102,3 +105,19 @@ def test_a_brand_that_is_spelled_two_ways():
         )
     alike = assortium.Instance.from_rankings(products.assign(brand="Acme"), [["a"], ["b"]])
     assert len(assortium.solve(alike, constraints=rules).assortment) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rows_for_one_price_may_wait_until_they_are_broken(seed, monkeypatch):
+    levels = {"brand": list("abc"), "price": {"p1": 9, "p2": 10, "p3": 11}}
+    columns = [*levels["brand"], *levels["price"], "none"]
+    worths = pd.DataFrame(np.random.default_rng(seed).normal(0, 1, (5, 7)), columns=columns)
+    design = {"attributes": levels, "no_purchase": "none"}
+    market = assortium.read(partworths=worths, design=design, choice="logit")
+    at_once = assortium.solve(market, max_size=4, alternatives=3)
+    monkeypatch.setattr(lazy_rows, "MOST_AT_ONCE", 0)
+    assert assortium.solve(market, max_size=4, alternatives=3).alternatives == at_once.alternatives
+    rules = Request().rules(market.products)
+    task = Task(market, rules, np.zeros(9, bool), Settings())
+    stopped = lazy_rows.with_lazy_rows(lambda _: Outcome("time_limit", np.ones(9, bool), 11), task)
+    assert stopped.offered.sum() == 3 and rules.hold_for(stopped.offered)

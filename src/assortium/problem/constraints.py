@@ -16,6 +16,7 @@ from assortium.formats.values import is_frame, is_missing, real_number, whole_nu
 from assortium.limits import MAX_RULE_CELLS, check_limit
 from assortium.problem.products import Products, is_collection, name_list
 
+ONE_PRICE = "one price for each product"  # the last rule, whose rows the solver adds as needed
 SIZE_ROW = 0  # of the rules: it counts the products
 TOLERANCE = 1e-9  # of a row's largest term, so that widths of 0.1 and 0.2 fit a shelf of 0.3
 
@@ -228,7 +229,8 @@ def compile_rules(
     upper = np.array([np.inf if rule.upper is None else rule.upper for rule in rules], float)
     blocks = [rule.rows for rule in rules]
     matrix = sparse.vstack(blocks, format="csr") if len(blocks) > 1 else everything
-    check_limit("constraint rows times products", len(owner) * len(products), MAX_RULE_CELLS)
+    held = sum(rule.rows.shape[0] for rule in rules if rule.label != ONE_PRICE)
+    check_limit("constraint rows times products", held * len(products), MAX_RULE_CELLS)
     return Rules(matrix, lower[owner], upper[owner], owner, [rule.label for rule in rules])
 
 
@@ -250,7 +252,7 @@ def _business_rules(products: Products, constraints: Constraints) -> Iterator[_R
         raise InputError(f"{constraints.source}, {place}: {error}") from None
     if variants:
         rows = _group_rows(products, list(variants.values()))
-        yield _Rule("one price for each product", rows, None, 1)
+        yield _Rule(ONE_PRICE, rows, None, 1)
 
 
 def _count_row(products: Products, names: Sequence[str]) -> sparse.csr_array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from pkgutil import resolve_name
 from typing import Any
@@ -19,6 +20,7 @@ from assortium.problem.request import Request
 from assortium.results.result import Alternative, Objective, Result, relative_gap
 from assortium.solvers.checked_list import checked_alternatives, leaving_time_to_check
 from assortium.solvers.feasibility import blame, find_feasible
+from assortium.solvers.lazy_rows import with_lazy_rows
 from assortium.solvers.methods import (
     BACKEND_SETTINGS,
     BACKENDS,
@@ -69,9 +71,13 @@ def solve(instance: Instance | LogitMixture, request: Request) -> Result:
     )
     try:
         if settings.alternatives > 1:
-            outcome = list_precisely(entry, run, leaving_time_to_check(task))
+            outcome = with_lazy_rows(
+                partial(list_precisely, entry, run), leaving_time_to_check(task)
+            )
         else:
-            outcome = run(task) if is_mixture else run_precisely(entry, run, task)
+            outcome = with_lazy_rows(
+                run if is_mixture else partial(run_precisely, entry, run), task
+            )
     except KeyboardInterrupt:  # while the model was being built
         outcome = Outcome("interrupted", None, np.inf)
     result = _verified(outcome, task, instance, method, objective, alternatives is not None)
