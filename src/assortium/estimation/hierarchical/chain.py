@@ -9,7 +9,7 @@ from assortium.compiled.simd import WIDTH, load, store, total
 from assortium.estimation.hierarchical.blocks import Singles, new_block, weighted_outer
 from assortium.estimation.hierarchical.interweaving import move_together, place
 from assortium.estimation.hierarchical.likelihood import Tasks, constrain, in_blocks
-from assortium.estimation.hierarchical.matrices import assign, mixed, rescaled
+from assortium.estimation.hierarchical.matrices import assign, diagonal, mixed, rescaled
 from assortium.estimation.hierarchical.population import (
     draw_centre,
     draw_components,
@@ -27,6 +27,7 @@ from assortium.estimation.hierarchical.state import (
 from assortium.models.hierarchical import Draws
 
 START_SPREAD = 0.3
+SPLITTING = 60  # iterations in which the components stay narrow, or they would merge for good
 
 
 class Chain:
@@ -159,6 +160,9 @@ def _iterate(
         if iteration < warm_up:
             learning = max(0.08, 2 / (iteration + 4))
             _learn_mass(people, population, tuning, count, max(0.05, 1 / (iteration + 1)))
+        if iteration < SPLITTING and len(population.shares) > 1:
+            narrow = diagonal(np.full(len(population.precision), START_SPREAD**-2))
+            assign(population.precision, narrow)
         move_coefficients(rng, tasks, people, population, tuning, learning)
         if len(population.shares) > 1:
             move_components(rng, tasks, people, population)
