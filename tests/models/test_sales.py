@@ -105,6 +105,17 @@ def test_doubtful_rows_are_pointed_out():
     assert_same(marked, fit(table[~gap], **WEEKLY, **SHELVES))
     with pytest.warns(UserWarning, match="'cola' sells at a price of 0 at index 3"):
         fit(table.assign(price=table.price * ~gap), **WEEKLY, **SHELVES)
+    with pytest.warns(UserWarning, match="taking 1 row with no record of sales.*write 0"):
+        assert_same(
+            fit(
+                table.assign(count=table["count"].astype(object).mask(gap, "NA")),
+                **WEEKLY,
+                **SHELVES,
+            ),
+            marked,
+        )
+    with pytest.warns(UserWarning, match="taking 'N' and 'n' for two kinds of store"):
+        fit(table.assign(store=table.store.mask(table.index // 3 == 1, "n")), **WEEKLY, **SHELVES)
     free = table.assign(price=table.price * (table["product"] != "soda"))
     assert read_transactions(free, attributes="price", **SHELVES).sizes.min() == 3
 

@@ -231,6 +231,11 @@ def as_sets(table, column):
     return rows.assign(best=pick(table, 1, column), worst=pick(table, -1, column)).reset_index()
 
 
+def by_item(table):
+    rows = table.pivot(index=TASK, columns="product", values="chosen").reset_index()
+    return rows.assign(female=rows.respondent % 2)
+
+
 def as_grid(table, marks=("2", "1"), order="list"):
     """The rows of a Qualtrics export, which has another grid beside the tasks."""
     columns = [["ResponseId", "Response ID", *(f"R_{person}" for person in range(1, 25))]]
@@ -274,6 +279,12 @@ BEST_WORST = {
     ),
     "sets with names": (lambda t: as_sets(t, "product"), {}),
     "sets with positions": (lambda t: as_sets(t, "concept"), {}),
+    "a column for each item": (by_item, {}),
+    "the same with codes": (lambda t: by_item(t.replace({"chosen": {1: 2, -1: 1}})), CODES),
+    "long, with the items not shown": (
+        lambda t: by_item(t).drop(columns="female").melt(TASK, value_name="chosen"),
+        {},
+    ),
     "grid": (as_grid, CODES),
     "grid as text": (lambda t: as_grid(t, ("Most appealing", "Least appealing"), "names"), {}),
     "grid with its order split": (lambda t: as_grid(t, order="split"), CODES),
@@ -318,7 +329,7 @@ def test_best_worst_is_the_best_of_all_and_then_the_worst_of_the_rest():
     ],
 )
 def test_published_best_worst_files(name, options, log_likelihood, best):
-    fitted = fit(DATA / "maxdiff" / f"{name}.csv", **options)
+    fitted = fit(DATA / "maxdiff" / f"{name}.csv", holdout=0, **options)
     assert fitted.log_likelihood == pytest.approx(log_likelihood, abs=0.01)
     assert max(fitted.utilities, key=fitted.utilities.get) == best
 
@@ -341,6 +352,10 @@ MISTAKES = {
     "yes and no": (lambda t: plain(t).assign(chosen=2 - t.chosen), {}),
     "no and yes": (lambda t: plain(t).assign(chosen=1 + t.chosen), {}),
     "-1 for no": (lambda t: plain(t).assign(chosen=2 * t.chosen - 1), {}),
+    "none by a name": (
+        lambda t: with_none_concept(t).assign(product=lambda t: t.concept.map("_ABCD".__getitem__)),
+        {},
+    ),
     "levels": (plain, {"categorical": None}),
     "coded choices": (lambda t: wide(t, "{stem}_x{place}y").replace({"chosen": {"4": ""}}), {}),
     "a fourth answer": (wide, {}),
@@ -388,7 +403,28 @@ def test_what_cannot_be_known_of_a_survey_is_said(tmp_path):
     with pytest.warns(UserWarning, match="all 9 items of Q1 as shown.*display order"):
         read_transactions(many.replace(0, np.nan))
     with pytest.warns(UserWarning, match="taking item 1 of Q1 for item 1 of every other task"):
-        read_transactions(pd.DataFrame({"Q1_1": [1, -1], "Q1_2": [-1, None], "Q1_3": [None, 1]}))
+        answers = [[1, -1, None] * 2, [-1, None, 1] * 2]
+        read_transactions(pd.DataFrame(answers, columns=[f"Q{q}_{i}" for q in "12" for i in "123"]))
+    with pytest.warns(UserWarning, match="--codes names no product"):
+        read_transactions(
+            plain(table), attributes="size,price", categorical="size", codes="1=small"
+        )
+    dummy = with_none_concept(table).assign(no_choice=lambda t: (t.concept == 4) * 1)
+    with pytest.warns(UserWarning, match="give --column none=no_choice and put 'constant'"):
+        expected = fit(dummy.drop(columns="size"), attributes="price,no_choice")
+    mended = fit(dummy.drop(columns="size"), attributes="price,constant", column="none=no_choice")
+    assert mended.no_purchases and mended.log_likelihood == pytest.approx(expected.log_likelihood)
+
+
+def test_a_fault_in_a_grid_costs_only_its_own_task(tmp_path):
+    grid, table = as_grid(maxdiff()), maxdiff()
+    twice = grid.copy()
+    twice.iloc[3, 4:10] = twice.iloc[3, 4:10].replace("1", "2")
+    with pytest.warns(UserWarning, match="passing over 1 of 72 transactions"):
+        assert_same(fit(saved(twice, tmp_path), **CODES), fit(table[4:]))
+    grid.iloc[3, 4] = "?"
+    with pytest.warns(UserWarning, match="passing over 'Q1', with the same items"):
+        assert_same(fit(saved(grid, tmp_path), **CODES), fit(table[table.transaction > 1]))
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,15 @@ from assortium.formats.cells import NO_ANSWER, flag
 from assortium.formats.numbers import is_number
 from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
-from assortium.io.choices.columns import holds_flags, merged
+from assortium.io.choices.columns import PLACE, holds_flags, merged
 from assortium.io.choices.listing import Listing
 from assortium.problem.choices import Levels
 
 MISSING = "<NA>"  # stands for a cell that `--missing` lists
-KEY_ADVICE = "; if several columns name a transaction, give --column transaction=HEADING for each"
-PLACE = re.compile(r"(concept|alt|alternative|profile|option)(id|no|nr|num|number)?")
+KEY_ADVICE = (
+    "; if each respondent numbers their own tasks, give --column respondent=HEADING, and if "
+    "several columns name a transaction, --column transaction=HEADING for each"
+)
 BEST, WORST = (re.compile(rf"\b({words})\b", re.I) for words in ("best|most", "worst|least"))
 _NEITHER = {"neither", "shown", "seen", "notchosen"}
 
@@ -130,9 +132,7 @@ def _places(listing: Listing) -> Ints:
 
 
 def best_and_worst(listing: Listing, best: Floats, worst: Floats, column: int) -> Floats:
-    """One set of scores. Either half may be unanswered."""
+    """One set of scores. Either half may be unanswered, or both."""
     if (both := (best > 0) & (worst > 0)).any():
         raise listing.fault("has one option for both best and worst", both, column)
-    return np.where(
-        worst > 0, -1.0, np.where(listing.anywhere(worst > 0), np.nan_to_num(best), best)
-    )
+    return (best > 0) - (worst > 0).astype(np.float64)

@@ -12,19 +12,19 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.errors import listed
-from assortium.formats.text import column_key, respelling
+from assortium.formats.text import respelling
 from assortium.io.choices import columns, shelves
-from assortium.io.choices.answers import KEY_ADVICE, PLACE
+from assortium.io.choices.answers import KEY_ADVICE, codes_are_marks
 from assortium.io.choices.building import ROUNDING, choices_of
 from assortium.io.choices.listing import Listing
-from assortium.io.choices.tasks import holds_points
+from assortium.io.choices.tasks import empty_rows, holds_points
 from assortium.models.attributes import CONSTANT, PRODUCT
 from assortium.problem.choices import Choices, Levels, is_price
 
 BASKET = 20  # units; one customer seldom takes more
 MOST_LEVELS = 12  # of an attribute in a survey
+MOST_COMPARED = 20_000  # transactions; so many are named by a machine
 SURE_SALES = 25  # where this many are expected, none at all is no accident
-_BOOKKEEPING = re.compile(rf"(task|version|block|set)(id|no|nr|num|number)?|{PLACE.pattern}")
 _STORE = re.compile(r"store|shop|outlet|branch|site|location|region|market|city", re.IGNORECASE)
 
 
@@ -55,10 +55,7 @@ class Reading:
     @property
     def heading(self) -> str:
         """Of the answers, as `--column` takes it."""
-        listing = self.listing
-        if listing.column is None:
-            return next(iter(listing.table.spelling.headings(listing.role)), "STEM")
-        heading = listing.table.header[listing.column]
+        heading = self.listing.heading
         return heading if re.fullmatch(r"[\w.-]+", heading) else repr(heading)
 
     @property
@@ -317,6 +314,50 @@ def product_called_none(reading: Reading) -> str | None:
     return odd and f"taking {odd!r} for a product; if it is none, give --no-purchase {odd!r}"
 
 
+def product_without_attributes(reading: Reading) -> str | None:
+    """A concept that has a name, but 0 for all of several attributes wherever it is shown."""
+    listing = reading.listing
+    if listing.product is None or listing.nothing is not None or listing.role != "chosen":
+        return None
+    if (
+        len(listing.attributes.keys() - {PRODUCT, CONSTANT}) < 2
+        or not (empty := empty_rows(listing)).any()
+    ):
+        return None
+    codes, names = listing.product
+    odd = np.unique(codes[empty])
+    if len(odd) > 1 or ((codes == odd[0]) & listing.offers & ~empty).any():
+        return None
+    name = names[odd[0]]
+    if columns.sounds_like_nothing(name):  # the check above has said so
+        return None
+    return (
+        f"taking {name!r} for a product, though all its attributes are 0; if it is none, give "
+        f"--no-purchase {name!r}"
+    )
+
+
+def attribute_called_none(reading: Reading) -> str | None:
+    if reading.listing.nothing is not None:
+        return None
+    odd = next(filter(columns.sounds_like_nothing, reading.listing.attributes), None)
+    return odd and (
+        f"taking {odd!r} for an attribute of products; if it marks no purchase, give "
+        f"--column none={odd} and put {CONSTANT!r} in its place in --attributes"
+    )
+
+
+def codes_unused(reading: Reading) -> str | None:
+    table, product = reading.listing.table, reading.listing.product
+    meanings = set(table.spelling.codes.values())
+    if not meanings or codes_are_marks(table) or (product and meanings & {*product.names}):
+        return None
+    return (
+        "--codes names no product in the data; it explains products and answers, so for the "
+        "levels of an attribute give --categorical"
+    )
+
+
 def dual_response_on_one_row(reading: Reading) -> str | None:
     """The rows that a column marks as no purchase have levels, as only products do."""
     listing = reading.listing
@@ -373,8 +414,16 @@ def levels_as_amounts(reading: Reading) -> str | None:
 
 
 def names_respelled(reading: Reading) -> str | None:
-    choices = reading.choices
-    for what, values in {PRODUCT: choices.product, **choices.attributes}.items():
+    choices, listing = reading.choices, reading.listing
+    named = {PRODUCT: choices.product, **choices.attributes}
+    if len(listing.sizes) <= MOST_COMPARED:
+        firsts = listing.table.only(listing.first_rows)
+        for column in [
+            *listing.key,
+            *(at for role, at in listing.roles.items() if role == "store"),
+        ]:
+            named[listing.table.header[column]] = Levels(*firsts.labels(column, required=False))
+    for what, values in named.items():
         if isinstance(values, Levels) and (pair := respelling(values.names)):
             return (
                 f"taking {pair[0]!r} and {pair[1]!r} for two kinds of {what}; "
@@ -385,7 +434,7 @@ def names_respelled(reading: Reading) -> str | None:
 
 def numbers_unused(reading: Reading) -> None:
     table = reading.listing.table
-    kept = (at for at in reading.spare if _BOOKKEEPING.fullmatch(column_key(table.header[at])))
+    kept = (at for at in reading.spare if columns.is_bookkeeping(table.header[at]))
     advice = "give those that matter in --attributes, or as --column ROLE=HEADING"
     table.note_unused([*reading.listing.used, *kept], advice)
 
@@ -406,6 +455,9 @@ CHECKS: tuple[Callable[[Reading], str | None], ...] = (
     sold_out,
     sold_for_nothing,
     product_called_none,
+    product_without_attributes,
+    attribute_called_none,
+    codes_unused,
     dual_response_on_one_row,
     nothing_chosen,
     constant_varies,

@@ -16,6 +16,12 @@ from assortium.problem.choices import Levels
 _LOST = re.compile(r"nan|n/?a|null|-?inf|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _NOTHING = {"none", "nopurchase", "nochoice", "nothing", "noneofthese", "optout", "outside"}
 _NOTHING |= {"noneoftheabove", "nobuy", "outsideoption", "outsidegood"}
+PLACE = re.compile(r"(concept|alt|alternative|profile|option)(id|no|nr|num|number)?")
+_BOOKKEEPING = re.compile(rf"(task|version|block|set)(id|no|nr|num|number)?|{PLACE.pattern}")
+
+
+def is_bookkeeping(heading: str) -> bool:
+    return bool(_BOOKKEEPING.fullmatch(column_key(heading)))
 
 
 def sounds_like_nothing(name: str) -> bool:

@@ -1,7 +1,8 @@
-"""Best-worst questions as survey tools export them: a row a respondent, a column an item a task."""
+"""Best-worst answers with a column for each item: a row for each respondent, or for each task."""
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from os.path import commonprefix
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
+from assortium.errors import listed
 from assortium.formats.cells import NO_ANSWER
 from assortium.formats.codes import code_key
 from assortium.formats.headers import clear_ending
@@ -23,7 +25,9 @@ from assortium.models.attributes import PRODUCT
 from assortium.problem.choices import Levels
 
 MOST_SHOWN = 8  # more items than this are seldom shown at once
-_CODE = re.compile(r"(.+?)[_.](?:(DO)(?:_(\w+))?|([^_.]+))|(.+\d)r(\d+)")
+LEAST_SHOWN = 3
+WHOLE = "the table"  # in place of a question's code
+_CODE = re.compile(r"(.+?)[_. ](?:((?i:DO))(?:[_. ](\w+))?|([^_. ]+))|(.+\d)r(\d+)")
 _PASSED_OVER = {"0", "-99"}  # Qualtrics writes -99 for what was seen but not answered
 
 
@@ -42,8 +46,14 @@ def list_grids(table: InputTable, options: ChoiceOptions, found: Columns) -> Lis
         keys = {column_key(code): code for code in asked}
         table.spelling.record("question", [w for w in wanted if column_key(w) in keys], asked)
         asked = {keys[key]: asked[keys[key]] for key in map(column_key, wanted) if key in keys}
-    cells = {code: _cells(table, each) for code, each in asked.items() if len(each.items) > 1}
+    asked = {code: each for code, each in asked.items() if len(each.items) >= LEAST_SHOWN}
+    cells = {code: _cells(table, each) for code, each in asked.items()}
     scores = {code: own for code in cells if (own := _scores(*cells[code])) is not None}
+    for each in () if scores or wanted else _bare_items(table, found):
+        asked[WHOLE], cells[WHOLE] = each, _cells(table, each)
+        if (own := _scores(*cells[WHOLE])) is not None:
+            scores[WHOLE] = own
+            break
     if not scores:
         _refuse_unexplained(table, asked, cells)
         return None
@@ -52,13 +62,27 @@ def list_grids(table: InputTable, options: ChoiceOptions, found: Columns) -> Lis
     rows, tasks, products, marks = [], [], [], []
     for task, (code, own) in enumerate(scores.items()):
         names = _item_names(table, asked[code])
-        row, item = np.nonzero(_shown(table, asked[code], names, own))
+        row, item = np.nonzero(shown := _shown(table, asked[code], names, own))
+        sound = ((own == 1).sum(axis=1) < 2) & ((own == -1).sum(axis=1) < 2)  # else no answer
         rows.append(row)
         tasks.append(row * len(scores) + task)
         products.append(Levels(item, names))
-        marks.append(np.nan_to_num(own[row, item]))
-        if task == 0 and not (asked[code].order or (own == 0).any()):
-            _note_assumed_items(table, code, names)
+        marks.append(np.nan_to_num(own[row, item]) * sound[row])
+        if task == 0 and not asked[code].order and shown[shown.any(axis=1)].all():
+            _note_assumed_items(table, code, names, len(scores))
+    items = set(columns.merged(products).names)
+    if odd := [
+        c
+        for c in asked
+        if c not in scores
+        and items >= {*_item_names(table, asked[c])}
+        and table.heading.above
+        and _may_be_picks(cells[c].codes, cells[c].names)
+    ]:
+        table.warn(
+            f"passing over {listed(odd)}, with the same items but other answers than one best and "
+            "one worst; if that is a fault, mend those cells"
+        )
     owner, every = np.concatenate(rows), np.arange(len(table))
     respondent = _respondents(table, found)
     listing = Listing(
@@ -87,6 +111,27 @@ def _questions(table: InputTable) -> dict[str, Question]:
             else:
                 questions[match[1] or match[5]].items[match[4] or match[6]] = column
     return questions
+
+
+def _bare_items(table: InputTable, found: Columns) -> Iterator[Question]:
+    """Columns headed by the items alone: first with, then without those that only say yes or no."""
+    cells = {
+        column: set(map(_score, _cells(table, Question({heading: column}, {})).names))
+        for column, heading in enumerate(table.header)
+        if column not in [*found.key, *found.roles.values()] and not table.is_label(column)
+        if not columns.is_bookkeeping(heading)
+    }
+    marked = [at for at, own in cells.items() if None not in own or not table.filled(at).all()]
+    for kept in (
+        marked,
+        [
+            at
+            for at in marked
+            if None not in cells[at] and (len(cells[at]) > 2 or not table.filled(at).all())
+        ],
+    ):
+        if len({table.header[column] for column in kept}) == len(kept) >= LEAST_SHOWN:
+            yield Question({table.header[column]: column for column in kept}, {})
 
 
 def _cells(table: InputTable, question: Question) -> Levels:
@@ -123,6 +168,12 @@ def _are_single(best: Bools, worst: Bools) -> bool:
     return bool(2 * ((bests == 1) & (worsts == 1)).sum() > (bests + worsts > 0).sum())
 
 
+def _may_be_picks(codes: Ints, cells: list[str]) -> bool:
+    """Unlike ratings of the items, picks leave some of them unmarked, or mark two."""
+    marked = np.array([_score(cell) in (None, 1, -1) for cell in cells])[codes].sum(axis=1)
+    return bool(marked.any() and np.median(marked[marked > 0]) <= 2)
+
+
 def _refuse_unexplained(
     table: InputTable, asked: dict[str, Question], cells: dict[str, Levels]
 ) -> None:
@@ -146,9 +197,13 @@ def _refuse_unexplained(
 def _item_names(table: InputTable, question: Question) -> list[str]:
     """What the headings hold after the question, or else the items' numbers."""
     headings = [table.header[column] for column in question.items.values()]
-    wording = re.match(r".*(?:\s[-–—]\s+|:\s+|\[)", commonprefix(headings), re.DOTALL)  # noqa: RUF071
-    if not (table.heading.above and wording):
+    start = commonprefix([re.sub("[–—]", "-", each).replace("’", "'") for each in headings])  # noqa: RUF071
+    wording = re.match(r".*(?:\s-\s+|:\s+|\[)", start, re.DOTALL)
+    if not table.heading.above:
         return list(question.items)
+    if not wording:
+        endings = [(clear_ending(heading) or ("", heading))[1] for heading in headings]
+        return endings if len(set(endings)) == len(endings) else list(question.items)
     end = "]" if wording[0].endswith("[") else ""
     return [heading[wording.end() :].removesuffix(end).strip() for heading in headings]
 
@@ -181,14 +236,15 @@ def _shown(table: InputTable, question: Question, names: list[str], scores: Floa
     return shown
 
 
-def _note_assumed_items(table: InputTable, code: str, names: list[str]) -> None:
+def _note_assumed_items(table: InputTable, code: str, names: list[str], tasks: int) -> None:
     """Of a question that does not say what was shown."""
     if len(names) > MOST_SHOWN:
         table.warn(
             f"taking all {len(names)} items of {code} as shown to everybody; if each saw only "
-            "some, export the responses again with their display order"
+            "some, export the display order too, or write 0 for those shown and leave the "
+            "others empty"
         )
-    elif names == [str(place + 1) for place in range(len(names))]:
+    elif tasks > 1 and names == [str(place + 1) for place in range(len(names))]:
         table.warn(
             f"taking item 1 of {code} for item 1 of every other task; if the tasks showed "
             "different items, export the responses with the row of questions that names them"

@@ -45,6 +45,7 @@ class Listing:
     scores: Floats
     roles: Mapping[str, int]  # the columns of `count`, `none`, `weight` and the like
     used: set[int]  # columns of the file
+    heading: str = ""  # of the scores, or the stem of their headings
     key: Sequence[int] = ()  # the columns that name a transaction
     product: Levels | None = None
     respondent: Levels | None = None

@@ -49,6 +49,7 @@ def list_long(
         np.ones(len(table)),  # as on a till roll with no quantities
         {each: column for each, column in roles.items() if each != found.answer},
         used,
+        "" if found.answer is None else table.header[roles[found.answer]],
         found.key,
         product,
         respondent,

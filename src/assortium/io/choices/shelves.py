@@ -44,6 +44,12 @@ def without_unstocked(listing: Listing) -> Listing:
         return listing
     unknown = np.isnan(listing.scores)
     unstocked = listing.marked(listing.unavailable) | unknown
+    if (unknown := unknown & listing.offers).any() and not listing.table.spelling.missing:
+        listing.table.warn(
+            f"taking {counted(int(unknown.sum()), 'row')} with no record of sales for products "
+            f"that were not stocked, the first at {listing.table.place(int(np.argmax(unknown)))}; "
+            "if they sold nothing, write 0"
+        )
     unsold = np.flatnonzero(listing.offers & (listing.scores == 0))
     if len(unsold) and (source := prices(listing)) is not None:
         price = listing.amounts(source, np.arange(len(listing)))

@@ -13,7 +13,7 @@ from assortium.arrays import Bools, Floats
 from assortium.errors import suggestion
 from assortium.formats.numbers import is_number
 from assortium.io.choices import answers, columns
-from assortium.io.choices.listing import Listing
+from assortium.io.choices.listing import Listing, Source
 from assortium.models.attributes import CONSTANT, PRODUCT
 
 _AMOUNT = re.compile(r"unit|quantit|qty|point|chip|score|alloc|volume|amount", re.IGNORECASE)
@@ -66,15 +66,25 @@ def _is_dual_response(listing: Listing, said: Floats) -> bool:
     return bool((marked & several & ((said == 0).any() | ~listing.anywhere(~marked))).any())
 
 
+def empty_rows(listing: Listing) -> Bools:
+    """Those whose every attribute is 0 or empty."""
+    sources = _describing(listing)
+    empty = ~listing.marked(listing.unavailable) & bool(sources)
+    for source in sources:
+        empty[empty] = np.nan_to_num(listing.amounts(source, np.flatnonzero(empty)), posinf=1) == 0
+    return empty
+
+
+def _describing(listing: Listing) -> list[Source]:
+    return [own for name, own in listing.attributes.items() if name not in (PRODUCT, CONSTANT)]
+
+
 def _empty_concepts(listing: Listing) -> Bools:
-    """Rows whose every attribute is 0 or empty, where that cannot be a product."""
-    sources = [own for name, own in listing.attributes.items() if name not in (PRODUCT, CONSTANT)]
-    empty, every = ~listing.marked(listing.unavailable), np.arange(len(listing))
+    """The empty rows, where those cannot be products."""
+    empty, sources, every = empty_rows(listing), _describing(listing), np.arange(len(listing))
     if listing.product is not None:  # a name is a product's, but a place in the task is not
         empty &= np.array(list(map(is_number, listing.product.names)))[listing.product.codes]
-    for source in sources:
-        empty[empty] = np.nan_to_num(listing.amounts(source, every[empty]), posinf=1) == 0
-    if not sources or not empty.any() or (held := listing.totals(empty)).max() > 1:
+    if not empty.any() or (held := listing.totals(empty)).max() > 1:
         return listing.marked(None)
     others = every[~empty & ~listing.marked(listing.unavailable)]
     never_empty = sum(
@@ -125,11 +135,10 @@ def _describes_transactions(listing: Listing, role: str, values: Floats) -> bool
 
 def holds_points(listing: Listing) -> bool:
     """Whether what was chosen is amounts, which split a choice, and not ticks."""
-    scores, column = listing.scores, listing.column
+    scores = listing.scores
     if listing.role != "chosen" or (scores < 0).any():
         return False
-    called_so = column is not None and _AMOUNT.search(listing.table.header[column])
-    return bool(called_so or ((scores > 0) & (scores != 1)).any())
+    return bool(_AMOUNT.search(listing.heading) or ((scores > 0) & (scores != 1)).any())
 
 
 def without_unanswered(listing: Listing) -> Listing:
@@ -139,9 +148,11 @@ def without_unanswered(listing: Listing) -> Listing:
     table, scores, listed = listing.table, listing.scores, ~listing.marked(listing.unavailable)
     blank, picked = np.isnan(scores), listing.anywhere(np.nan_to_num(scores) != 0)
     skipped = ~listing.anywhere(~blank & listed) & listing.anywhere(blank)
-    writes_zeros = listing.role == "chosen" and (scores == 0).any() and not (scores < 0).any()
-    if writes_zeros and (lost := blank & listed & ~skipped).any():
-        raise table.error("the value is missing", int(np.argmax(lost)), listing.column)
+    unlisted = blank & listed & ~skipped & (listing.role == "chosen" and (scores == 0).any())
+    if unlisted.any() and not (scores < 0).any():
+        raise table.error("the value is missing", int(np.argmax(unlisted)), listing.column)
+    if unlisted.any():  # in best-worst data that writes 0 for the other items shown
+        listing = replace(listing, unavailable=~listed | unlisted)
     if listing.declined is not None:
         skipped |= ~picked & (listing.declined != 1)
     elif lists_no_purchase(listing) or (scores < 0).any():

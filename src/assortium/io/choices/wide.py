@@ -97,6 +97,7 @@ class WideForm:
             scores[0],
             {role: column for role, column in roles.items() if role != "available"},
             self.used,
+            self.roles[self.answer] if column is None else table.header[column],
             product=product,
             respondent=respondent and respondent.take(owner),
             attributes={
