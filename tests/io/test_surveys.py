@@ -98,6 +98,8 @@ ORDINARY = {
     "one cell": (qualtrics("ResponseId,Q1", "Response ID,Which?", *ONE_CELL), {}),
     "one cell, two header rows": ("\n".join(["ResponseId,Q1", "Response ID,Which?", *ONE_CELL]), {}),
     "one cell of codes": (qualtrics("ResponseId,Q1,Q2", "Response ID,Which?,Age", '1,"1,3",30', "2,2,41", "3,,52", '4,"2,1",63'), {"codes": NAMES, "items": "Q1"}),
+    "codes beside other questions": (qualtrics("ResponseId,Q_RecaptchaScore,Q1,Q2,Q3,Q4_First Click,Q4_Last Click", "Response ID,Q_RecaptchaScore,Age,Which?,Gender,Timing - First Click,Timing - Last Click", '1,0.9,30,"1,3",1,2.5,3', "2,1,41,2,2,1,4", "3,1,52,,1,1,2", '4,0.7,63,"2,1",2,3,4'), {"codes": NAMES}),
+    "LimeSurvey": (grid("Y", "", "id,tea,coffee,juice,lastpage,seed", [",2,11", ",2,75", ",2,13", ",2,40"]), {}),
     "Google Forms": ('Timestamp,Town,Which?\n1/2/2026,"Ely, UK","tea, juice"\n1/3/2026,"Hull, UK",coffee\n1/4/2026,,None of these\n1/5/2026,,"Coffee, tea"', {}),
     "Microsoft Forms": ("ID,Which?\n1,tea;juice;\n2,coffee;\n3,\n4,coffee;tea;", {}),
     "names under codes": ("id,Q5_1,Q5_2,Q5_3\n1,tea,,juice\n2,,coffee,\n3,,,\n4,tea,coffee,", {}),
@@ -117,6 +119,7 @@ FROM_THE_TOP = grid("1 - Would buy", "3 - Would not buy")
 HINTS = {
     "yes_and_no_codes": (grid("1", "2"), {}),
     "codes_for_no_answer": (RATED, {"threshold": 4}),
+    "seen but not ticked": (grid("1", "-99").replace("3,-99,-99,-99", "3,,,"), {}),
     "scale_from_the_top": (FROM_THE_TOP, {"threshold": 3}),
     "unlike_columns": (grid("1", "0", "id,tea,coffee,juice,age", [",41", ",20", ",33", ",70"]), {}),
     "catch_all_items": (grid("1", "0", "id,tea,coffee,juice,Other", [",0", ",0", ",1", ",0"]), {}),
@@ -173,7 +176,7 @@ def test_ranks_as_utilities():
     ],
 )
 def test_those_who_never_saw_the_question(check, kind, rows):
-    header = "id,Finished,tea,coffee,juice"
+    header = "Timestamp,Finished,tea,coffee,juice"
     with pytest.raises(InputWarning, match="delete the rows of"):
         read("\n".join([header, *rows]), kind)
     assert liked(read("\n".join([header, *rows[:2]]), kind)) == [{"tea"}, {"coffee"}]
@@ -223,10 +226,10 @@ def test_previews_and_spam_are_no_customers(status):
 
 
 def test_a_status_of_the_users_own_drops_nobody():
-    assert (
-        len(read(grid("1", "0", "id,tea,coffee,juice,Status", [",1", ",2", ",0", ",0"])).weights)
-        == 4
-    )
+    text = grid("1", "0", "id,tea,coffee,juice,Status", [",1", ",2", ",0", ",0"])
+    with pytest.warns(InputWarning, match="column 'Status'; if it is a product, give --items"):
+        assert liked(read(text)) == sets(LIKED)
+    assert "Status" in read(text, items="tea,Status").products.names
 
 
 def test_names_that_hold_commas():
@@ -263,7 +266,11 @@ def test_an_imbued_preflib_file_ranks_only_what_voters_ranked():
         ({"codes": "yes"}, "takes CODE=MEANING"),
         ({"codes": "1=yes,1.0=no"}, "two meanings"),
         ({"codes": "2=yes"}, "row 2, column 'tea': '1' is not among the codes"),
-        ({"codes": "1=tea,2=coffee"}, "row 4, column 'coffee': this row names 'coffee' twice"),
+        ({"codes": "1=tea,2=coffee"}, "here a code means yes, no or a number"),
+        (
+            {"codes": "1=tea,2=coffee", "items": "*"},
+            "row 4, column 'coffee': this row names 'coffee' twice",
+        ),
         ({"missing": [[9]]}, "takes text or numbers"),
         (
             {"sheet": "Answers", "codes": "1=yes,2=no"},

@@ -33,12 +33,14 @@ _LABEL = re.compile(
 )
 _RECORD = re.compile(
     # What survey tools add to every export.
-    r"status|responsetype|progress|duration\(?inseconds\)?|finished|location(lat|long)itude"
-    r"|collectorid|externalreference|externaldatareference|customdata\d*|timestamp|(start|end|recorded)date"
+    r"responsetype|duration\(?inseconds\)?|location(lat|long)itude|collectorid|lastpage|timestamp"
+    r"|external(data)?reference|customdata\d*|(start|end|recorded|submit)date"
+    r"|q(recaptcha|relevantid|totalduration|ballotbox).*"
     # What estimation puts beside each respondent's utilities.
     r"|rlh|rootlikelihood|fitstatistic(\(?rlh\)?)?|fit\(rlh\)|pct\.?cert\.?|percentcertainty"
-    r"|draw(no\.?|number)?|iteration"
 )
+# Records too, but a product could be called so.
+_PLAIN_RECORD = re.compile(r"status|progress|finished|draw(no\.?|number)?|iteration")
 
 
 class InputTable(Cells):
@@ -139,15 +141,21 @@ class InputTable(Cells):
     def is_label(self, column: int) -> bool:
         """Whether a column is, by its heading, an id or a survey tool's own record."""
         name = self.header[column]
-        by_name = _ID.fullmatch(name) or _LABEL.fullmatch(column_key(name))
-        return (
-            not name or bool(by_name) or self.is_record(column) or column < self.sheet.index_width
+        key = column_key(name)
+        by_name = _ID.fullmatch(name) or any(
+            each.fullmatch(key) for each in (_LABEL, RESPONDENT, _RECORD, _PLAIN_RECORD)
         )
+        is_seed = key == "seed" and "lastpage" in self._columns  # LimeSurvey's
+        return not name or bool(by_name) or is_seed or column < self.sheet.index_width
 
     def is_record(self, column: int) -> bool:
-        """Whether its heading is one that only a respondent's id or a tool's own record has."""
+        """Whether it is beyond doubt a respondent's id or a tool's own record."""
         key = column_key(self.header[column])
-        return bool(_RECORD.fullmatch(key) or RESPONDENT.fullmatch(key))
+        if not _PLAIN_RECORD.fullmatch(key):
+            return bool(_RECORD.fullmatch(key) or RESPONDENT.fullmatch(key))
+        ids = [at[0] for name, at in self._columns.items() if RESPONDENT.fullmatch(name)]
+        has_draws = any(map(self.has_repeats, [*self.identifiers(), *ids]))
+        return self.heading.is_survey or has_draws or any(map(_RECORD.fullmatch, self._columns))
 
     def note_unused(self, used: Iterable[int | None], advice: str = "") -> None:
         """Warn of numeric columns that are passed over, as they may be weights or products."""

@@ -14,6 +14,7 @@ from assortium.formats.datasets import NON_RESPONSE
 from assortium.formats.numbers import is_number
 from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
+from assortium.io.questions import numbered_alike
 
 MOST_POINTS = 13  # of a rating scale: 0 to 10, and two ways not to answer
 BEST = re.compile(r"\b(best|most)\b", re.IGNORECASE)
@@ -42,14 +43,12 @@ def worded_grid(table: InputTable, columns: list[int]) -> list[int]:
     """The columns of words that draw on one small set of answers, or are numbered alike."""
     words = {column: set(table.sample(column)) for column in columns}
     uses = Counter(word for each in words.values() if len(each) <= MOST_POINTS for word in each)
-    codes = table.heading.above or table.header
-    stems = Counter(re.sub(r"\d+$", "#", codes[column]) for column in columns if words[column])
-    del stems["Q#"], stems["q#"], stems["V#"]  # these number the questions, not the items of one
+    few = [column for column, each in words.items() if 0 < len(each) <= MOST_POINTS]
+    numbered = {column for group in numbered_alike(table, few) for column in group}
     found = [
         column
         for column, each in words.items()
-        if 2 * sum(uses[word] > 1 for word in each) >= len(each) > 0
-        or (stems[re.sub(r"\d+$", "#", codes[column])] > 1 and 0 < len(each) <= MOST_POINTS)
+        if 2 * sum(uses[word] > 1 for word in each) >= len(each) > 0 or column in numbered
     ]
     return found if len(found) > 1 else []
 

@@ -50,6 +50,12 @@ class Answers:
     def given(self) -> Floats:
         return self.values[~np.isnan(self.values)]
 
+    @cached_property
+    def points(self) -> list[float]:
+        """The distinct answers, if they are whole numbers as on a scale."""
+        is_whole = all((part == np.round(part)).all() for part in (self.given[:100], self.given))
+        return np.unique(self.given).tolist() if is_whole else []
+
 
 def best_and_worst(answers: Answers) -> str | None:
     """Every row that has answers has one 1 and one 2, under a question about the best and worst."""
@@ -57,10 +63,9 @@ def best_and_worst(answers: Answers) -> str | None:
         return None
     wording = answers.headings[answers.columns[0]]
     best, worst = BEST.search(wording), WORST.search(wording)
-    rows = answers.values[~np.isnan(answers.values).all(axis=1)]
-    if not (best and worst and len(rows) and np.isin(answers.given, (0, 1, 2)).all()):
+    if not (best and worst and {1, 2} <= set(answers.points) <= {0, 1, 2}):
         return None
-    if any(((rows == code).sum(axis=1) > 1).any() for code in (1, 2)) or not (rows == 2).any():
+    if any(((answers.values == code).sum(axis=1) > 1).any() for code in (1, 2)):
         return None
     codes = "1=best,2=worst" if best.start() < worst.start() else "1=worst,2=best"
     return (
@@ -70,8 +75,8 @@ def best_and_worst(answers: Answers) -> str | None:
 
 
 def is_one_or_two(answers: Answers) -> bool:
-    given = answers.given
-    if answers.table.spelling.codes or not (np.isin(given, (1, 2)).all() and (given == 2).any()):
+    points = {point for point in answers.points if abs(point) not in _NO_ANSWER_CODES}
+    if answers.table.spelling.codes or points - {1} != {2}:
         return False
     return any(((answers.values == code).sum(axis=1) > 1).any() for code in (1, 2))
 
@@ -87,12 +92,13 @@ def yes_and_no_codes(answers: Answers) -> str | None:
 
 def codes_for_no_answer(answers: Answers) -> str | None:
     """Numbers such as 9 or -99, which stand apart from a scale."""
-    given = answers.given
-    is_code = np.isin(np.abs(given), _NO_ANSWER_CODES)
+    given = np.array(answers.points) if answers.points else answers.given
+    is_code = np.abs(given) >= min(_NO_ANSWER_CODES)
+    is_code[is_code] = np.isin(np.abs(given[is_code]), _NO_ANSWER_CODES)
     if is_code.all() or not is_code.any():
         return None
     rest, codes = given[~is_code], np.unique(given[is_code]).tolist()
-    is_scale, top = (rest == np.round(rest)).all() and rest.min() >= 0, np.abs(rest).max()
+    is_scale, top = answers.points and rest.min() >= 0, np.abs(rest).max()
     top += 1 if top == 7 and 8 in codes else 0  # a scale of 1 to 9 or so
     odd = [
         spell(code)
@@ -110,7 +116,7 @@ def codes_for_no_answer(answers: Answers) -> str | None:
 def scale_from_the_top(answers: Answers) -> str | None:
     """In many surveys 1 is `Definitely would`, and here more is better."""
     table = answers.table
-    if table.spelling.codes or len(points := np.unique(answers.given[:10_000])) < 2:
+    if table.spelling.codes or len(points := answers.points) < 2:
         return None
     labels: dict[float, str] = {}
     for place, column in enumerate(answers.columns[:20]):
@@ -121,8 +127,7 @@ def scale_from_the_top(answers: Answers) -> str | None:
     low, high = labels.get(points[0], ""), labels.get(points[-1], "")
     if points[0] < 1 or not NEGATIVE.search(high) or NEGATIVE.search(low):
         return None
-    every = np.unique(answers.given)
-    turned = ",".join(f"{point:g}={every[0] + every[-1] - point:g}" for point in every)
+    turned = ",".join(f"{point:g}={points[0] + points[-1] - point:g}" for point in points)
     return f"{points[-1]:g} is {high!r}, but the highest counts as best; give --codes {turned}"
 
 
@@ -132,7 +137,14 @@ def columns_beside_a_question(answers: Answers) -> str | None:
         return None
     stems = [question_code(name) for name in answers.names]
     sizes = Counter(stem for stem, name in zip(stems, answers.names, strict=True) if stem != name)
-    grids = [stem for stem, size in sizes.most_common() if size > 1 and re.search(r"\d$", stem)]
+    firsts = {
+        stem for stem, name in zip(stems, answers.names, strict=True) if re.search(r"\D1$", name)
+    }
+    grids = [
+        stem
+        for stem, size in sizes.most_common()
+        if size > 1 and (stem in firsts or stem[-1:].isdigit())
+    ]
     if not grids or sizes[grids[0]] == len(stems):
         return None
     first = answers.names[stems.index(grids[0])]
@@ -146,7 +158,7 @@ def columns_beside_a_question(answers: Answers) -> str | None:
 
 def unlike_columns(answers: Answers) -> str | None:
     """With no list of products to go by, an age or a serial number would pass for one."""
-    if not answers.is_guessed or codes_for_no_answer(answers):
+    if not answers.is_guessed or codes_for_no_answer(answers) or columns_beside_a_question(answers):
         return None
     known = np.nan_to_num(answers.values)
     if answers.kind == "ranks":
@@ -236,13 +248,15 @@ def ranks_past_the_last(answers: Answers) -> str | None:
     )
 
 
-def are_ticks(values: Floats) -> bool:
-    return bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
+def is_tick_like(answers: Answers) -> bool:
+    """Whether the answers are ticks, but for codes that a check will point out."""
+    points = {point for point in answers.points if point > -min(_NO_ANSWER_CODES)}
+    return is_one_or_two(answers) or not len(answers.given) or (bool(points) and points <= {0, 1})
 
 
 def skipped_answers(answers: Answers) -> str | None:
     missing = np.isnan(answers.values)
-    if not missing.any() or answers.table.spelling.missing or (answers.given == 1).all():
+    if not missing.any() or answers.table.spelling.missing or set(answers.points) == {1}:
         return None  # among ticks with no 0, empty is how it says no
     return (
         f"{missing.sum():,} of {missing.size:,} answers are missing, and count as 'would not "

@@ -11,6 +11,7 @@ import numpy as np
 
 from assortium.arrays import Floats
 from assortium.errors import InputError, listed
+from assortium.formats.codes import comma_separated
 from assortium.formats.surveys import with_variable_labels
 from assortium.formats.table import InputTable, read_table
 from assortium.formats.text import Spelling, column_key
@@ -36,6 +37,7 @@ from assortium.io.questions import (
     code_of,
     is_aside,
     matching,
+    numbered_alike,
     only_question,
     renamed,
     split_heading,
@@ -122,11 +124,9 @@ class _Selection:
         table = self.table
         others = (at for at in self.free if not table.is_label(at))
         named = [at for at in others if names_products(table, at, products)]
-        return (
-            named
-            if len(named) > 1 and _is_numbered_alike(table, named) and _are_one_list(table, named)
-            else self._only(named)
-        )
+        groups = (each for each in numbered_alike(table, named) if _are_one_list(table, each))
+        lists = [at for at in named if is_multiple_choice(table, at, True)]
+        return next(groups, None) or self._only(lists or named)
 
     def of_mentions(self, columns: list[int]) -> Items:
         table = _with_skipped_rows(self.table, columns)
@@ -256,14 +256,15 @@ class _Selection:
                 or are_mentions(table, free)
                 else []
             )
-        if columns and _are_one_list(table, columns):
-            return columns
-        has_grid = is_grid or (len(columns) > 1 and not table.heading.is_survey)
-        found = [
-            at
-            for at in free
-            if not table.is_label(at) and is_multiple_choice(table, at, not has_grid)
-        ]
+        is_coded = table.spelling.codes and not (is_grid or self.is_narrowed)
+        group = next(iter(numbered_alike(table, columns)), []) if is_coded else columns
+        if group and _are_one_list(table, group):
+            return group
+        is_plain = not (table.heading.is_survey or (is_coded and are_mentions(table, columns)))
+        has_grid = is_grid or (is_plain and len(columns) > 1)
+        others = set(free).difference(columns if has_grid else ())
+        unlabelled = (at for at in sorted(others) if not table.is_label(at))
+        found = [at for at in unlabelled if is_multiple_choice(table, at, not has_grid)]
         if found and has_grid:
             name = (table.heading.above or table.header)[found[0]]
             table.warn(
@@ -285,7 +286,7 @@ class _Selection:
     def _is_id(self, column: int) -> bool:
         """A product may have a name like `Face ID`, so say where the cells do not look like ids."""
         table, heading = self.table, self.table.header[column]
-        if not table.is_label(column) or heading in self.patterns:
+        if not table.is_label(column) or heading in comma_separated(self.patterns):
             return False
         if not table.is_record(column) and table.is_numeric(column) and table.has_repeats(column):
             table.warn(f"not using the column {heading!r}; if it is a product, give --items")
@@ -306,15 +307,10 @@ def _with_skipped_rows(table: InputTable, columns: list[int]) -> InputTable:
     return table.with_empty_rows()
 
 
-def _is_numbered_alike(table: InputTable, columns: list[int]) -> bool:
-    codes = table.heading.above or table.header
-    return len({re.sub(r"\d+$", "", codes[column]) for column in columns}) == 1
-
-
 def _are_one_list(table: InputTable, columns: list[int]) -> bool:
     """Whether a row names a product in each cell, and not several in one."""
-    has_lists = any(is_multiple_choice(table, column, False) for column in columns)
-    return not has_lists and are_mentions(table, columns)
+    lists = (is_multiple_choice(table, column, False) for column in columns)
+    return are_mentions(table, columns) and not any(lists)
 
 
 def _none_column(table: InputTable, among: list[int], products: list[int]) -> int | None:

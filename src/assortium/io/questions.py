@@ -1,6 +1,7 @@
 """Which columns of a survey belong to which question, and the items' names in their headings."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,8 +14,11 @@ from assortium.formats.text import column_key
 
 Question = tuple[str, str]  # a survey's code for it, and its wording; both empty in a plain table
 
-# What survey tools keep beside a question's answers: the order shown, and what was typed.
-_ASIDE = re.compile(r" - Text$|\(please specify\)$|Display Order|\d_(DO(_\d+)?|TEXT)$")
+# What survey tools keep beside a question's answers: what was typed, the order shown, and times.
+_ASIDE = re.compile(
+    r" - Text$|\(please specify\)$|Display Order|\d_(DO(_\d+)?|TEXT)$"
+    r"|(First Click|Last Click|Page Submit|Click Count)$"
+)
 
 
 def code_of(table: InputTable, column: int) -> str:
@@ -24,6 +28,15 @@ def code_of(table: InputTable, column: int) -> str:
 
 def is_aside(table: InputTable, column: int) -> bool:
     return any(_ASIDE.search(row[column]) for row in (table.header, table.heading.above) if row)
+
+
+def numbered_alike(table: InputTable, columns: Sequence[int]) -> list[list[int]]:
+    """Groups such as m1, m2, m3, the largest first. Q1 and Q2 number questions, and are none."""
+    codes, groups = table.heading.above or table.header, defaultdict(list)
+    for column in columns:
+        if (match := re.fullmatch(r"(.*\D)\d+", codes[column])) and match[1] not in "QqV":
+            groups[match[1]].append(column)
+    return sorted((each for each in groups.values() if len(each) > 1), key=len, reverse=True)
 
 
 def split_heading(table: InputTable, column: int) -> tuple[Question, str]:

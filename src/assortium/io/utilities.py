@@ -11,9 +11,9 @@ from assortium.formats.text import GUESS, Spelling
 from assortium.io.answers import answer_values, as_ticks, decoded
 from assortium.io.checks import (
     Answers,
-    are_ticks,
     best_and_worst,
     is_one_or_two,
+    is_tick_like,
     ranks_as_utilities,
     run_checks,
 )
@@ -87,17 +87,20 @@ def _utilities(items: Items, threshold: float | None, is_unscaled_logit: bool = 
         items = items._replace(table=decoded(items.table, columns))
         values = as_ticks(answer_values(items.table, items.columns))
         items.refuse_notes(values)
-    table, answers = items.table, Answers.of("utilities", items, values)
+    table, answers = (
+        items.table,
+        replace(Answers.of("utilities", items, values), is_unscaled_logit=is_unscaled_logit),
+    )
     has_gaps = bool(np.isnan(values).any())
-    is_explained = threshold is not None or table.spelling.missing or is_one_or_two(answers)
-    if has_gaps and not (are_ticks(values) or is_explained):
+    is_said = threshold is not None or table.spelling.missing
+    if has_gaps and not (is_said or is_tick_like(answers)):
         raise _missing(answers)
-    run_checks(replace(answers, is_unscaled_logit=is_unscaled_logit))
+    run_checks(answers)
     none = None
     if items.none is not None and table.sample(items.none) and not table.is_numeric(items.none):
         none = np.nan_to_num(answer_values(table, [items.none])[:, 0])
     elif items.none is not None:  # beside boxes left empty, so is the box for none of them
-        none = table.numbers(items.none, blank=0.0 if has_gaps and are_ticks(values) else None)
+        none = table.numbers(items.none, blank=0.0 if has_gaps and is_tick_like(answers) else None)
     advice = None if is_one_or_two(answers) else ADD_A_THRESHOLD  # which would pick the noes
     return Utilities(table.source, items.products, values, none, items.about.read(table), advice)
 
