@@ -280,6 +280,8 @@ def test_from_transactions_to_a_validated_recommendation(study):
     row = pd.read_csv(tables / "shop-recommendation.csv").iloc[0]
     assert (row.status, row.assortment) == ("proved", "; ".join(best.assortment))
     assert row.revenue == pytest.approx(best.revenue) == pytest.approx(row.validated, rel=0.03)
+    expected = [best.forecast.revenue, *best.forecast.interval]
+    assert [row.forecast, row.forecast_low, row.forecast_high] == pytest.approx(expected)
     assert pd.read_csv(tables / "till-recommendation.csv").status[0] == "see the caveat"
     assert "nobody in the data left" in (study.folder / "report/default/index.html").read_text()
 

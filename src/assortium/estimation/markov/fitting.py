@@ -99,7 +99,7 @@ def _groups(choices: Choices) -> Ints:
 
 def _shelves(choices: Choices, request: FitRequest) -> tuple[Shelves, float]:
     share = None if choices.no_purchases else request.market_share or UNPLACED_SHARE
-    return shrinkage.calibrated(Shelves.of(choices, share))
+    return shrinkage.calibrated(Shelves.of(choices, share), choices.mean_weight)
 
 
 def _ending(tables: Floats) -> Floats:

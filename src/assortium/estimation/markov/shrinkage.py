@@ -13,6 +13,7 @@ from assortium.models.replicates import COUNT
 PSEUDO_VISITS = (1000.0, 200.0, 60.0, 25.0, 10.0, 5.0, 2.5, 1.0, 0.3, 0.1, 0.02)
 CLEARLY_WORSE = 4.0  # in log-likelihood; past the best by this much, less shrinkage is not tried
 TRUST = 0.5  # how much of its size the data counts for in a replicate: no market is quite a chain
+TYPICAL_COUNT = 10.0  # to which amounts are scaled until their dispersion is known
 ROUGHLY, CLOSELY = 0.02, 1e-3  # tolerances of EM
 
 
@@ -25,17 +26,17 @@ class Trials(NamedTuple):
         return int(np.argmax(self.log_chances @ amounts))
 
 
-def calibrated(shelves: Shelves) -> tuple[Shelves, float]:
+def calibrated(shelves: Shelves, mean_weight: float) -> tuple[Shelves, float]:
     """With amounts that vary as counts of independent customers would, and what divided them.
 
     Units sold, weights and market shares come in any scale, which the priors must not feel.
     """
-    plain = shelves.amounts.mean()
+    _, first, period = np.unique(shelves.transaction, return_index=True, return_inverse=True)
+    if len(first) == len(period):  # each record is of one choice
+        return shelves._replace(amounts=shelves.amounts / mean_weight), mean_weight
+    plain = shelves.amounts.mean() / TYPICAL_COUNT
     shelves = shelves._replace(amounts=shelves.amounts / plain)
     chances = chances_under(shelves, fit_centres(shelves, [np.ones(1)])[0])
-    _, first, period = np.unique(shelves.transaction, return_index=True, return_inverse=True)
-    if len(first) == len(period):  # one customer at a time
-        return shelves, plain
     customers = np.bincount(period, shelves.amounts)
     expected = customers[period] * chances[shelves.shelf, shelves.option]
     pearson = (shelves.amounts**2 / expected).sum() - customers.sum()
