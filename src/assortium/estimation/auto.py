@@ -17,6 +17,10 @@ FOLDS = 4
 LEAST_CLUSTERS = 10
 ENOUGH_HELD_OUT = 1000  # clusters, beyond which no more folds are run
 CLEAR = 2.0  # standard errors by which a model must beat one that is preferred to it
+COVERED = (
+    "without respondents they differ from a logit only in which products stand in for which, "
+    "and the Markov chain fits that directly"
+)
 
 
 class _Model(NamedTuple):
@@ -35,6 +39,10 @@ def estimate(choices: Choices, request: FitRequest) -> Fit:
     reasons = {name: estimator(name).unsuited(choices, request) for name in types}
     if all(reasons.values()):
         raise InputError(f"{choices.source}: --type {types[0]} does not apply: {reasons[types[0]]}")
+    untried = [Trial(name, "", reason=reason) for name, reason in reasons.items() if reason]
+    if _chain_covers_classes(choices, request, reasons):
+        request = replace(request, classes=[1])
+        untried.append(Trial("logit", "latent classes", reason=COVERED))
     models = [
         _Model(name, *variant)
         for name in types
@@ -44,12 +52,20 @@ def estimate(choices: Choices, request: FitRequest) -> Fit:
     chosen, trials = models[0], []
     if len(models) > 1 or request.type == AUTO:
         chosen, trials = _compare(choices, models, request.seed)
-    trials += [Trial(name, "", reason=reason) for name, reason in reasons.items() if reason]
     fitted = estimator(chosen.type).fit(choices, chosen.request)
     warnings = fitted.warnings + request.unused_by(chosen.type)
     for message in warnings:
         warn(f"{choices.source}: {message}")
-    return replace(fitted, type=chosen.type, comparison=trials, warnings=warnings)
+    return replace(fitted, type=chosen.type, comparison=trials + untried, warnings=warnings)
+
+
+def _chain_covers_classes(
+    choices: Choices, request: FitRequest, reasons: dict[str, str | None]
+) -> bool:
+    """Classes would take twenty times as long as all else, as such data hardly settles them."""
+    is_range = request.classes[0] == 1 < len(request.classes)
+    has_chain = request.type == AUTO and not reasons["markov_chain"]
+    return is_range and has_chain and choices.respondent is None
 
 
 def _compare(choices: Choices, models: list[_Model], seed: int) -> tuple[_Model, list[Trial]]:
