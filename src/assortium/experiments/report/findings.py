@@ -226,7 +226,10 @@ def _shares(table: Table) -> Sentences:
 
 
 def _revenue(table: Table) -> Sentences:
-    if _known(table, "revenue"):
+    if _known(table, "forecast"):
+        yield f"The forecast revenue for each customer {_ends(table, 'forecast', _amount)}."
+        yield f"That of the fitted model itself {_ends(table, 'revenue', _amount)}."
+    elif _known(table, "revenue"):
         yield f"The revenue for each customer {_ends(table, 'revenue', _amount)}."
 
 

@@ -38,6 +38,7 @@ _BY_METHOD = {
 _OTHERS = {"gap": "Approximation gap (%)", "accuracy": "100% − MAPE (%)"}
 _NOT_DRAWN = (
     "time_ratio", "root_gap_ratio", "constraints_xset_with_final", "bound", "market",
+    "forecast_low", "forecast_high",
 )  # fmt: skip
 
 

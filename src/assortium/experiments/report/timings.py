@@ -124,12 +124,12 @@ def speed_ups(rows: list[Row]) -> str:
             ratios.append(((best.value or 0) / ours[0], best.at_least))
     if not ratios:
         return ""
-    opening = (
-        "Row by row" if 1 < len(ratios) == len(rows) else _in_rows(len(ratios), "where it ran")
-    )
+    opening = _in_rows(len(ratios), "where the paper's methods ran too") + ", the fastest of them"
+    if 1 < len(ratios) == len(rows):
+        opening = "Row by row, the fastest of the paper's methods"
     stopped = ", counting a stopped run at its limit" * any(stopped for _, stopped in ratios)
     times = f"{span((ratio for ratio, _ in ratios), rough)} times as long as bnb{stopped}"
-    return f"{opening}, the fastest of the paper's methods takes {times}."
+    return f"{opening} takes {times}."
 
 
 def published_times(rows: list[Row]) -> str:
