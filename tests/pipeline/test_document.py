@@ -204,6 +204,8 @@ def test_the_sentences_count_stopped_and_skipped_runs_as_such():
     [
         ({"products": [10, 20]}, 1, "Products N", [""]),
         ({"budget": [5, None, 2]}, 1, "Budget", [""]),
+        ({"samples": [5, 50], "exact": [True, False]}, 1, "Samples K", ["exact yes", "exact no"]),
+        ({"samples": [5, 50], "family": list("abcde")}, 2, "Samples K", [""]),
         ({"family": ["mnl", "probit"]}, 2, "Family", [""]),
         ({"products": [10, 20], "samples": [5, 50]}, 1, "Samples K", ["N = 10", "N = 20"]),
         ({"family": ["mnl", "probit"], "products": [10, 20]}, 2, "Products N", ["mnl", "probit"]),

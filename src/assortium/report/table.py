@@ -241,6 +241,8 @@ def setting_text(setting: Setting, key: str) -> str:
     value = setting[key]
     if value is None:
         return "none" if key in LIMITS else "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if key == "budget" and setting.get("exact"):
         return f"= {value}"
     return f"{value:,.10g}" if isinstance(value, int | float) and key != "seed" else str(value)

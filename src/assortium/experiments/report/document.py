@@ -41,15 +41,10 @@ class Entry(NamedTuple):
     @property
     def predicate(self) -> str:
         """What follows the table's number, in the sentence that brings it in."""
-        subject = (
-            self.subject
-            if self.subject.startswith(("the ", "how ", "where "))
-            else f"the {self.subject}"
-        )
-        figure, verb = (
-            (f" and Figure {self.picture.number}", "give") if self.picture else ("", "gives")
-        )
-        return f"{figure}{', in the appendix,' * self.is_in_appendix} {verb} {subject}."
+        article = "" if self.subject.startswith(("the ", "how ", "where ")) else "the "
+        figure = f" and Figure {self.picture.number}" if self.picture else ""
+        place, verb = ", in the appendix," * self.is_in_appendix, "give" if figure else "gives"
+        return f"{figure}{place} {verb} {article}{self.subject}."
 
 
 class Section(NamedTuple):
@@ -72,9 +67,10 @@ class Document:
         self.overview = self._picture(OVERVIEW)
         theirs, ours = defaultdict[str, list[Table]](list), defaultdict[str, list[Table]](list)
         for table in tables:
-            (
-                theirs[table.part] if table.part and self.has_papers else ours[table.experiment]
-            ).append(table)
+            if table.part and self.has_papers:
+                theirs[table.part].append(table)
+            else:
+                ours[table.experiment].append(table)
         self.papers = [
             self._section(key, source, theirs[key])
             for key, source in SECTIONS.items()

@@ -142,18 +142,20 @@ def _phase_one(table: Table) -> Sentences:
             yield f"That is {cuts} s, and would be {would_be} s if it visited every product."
 
 
-def optima(table: Table) -> Sentences:
-    for key, words in (("objective", "optimum"), ("phase1_objective", "Phase 1 objective")):
-        if pairs := _beside(table.rows, key):
-            equal = sum(abs(ours - theirs) <= ROUNDING for ours, theirs in pairs)
-            rows = out_of(equal, len(pairs))
-            yield f"Our {words} equals the published one, to two decimals, in {rows}."
-        elif key == "objective" and _known(table, key):
-            yield f"The optimum {_ends(table, key, _amount)}."
+def as_published(table: Table, key: str) -> str:
+    """For a figure that the data fixes. It is empty if the paper has none for these rows."""
+    pairs = _beside(table.rows, key)
+    rows = out_of(sum(abs(ours - theirs) <= ROUNDING for ours, theirs in pairs), len(pairs))
+    return f"equals the published one, to two decimals, in {rows}" if pairs else ""
 
 
 def _objective(table: Table) -> Sentences:
-    yield from optima(table)
+    if optimum := as_published(table, "objective"):
+        yield f"Our optimum {optimum}."
+    elif _known(table, "objective"):
+        yield f"The optimum {_ends(table, 'objective', _amount)}."
+    if relaxed := as_published(table, "phase1_objective"):
+        yield f"Our Phase 1 objective {relaxed}."
     yield from _time(table)
 
 

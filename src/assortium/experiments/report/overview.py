@@ -1,5 +1,6 @@
 """The summary's figure: ours against the paper's."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -66,23 +67,15 @@ def _forest(axes: Axes, scores: list[Score], is_narrow: bool) -> None:
     left, right = min(marks) / 2, max(marks) * 2
     for place, (score, ratio) in enumerate(zip(scores, ratios, strict=True)):
         estimate, low, high = ratio.interval
-        if low > 0 or high < float("inf"):
+        if low > 0 or high < math.inf:
             axes.plot([max(low, left), min(high, right)], [place] * 2, color=OURS, linewidth=1)
         name = f"Ours, {score.scope}" if score.scope else "Ours"
         marker = "s" if score.scope.startswith("on") else "o"
-        axes.plot(
-            estimate,
-            place,
-            marker,
-            color=OURS,
-            mfc="white" if score.scope else OURS,
-            label=name,
-            ms=4.5,
-        )
+        face = "white" if score.scope else OURS
+        axes.plot(estimate, place, marker, color=OURS, mfc=face, label=name, ms=4.5)
         axes.plot(ratio.paper or 1, place, "x", color=THEIRS, label="Paper", ms=5, mew=1.3)
-    names = [
-        f"{_subject(each)}:{chr(10) if is_narrow else ' '}{each.claim.lead}" for each in scores
-    ]
+    colon = ":\n" if is_narrow else ": "
+    names = [_subject(each) + colon + each.claim.lead for each in scores]
     axes.axvline(1, color="black", linewidth=0.7)
     axes.set(xscale="log", xlim=(left, right), ylim=(len(scores) - 0.4, -0.6), xlabel="Ratio")
     axes.set_yticks(range(len(scores)), names)
@@ -129,7 +122,7 @@ def draw(tables: list[Table], scores: list[Score], room: Room) -> Figure:
 def describe(tables: list[Table], scores: list[Score]) -> tuple[str, str]:
     ratios = (
         "how many times the first method's figure is the second's, with our 95% interval. To the "
-        "right of 1, the paper's new method leads. A line that leaves the plot has no end there."
+        "right of 1, the paper's new method leads. An interval that reaches the edge goes on."
     )
     if any(each.scope for each in leads(scores)):
         ratios += " A hollow mark is not at the paper's settings, and stands beside its nearest."

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,9 @@ TEMPLATES = {"tex": "report.tex.j2", "markdown": "results.md.j2", "html": "repor
 
 def _as_yaml(config: Mapping[str, Any]) -> str:
     """With each experiment run together, which takes a quarter of the lines."""
-    dump = partial(yaml.safe_dump, sort_keys=False, allow_unicode=True, width=math.inf)
+    dump: Callable[..., str] = partial(
+        yaml.safe_dump, sort_keys=False, allow_unicode=True, width=math.inf
+    )
     wrapper = textwrap.TextWrapper(
         92, "  ", "      ", break_long_words=False, break_on_hyphens=False
     )

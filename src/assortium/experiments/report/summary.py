@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, islice
+from itertools import groupby
 
-from assortium.experiments.report.findings import findings, gaps, optima
+from assortium.experiments.report.findings import as_published, findings, gaps
 from assortium.experiments.report.scorecard.scoring import Score
 from assortium.experiments.report.timings import finished, lead, published_times, speed_ups
 from assortium.experiments.report.wording import listed, out_of, rough, span
@@ -51,7 +51,7 @@ def what_was_run(tables: list[Table]) -> str:
 
 def _leads(scores: list[Score], *wanted: tuple[str, str]) -> Iterator[str]:
     """The lead of the paper's new method, for each topic and baseline's column."""
-    clauses = defaultdict(list)
+    clauses = defaultdict[str, list[str]](list)
     for topic, key in wanted:
         claims = (each for each in scores if each.claim.lead and each.topic.title == topic)
         score = next(each for each in claims if each.claim.judge.keys[0] == key)
@@ -66,12 +66,8 @@ def _leads(scores: list[Score], *wanted: tuple[str, str]) -> Iterator[str]:
 def _quality(exhibits: dict[str, Table]) -> Iterator[str]:
     if table := exhibits.get("Table 6"):
         yield from gaps(table)
-    if (table := exhibits.get("Table 7")) and table.data == "toubia":
-        yield from (
-            f"On the Toubia data, o{text[1:]}"
-            for text in islice(optima(table), 1)
-            if text.startswith("Our")
-        )
+    if (table := exhibits.get("Table 7")) and (found := as_published(table, "objective")):
+        yield f"On the Toubia data, our optimum {found}."
 
 
 def _own_solver(tables: list[Table]) -> Iterator[str]:
@@ -89,13 +85,9 @@ def _own_solver(tables: list[Table]) -> Iterator[str]:
 
 
 def of_the_paper(tables: list[Table], scores: list[Score]) -> list[Finding]:
-    exhibits, many, toubia = (
-        {table.exhibit: table for table in tables},
-        "Many products",
-        "The Toubia data",
-    )
+    exhibits, many = {table.exhibit: table for table in tables}, "Many products"
     benders = [(many, "time_bd"), (many, "phase1_time_bd"), (many, "phase1_cuts_bd")]
-    benders += [(toubia, "time_bd")] * any(table.data == "toubia" for table in tables)
+    benders += [("The Toubia data", "time_bd")] * any(table.data == "toubia" for table in tables)
     found = {
         "The assortments that sampling finds": _quality(exhibits),
         "The exclusion-set formulation, XSET": _leads(

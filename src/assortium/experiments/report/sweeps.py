@@ -1,5 +1,6 @@
 """The figure of a sweep: each measure against the parameter that varies most, panel by panel."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -132,8 +133,8 @@ def _horizontal_axis(axes: Axes, places: dict[Any, float], along: str, inches: f
     ticks = list(places.values())
     if min(ticks) > 0 and max(ticks) >= 4 * min(ticks) and along != "budget":
         axes.set_xscale("log")
-    labels = [plain(setting_text({along: value, "exact": False}, along)) for value in places]
-    step = -(-len(labels) // 12)
+    labels = [plain(setting_text({along: value}, along)) for value in places]
+    step = math.ceil(len(labels) / 12)
     crowded = 0.065 * (1 + max(map(len, labels))) * len(labels[::step]) > inches - 0.6
     slant: dict[str, Any] = (
         {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
@@ -149,59 +150,54 @@ def _line(axes: Axes, points: list[tuple[float, Row]], key: str, look: dict[str,
     ]
     if ours:
         x, y = [x for x, _ in ours], [cell.value or 0.0 for _, cell in ours]
-        axes.errorbar(x, y, [cell.error or 0 for _, cell in ours], **(look | {"label": ""}))
-        axes.plot([], [], **look)
+        axes.errorbar(x, y, [cell.error or 0 for _, cell in ours], fmt="none", ecolor=look["color"])
+        axes.plot(x, y, **look)
         for place, cell in ours:
             if not cell.complete:
-                axes.plot(
-                    place,
-                    cell.value or 0,
-                    marker=look["marker"],
-                    color=look["color"],
-                    mfc="white",
-                    zorder=3,
-                )
+                hollow = {"color": look["color"], "mfc": "white", "zorder": 3}
+                axes.plot(place, cell.value or 0, look["marker"], **hollow)
     if theirs := [(x, row.published[key]) for x, row in points if key in row.published]:
         name = "" if ours else f"{look['label']} (paper)"
         axes.plot(*zip(*theirs, strict=True), "x:", color=look["color"], label=name)
         axes.plot([], [], "x:", color="black", label=PAPERS_KEY * bool(ours))
 
 
+def _look(sweep: Plan, measure: Measure, key: str, series: str) -> dict[str, Any]:
+    """Of the line for one column, in one of the series that `by_line` makes."""
+    line, number = measure.lines[key], list(measure.lines).index(key)
+    alike = [each for each in sweep.measures if each.by_method == measure.by_method]
+    peers = list(dict.fromkeys(name for each in alike for name in each.lines.values()))
+    if sweep.by_line:
+        colour = style(list(_split(sweep.rows, sweep.by_line)).index(series))
+        return {**colour, "linestyle": _dashes(number), "label": series * (number == 0)}
+    if measure.by_method:
+        return {**method_style(line, peers), "label": plain(label(line))}
+    if len(measure.lines) > 1:
+        return {**style(-1 - 2 * peers.index(line)), "label": plain(line)}
+    return {
+        **style(-1),
+        "marker": "o",
+        "label": "Ours" * any(key in row.published for row in sweep.rows),
+    }
+
+
+def _dashes(number: int) -> str:
+    return ("-", "--", "-.")[number % 3]
+
+
 def _panel(axes: Axes, sweep: Plan, measure: Measure, rows: list[Row]) -> None:
-    places, series = _places(sweep.rows, sweep.along), list(_split(sweep.rows, sweep.by_line))
-    is_scale = sweep.along != "seed" and any(map(_is_number, places))
-    methods = [name for each in sweep.measures if each.by_method for name in each.lines.values()]
-    headings = [
-        name
-        for each in sweep.measures
-        if len(each.lines) > 1 and not each.by_method
-        for name in each.lines.values()
-    ]
-    for name, chosen in _split(rows, sweep.by_line).items():
-        points = sorted(
-            ((places[row.setting.get(sweep.along)], row) for row in chosen),
-            key=lambda pair: pair[0],
-        )
-        for number, (key, line) in enumerate(measure.lines.items()):
-            words = plain(label(line) if measure.by_method else line)
-            look: dict[str, Any]
-            if sweep.by_line:
-                look = {
-                    **style(series.index(name)),
-                    "label": name,
-                    "linestyle": ("-", "--", "-.")[number % 3],
-                }
-                if len(measure.lines) > 1:
-                    axes.plot([], [], color="black", linestyle=look["linestyle"], label=words)
-                    look["label"] = None if number else name
-            elif measure.by_method:
-                look = {**method_style(line, list(dict.fromkeys(methods))), "label": words}
-            elif len(measure.lines) > 1:
-                look = {**style(-1 - 2 * headings.index(line)), "label": words}
-            else:
-                is_compared = any(key in row.published for row in sweep.rows)
-                look = {**style(-1), "marker": "o", "label": "Ours" if is_compared else None}
-            _line(axes, points, key, look if is_scale else {**look, "linestyle": "none"})
+    places = _places(sweep.rows, sweep.along)
+    unjoined = (
+        {} if sweep.along != "seed" and any(map(_is_number, places)) else {"linestyle": "none"}
+    )
+    for series, chosen in _split(rows, sweep.by_line).items():
+        points = [(places[row.setting.get(sweep.along)], row) for row in chosen]
+        points.sort(key=lambda point: point[0])
+        for key in measure.lines:
+            _line(axes, points, key, _look(sweep, measure, key, series) | unjoined)
+    if sweep.by_line and len(measure.lines) > 1:
+        for number, line in enumerate(measure.lines.values()):
+            axes.plot([], [], _dashes(number), color="black", label=plain(label(line)))
     if measure.is_log and axes.dataLim.ymax > 0:
         axes.set_yscale("log", nonpositive="clip")
 
@@ -211,7 +207,7 @@ def draw(tables: list[Table], room: Room) -> Figure:
     panels = _split(sweep.rows, sweep.by_panel)
     cells = [(measure, name) for measure in sweep.measures for name in panels]
     across = len(panels) if len(panels) > 1 and len(cells) > 3 else len(cells)
-    columns = max(1, -(-across // -(-max(1, across) // room.columns)))
+    columns = math.ceil(across / math.ceil(across / room.columns)) if across else 1  # even rows
     width = room.inches if columns > 1 else min(room.inches, 4.2)
     figure, grid = canvas(max(1, len(cells)), 1.9, width, columns)
     for place, (axes, (measure, name)) in enumerate(zip(grid, cells, strict=False)):
