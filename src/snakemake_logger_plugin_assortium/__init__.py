@@ -8,7 +8,7 @@ and `progress` before the first job. Without the second, Snakemake's own message
 import argparse
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -78,7 +78,12 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.JOB_FINISHED:
             display.finish(record.job_id, record.created)
         elif event == LogEvent.JOB_ERROR:
-            display.fail(record.jobid, _failure(record))
+            if not record.indent:  # the steps of a group fail as one
+                making = f"making {', '.join(record.output)}"
+                display.fail([record.jobid], _failure([making, record.rule_msg], record.log))
+        elif event == LogEvent.GROUP_ERROR:
+            steps = [step["jobid"] for step in record.job_error_info]
+            display.fail(steps, _failure([], record.aux_logs))
         elif record.levelno >= logging.WARNING and not _is_of_a_job(record):
             display.say(self.format(record))
 
@@ -98,14 +103,13 @@ def _is_of_a_job(record: logging.LogRecord) -> bool:
     return "CalledProcessError in file" in record.getMessage()
 
 
-def _failure(record: Any) -> str:
-    """What the job was to make, and what its logs say."""
-    lines = [f"  making {', '.join(record.output)}", f"  {record.rule_msg or ''}"]
-    for log in map(Path, record.log):
+def _failure(remarks: Iterable[str | None], logs: Iterable[str]) -> str:
+    lines = [f"  {remark}" for remark in remarks if remark]
+    for log in map(Path, logs):
         if log.is_file():
             said = log.read_text(encoding="utf-8", errors="replace").splitlines()[-_LOG_LINES:]
             lines += [f"  {log} says:", *(f"    {each}" for each in said)]
-    return "\n".join(filter(str.strip, lines))
+    return "\n".join(lines)
 
 
 def _config_fault() -> str | None:

@@ -53,11 +53,14 @@ class Display:
             if job in self._progress.work:
                 self._progress.finish(job, now)
 
-    def fail(self, job: int, details: str) -> None:
+    def fail(self, jobs: list[int], details: str) -> None:
         with self._lock:
-            self._progress.running.pop(job, None)
-        work = self._progress.work.get(job)
-        self.say(f"Failed: {work.label if work else 'a job'}", "bold red")
+            for job in jobs:
+                self._progress.running.pop(job, None)
+        work = self._progress.work
+        labels = dict.fromkeys(work[job].label for job in jobs if job in work)
+        group = f" (a group of {len(jobs)} steps)" * (len(jobs) > 1)
+        self.say(f"Failed: {'; '.join(labels)}{group}", "bold red")
         self.say(details)
 
     def say(self, text: str, style: str | None = None) -> None:

@@ -50,6 +50,7 @@ def test_a_slurm_group_asks_for_one_steps_cores_and_the_summed_time(study, tmp_p
         PATH=f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
     )
     assert (study.folder / "asked").exists(), shown
+    assert shown.count("Failed: ") == 1 and "fit mnl (a group of 3 steps)" in shown
     asked = (study.folder / "asked").read_text().partition("--wrap")[0]
     assert {"-t 21", "--cpus-per-task=1", "--mem 900"} <= set(re.findall(r"-\S+(?: \d+)?", asked))
 
