@@ -160,6 +160,7 @@ def test_large_categories_under_one_limit_go_to_xset_if_the_tree_is_slow(monkeyp
     instance = store(np.random.default_rng(2), 12, 20, 700, longest=3)
     monkeypatch.setattr(route, "MOST_BITS", 4)
     monkeypatch.setattr(route, "PATIENCE", 1)
+    monkeypatch.setattr(route, "NARROW_GAP", 1.0)
     result, theirs = (solve(instance, max_size=80, method=method) for method in ("bnb", "xset"))
     assert (result.status, result.backend) == ("optimal", "highs")
     assert result.revenue == pytest.approx(theirs.revenue, rel=2e-6)

@@ -36,6 +36,7 @@ def optimize(
     test_samples: int | None = None,
     target_gap: float | None = None,
     confidence: float = 0.95,
+    sampler: str = "auto",
     time_limit: float | None = 60.0,
     gap: float | None = None,
     seed: int = 0,
@@ -80,6 +81,8 @@ def optimize(
         Stop once this gap is certified. When sampling without `samples`, it is 0.01.
     confidence : float
         The chance with which a sampled certificate holds.
+    sampler : {"auto", "fast", "standard"}
+        As for `sample`.
     time_limit : float or None
         Seconds for the whole job. The certificate holds when it runs out.
     gap : float, optional
@@ -120,7 +123,7 @@ def optimize(
         objective=objective, samples=samples, replications=replications, test_samples=test_samples,
         target_gap=target_gap, confidence=confidence, time_limit=time_limit, gap=gap, seed=seed,
         method=method, backend=backend, threads=threads, alternatives=alternatives,
-        backend_settings=backend_settings,
+        backend_settings=backend_settings, sampler=sampler,
         analysis=AnalysisOptions(explain, force, current, None, outputs.wanted),
         market_shares=market_shares,
     )  # fmt: skip

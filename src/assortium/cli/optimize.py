@@ -55,6 +55,9 @@ def optimize(
     confidence: Annotated[
         float, typer.Option(help="Of the interval and the bound together.")
     ] = 0.95,
+    sampler: Annotated[
+        str, typer.Option(help="auto, standard or fast, which draws logit rankings from the top.")
+    ] = "auto",
     sizes: Sizes,
     solver: Solver = _FOR_A_MINUTE,
     reading: Reading,
@@ -82,6 +85,7 @@ def optimize(
             found = assortium.optimize(
                 catalogue, customers, **settings, samples=samples, replications=replications,
                 test_samples=test_samples, target_gap=target_gap, confidence=confidence, gap=gap,
+                sampler=sampler,
                 seed=solver.seed, alternatives=alternatives, explain=questions.explain,
                 force=questions.forced(known), current=questions.compared(known),
                 market_shares=shares, output=outputs,

@@ -113,6 +113,7 @@ class ModelRequest(Request):
     test_samples: int | None = None
     target_gap: float | None = None
     confidence: float = 0.95
+    sampler: str = "standard"  # as the pipeline's is; `optimize` asks for `auto`
     market_shares: Iterable[float] | None = None
 
 
@@ -149,6 +150,7 @@ class ModelKeywords(SolveKeywords, total=False):
     test_samples: int | None
     target_gap: float | None
     confidence: float
+    sampler: str
 
 
 def _known(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from assortium.errors import InputError, warn
+from assortium.errors import InputError, check_choice, warn
 from assortium.formats.values import real_number, whole_number
 from assortium.limits import check_limit
 from assortium.problem.mixture import LogitMixture
@@ -10,7 +10,7 @@ from assortium.problem.products import Products
 from assortium.problem.request import ModelRequest
 from assortium.results.certificate import Certificate
 from assortium.results.result import DEFAULT_GAP, Result
-from assortium.saa.sampling import Sampler, stream
+from assortium.saa.sampling import SAMPLERS, Sampler, stream
 from assortium.saa.sources import CoefficientSource, RankingSource, Source
 from assortium.solvers.solve import choose_method, make_settings, solve
 from assortium.solvers.stopping import solve_chain
@@ -37,7 +37,8 @@ def certify(sampler: Sampler, request: ModelRequest) -> Certificate:
         if request.samples is None and request.target_gap is None:
             sampled = replace(sampled, target_gap=DEFAULT_TARGET)
         coefficients = _coefficients(sampler) if logit else None
-        found = Rounds(RankingSource(sampler), coefficients, sampled, clock).certify()
+        rankings = RankingSource(sampler.drawing(request.sampler, clock.threads))
+        found = Rounds(rankings, coefficients, sampled, clock).certify()
     revenues = _revenues(sampler.products, found.shares)
     return replace(found, message=found.message or caveat or "", revenues=revenues)
 
@@ -55,6 +56,7 @@ def _solve_exactly(sampler: Sampler, request: ModelRequest) -> Result | None:
 
 
 def _checked(request: ModelRequest) -> ModelRequest:
+    check_choice("sampler", request.sampler, SAMPLERS)
     target = request.target_gap
     request = replace(
         request,

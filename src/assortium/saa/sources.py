@@ -30,7 +30,7 @@ class Source(ABC):
 
     def __init__(self, sampler: Sampler) -> None:
         self.sampler, self.products = sampler, sampler.products
-        self.width = len(sampler.position)
+        self.width = sampler.width
         self.chunk = max(1, CHUNK_CELLS // self.width)
 
     @abstractmethod

@@ -35,9 +35,9 @@ def solve_in_parts(task: Task, solve: Solve, by_tree: Callable[[Task], Outcome])
     if is_large.sum() + (in_small >= FEWEST_PRODUCTS) > 1:
         labels = np.unique(np.where(is_large[labels], labels, -1), return_inverse=True)[1]
         return solve_apart(task, labels, binding, partial(_solve_part, solve, is_large.sum()))
-    labels = components(ties)
-    if (is_large := np.bincount(labels) > MOST_BITS).any():
-        labels = np.where(is_large[labels], len(is_large) + clusters(ties), labels)
+    labels = whole = components(ties)
+    if (is_large := np.bincount(whole) > MOST_BITS).any():
+        labels = np.where(is_large[whole], len(is_large) + clusters(ties), whole)
     blocks = _blocks(labels, ties)
     if ties.share_between(blocks) <= MOST_BETWEEN:
         outcome = solve_by_tables(task, blocks, binding)
@@ -45,12 +45,17 @@ def solve_in_parts(task: Task, solve: Solve, by_tree: Callable[[Task], Outcome])
             return outcome
     suits_xset = (
         task.settings.alternatives == 1
-        and np.bincount(labels[ties.first], minlength=1).max() * FEWEST_CLUSTERS <= len(ties.first)
-        and ties.share_between(labels) <= MOST_BETWEEN
+        and (_are_many(whole, ties) or _are_many(labels, ties))
         and len(task.instance.rankings.items) <= MOST_ENTRIES
         and tolerance(METHOD_TABLE["xset"], task.instance) == 0
     )
     return _by_tree_or_xset(task, by_tree) if suits_xset else by_tree(task)
+
+
+def _are_many(labels: Ints, ties: Ties) -> bool:
+    largest = np.bincount(labels[ties.first], minlength=1).max()
+    is_loose = ties.share_between(labels) <= MOST_BETWEEN
+    return bool(is_loose and largest * FEWEST_CLUSTERS <= len(ties.first))
 
 
 def _solve_part(solve: Solve, parts: int, task: Task) -> Outcome:
