@@ -23,12 +23,12 @@ from assortium.solvers.solve import solve
 
 PICKS = 20  # replicates that are optimized
 PICK_GAP = 0.01  # the search has its answer long before its proof
-SHORTEST_PICK, PICK_SECONDS = 0.02, 2.0
+SHORTEST_PICK, PICK_SECONDS = 0.05, 2.0
 DEVIATIONS = 1.98  # for 95%, where a hundred replicates give the spread
 REVENUE, REACH = 0, 1
 
 
-def has_forecast(model: ChoiceModel) -> bool:
+def _has_forecast(model: ChoiceModel) -> bool:
     """Not where no purchase sits at an arbitrary level, which no interval can allow for."""
     unplaced = model.sales_only is not None and model.sales_only.market_share is None
     return model.replicates is not None and not unplaced
@@ -41,7 +41,7 @@ def forecast(
     picked_for: Request | None = None,
 ) -> Forecast | None:
     """`picked_for` is the request that the assortment answers, and limits the time taken."""
-    if not has_forecast(model):
+    if not _has_forecast(model):
         return None
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the fit has warned
         offered = products.mask(assortment)

@@ -14,7 +14,7 @@ from assortium.models.candidates import DesignLogit
 from assortium.models.conjoint import Design, Level, neighbours
 from assortium.models.model import ChoiceModel, RankCutoff
 from assortium.problem.choices import is_price
-from assortium.problem.products import VARIANT_MARK, Products
+from assortium.problem.products import VARIANT_MARK, Products, column_key
 
 
 def with_prices(
@@ -67,7 +67,8 @@ def _with_row(products: Products, model: ChoiceModel, name: str) -> Products:
     listed = products.variants.get(plain) or [products.find(plain)]
     if (price := parse_number(text, ".")) is None or listed == [None]:
         return products
-    if len(columns := list(filter(is_price, model.attributes))) != 1:
+    columns = list(filter(is_price, model.attributes))
+    if len(columns := [each for each in columns if column_key(each) == "price"] or columns) != 1:
         raise InputError(
             f"{name!r} sets a price, but {model.source} has no one attribute that is the price; "
             "fit it with --attributes product,price"

@@ -54,7 +54,7 @@ def _forecast(words: Wording) -> Iterator[Block]:
     answer = words.analysis.answer
     if answer is None or (found := answer.forecast) is None or not answer.assortment:
         return
-    allowance = "The fit allows for picking the best, so nothing more is taken off for that."
+    allowance = "Having picked the best calls for no further allowance here."
     if not words.is_tie(found.optimism):
         allowance = (
             "Picking the best favours products that the data happened to flatter, so "
