@@ -39,7 +39,7 @@ experiments:
     tables: time
     products: 50
     ground_truth: [5, 25]
-    samples: [250, 1000]
+    samples: [250, 500]
     cutoff: 5
     methods: [xset, mip, abd, bnb]
     replications: 2
@@ -135,7 +135,7 @@ experiments:
     tables: root_gap
     products: 50
     ground_truth: 5
-    samples: 250
+    samples: 100
     cutoff: 5
     budget: [5, 10, 15, null]
     methods: [xset, mip, bnb]
@@ -168,7 +168,7 @@ experiments:
     classes: 10
     samples: [100, 300, 1000, 3000]
     budget: 5
-    replications: 10
+    replications: 4
 
   product_line:
     title: Product lines

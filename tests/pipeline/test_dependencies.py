@@ -1,5 +1,6 @@
 """A stage reruns when any module that it imports is edited."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,33 +12,35 @@ from assortium.experiments import dependencies
 from assortium.experiments.dependencies import code_digest, modules_of
 from assortium.solvers.methods import METHOD_TABLE
 
-SCRIPTS = sorted((ROOT / "workflow/scripts").glob("*.py"))
-SOLVE = ROOT / "workflow/scripts/solve.py"
-# Runs a script as far as its step's import, and lists the library's files that got loaded.
+RULES = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+MODULES = sorted(set(re.findall(r'step\(\s*"([\w.]+):', RULES)))
+SOLVE = "assortium.experiments.steps.solving:solve"
+# Goes as far as a step's import, and lists the library's files that got loaded.
 LOADED = """
-import re, sys
+import sys
 from pkgutil import resolve_name
 import assortium.experiments.running
-resolve_name(re.search(r'"(assortium[.].*:.*)"', open(sys.argv[1]).read())[1])
+resolve_name(sys.argv[1])
 print(*(m.__file__ for name, m in sys.modules.items() if name.startswith("assortium")), sep="\\n")
 print(*sys.modules, file=sys.stderr)
 """
-LIGHT = ["sample_rankings", "simulate_bags", "validate", "audit", "fit_mnl", "solve", "table"]
+LIGHT = ("sampling", "validating", "auditing", "fitting", "solving", "building")
 
 
-@pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
-def test_every_module_that_python_loads_is_a_known_dependency(script):
+@pytest.mark.parametrize("module", MODULES)
+def test_every_module_that_python_loads_is_a_known_dependency(module):
+    step = f"assortium.experiments.{module}"
     done = subprocess.run(
-        [sys.executable, "-c", LOADED, script], capture_output=True, text=True, check=True
+        [sys.executable, "-c", LOADED, step], capture_output=True, text=True, check=True
     )
-    assert set(map(Path, done.stdout.splitlines())) <= set(modules_of(script))
-    if script.stem in LIGHT:
+    assert set(map(Path, done.stdout.splitlines())) <= set(modules_of(step))
+    if module.endswith(LIGHT):
         assert not {"numba", "statsmodels", "pandas", "matplotlib"} & set(done.stderr.split())
 
 
 @pytest.fixture
 def fresh_digest(library, monkeypatch):
-    """The digest of a script, over the copy of the library as it now stands."""
+    """The digest of a step, over the copy of the library as it now stands."""
     monkeypatch.setattr(dependencies, "PACKAGE", library)
     dependencies._imported_by.cache_clear()
     yield code_digest.__wrapped__

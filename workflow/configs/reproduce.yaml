@@ -24,7 +24,9 @@ experiments:
     methods: [xset, mip, abd, bnb]
     skip_along: samples
     replications: 1
-  many_samples_small: {<<: &small {backend_settings: default, time_limit: 60, replications: 3}}
+  many_samples_small:
+    <<: &small {backend_settings: default, time_limit: 60, replications: 3}
+    samples: [250, 1000]
   problem_size: {<<: *many_samples, samples: [25000, 50000, 100000], replications: 10}
   many_products:
     cases:
@@ -57,14 +59,13 @@ experiments:
     methods: bnb
     replications: 10
   conjoint:
-    <<: &budgets
-      <<: &toubia {exact: true, backend: scip, replications: 1}
-      cases:
-        - {budget: [2, 3, 4, 5], time_limit: 150}
-        - {budget: 6, time_limit: 900}
-        - {budget: [7, 8, 9, 10], time_limit: 90}
-      skip_along: budget
+    <<: &toubia {exact: true, backend: scip, replications: 1}
+    cases:
+      - &short_lines {budget: [2, 3, 4, 5], time_limit: 150}
+      - {budget: 6, time_limit: 900, methods: [abd, bnb], relaxations: bd} # one long search fits
+      - &long_lines {budget: [7, 8, 9, 10], time_limit: 90}
     methods: [abd, bd, bnb]
+    skip_along: budget
   conjoint_phase_one:
     <<: *toubia
     title: Phase 1 on the conjoint data
@@ -74,7 +75,14 @@ experiments:
       - {budget: 2, methods: [abd, bd]}
       - {budget: [3, 4, 5, 6, 7, 8, 9, 10], methods: abd}
     replications: 2
-  bd_variants: {<<: *budgets, methods: [abd, bd, bd0, bnb]}
+  bd_variants:
+    <<: *toubia
+    cases:
+      - *short_lines
+      - {budget: 6, time_limit: 900, methods: [abd, bnb], relaxations: [bd, bd0]}
+      - *long_lines
+    methods: [abd, bd, bd0, bnb]
+    skip_along: budget
   spread: {<<: *many_samples, samples: 50000, replications: 10}
   budgets:
     products: 50
@@ -86,7 +94,7 @@ experiments:
     time_limit: 35
     skip_along: replications
     replications: 3
-  budgets_small: *small
+  budgets_small: {<<: *small, samples: 250}
   cross_validation: {exact: true, budget: [2, 3, 4, 5, 6, 7, 8], folds: 5, replications: 20}
   product_line: {budget: [1, 2, 3, 4, 5]}
   families: {replications: 5} # these two are not in the paper

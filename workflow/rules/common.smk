@@ -1,6 +1,4 @@
-# What the rules share. Two of their parameters recur:
-#   code        a digest of the rule's script and of all that it imports, so that an edit reruns it
-#   warm_start  the job is forked from a process that has loaded the libraries (docs/workflow.md)
+# What the rules share.
 from assortium.experiments import execution, families, own_methods, paths, resources as asks
 from assortium.experiments.dependencies import code_digest, imports_library, library_digest
 from assortium.experiments.records import Folds, Solution
@@ -21,17 +19,7 @@ REPORT_FILES += [f"{STUDY.report}/report.pdf"] * latex.is_installed()
 
 
 wildcard_constraints:
-    products=r"\d+",
-    ground_truth=r"\d+",
-    classes=r"\d+",
-    respondents=r"\d+",
-    features=r"\d+",
-    replication=r"\d+",
-    samples=r"\d+",
-    validation_samples=r"\d+",
-    folds=r"\d+",
-    shuffle=r"\d+",
-    seed=r"\d+",
+    **dict.fromkeys(paths.COUNTS, r"\d+"),
     cutoff=r"\d+|all",
     purpose="train|validation",
     experiment=r"\w+(-[\w-]+)?",
@@ -44,19 +32,23 @@ wildcard_constraints:
     options=f"(_({'|'.join(BACKENDS)}))?{paths.OPTIONS}",
 
 
-def code_of(script, named=None):
-    return code_digest(HOME / "workflow" / "scripts" / f"{script}.py", named)
+def step(function, by_method=False, forked=False):
+    """The parameters of a rule that calls this function of `assortium.experiments`.
 
-
-def code_by_method(script):
-    """Of the methods' code, only that of the job's own counts."""
+    `code` is a digest of all that the function imports, so that an edit reruns the rule. With
+    `by_method`, no other method's code counts than the job's. A `forked` job starts from a process
+    that has loaded the libraries (docs/workflow.md).
+    """
+    name = f"assortium.experiments.{function}"
 
     def code(wildcards):
+        if not by_method:
+            return code_digest(name)
         if wildcards.method in METHOD_TABLE:
-            return code_of(script, tuple(METHOD_TABLE[wildcards.method].named_code))
-        return code_of(script, ()) + (library_digest() if calls_the_library(wildcards) else "")
+            return code_digest(name, tuple(METHOD_TABLE[wildcards.method].named_code))
+        return library_digest() if calls_the_library(wildcards) else code_digest(name, ())
 
-    return code
+    return {"step": name, "code": code, "forked": forked}
 
 
 def own_method(wildcards):

@@ -12,11 +12,11 @@ rule read_toubia:
     conda:
         ENVIRONMENT
     params:
+        **step("steps.toubia:read_toubia"),
         folder=lambda wildcards: STUDY.config.conjoint.toubia or "data/toubia",
         url=lambda wildcards: STUDY.config.conjoint.toubia_url,
-        code=code_of("read_toubia"),
     script:
-        "../scripts/read_toubia.py"
+        "../scripts/step.py"
 
 
 rule simulate_bags:
@@ -34,7 +34,6 @@ rule simulate_bags:
         * asks.drawing_mb(int(wildcards.respondents), 2 ** (int(wildcards.features) + 1)),
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("simulate_bags"),
-        warm_start=True,
+        **step("steps.sampling:simulate_bags", forked=True),
     script:
-        "../scripts/simulate_bags.py"
+        "../scripts/step.py"

@@ -16,10 +16,9 @@ rule simulate_mixture:
         * asks.drawing_mb(int(wildcards.classes), int(wildcards.products)),
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("simulate_mixture"),
-        warm_start=True,
+        **step("steps.sampling:simulate_mixture", forked=True),
     script:
-        "../scripts/simulate_mixture.py"
+        "../scripts/step.py"
 
 
 rule sample_mixture:
@@ -41,7 +40,6 @@ rule sample_mixture:
         mem_mb=sample_memory,
         runtime=sample_minutes,
     params:
-        code=code_of("sample_mixture"),
-        warm_start=True,
+        **step("steps.sampling:sample_mixture", forked=True),
     script:
-        "../scripts/sample_mixture.py"
+        "../scripts/step.py"

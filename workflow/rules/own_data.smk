@@ -18,10 +18,10 @@ rule read_files:
         mem_mb=reading_memory,
         runtime=lambda wildcards, attempt: attempt * 2 * asks.BASE_MINUTES,
     params:
+        **step("steps.own_data:read_files"),
         files=lambda wildcards: STUDY.files(wildcards.experiment).model_dump_json(),
-        code=code_of("read_files"),
     script:
-        "../scripts/read_files.py"
+        "../scripts/step.py"
 
 
 # The same, for the files that the config's `conjoint` names.
@@ -35,8 +35,8 @@ use rule read_files as read_conjoint with:
     benchmark:
         "<benchmarks>/read_conjoint.tsv"
     params:
+        **step("steps.own_data:read_files"),
         files=lambda wildcards: STUDY.files(None).model_dump_json(),
-        code=code_of("read_files"),
 
 
 rule fit_sales:
@@ -57,10 +57,10 @@ rule fit_sales:
         mem_mb=reading_memory,
         runtime=lambda wildcards, attempt: attempt * 12 * asks.BASE_MINUTES,
     params:
+        **step("steps.sales:fit_sales"),
         options=lambda wildcards: STUDY.fit_options(wildcards.experiment).model_dump_json(),
-        code=code_of("fit_sales"),
     script:
-        "../scripts/fit_sales.py"
+        "../scripts/step.py"
 
 
 rule recommend:
@@ -82,10 +82,10 @@ rule recommend:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
+        **step("steps.sales:recommend"),
         source=own_model,
-        code=code_of("recommend"),
     script:
-        "../scripts/recommend.py"
+        "../scripts/step.py"
 
 
 rule sample_own_model:
@@ -107,10 +107,10 @@ rule sample_own_model:
         mem_mb=sample_memory,
         runtime=sample_minutes,
     params:
+        **step("steps.own_data:sample_own_model"),
         source=own_model,
-        code=code_of("sample_own_model"),
     script:
-        "../scripts/sample_own_model.py"
+        "../scripts/step.py"
 
 
 rule split_by_segment:
@@ -131,6 +131,6 @@ rule split_by_segment:
         mem_mb=scoring_memory,
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("split_by_segment"),
+        **step("steps.segmenting:split_by_segment"),
     script:
-        "../scripts/split_by_segment.py"
+        "../scripts/step.py"

@@ -30,15 +30,14 @@ rule table:
     conda:
         ENVIRONMENT
     params:
+        **step("report.building:write_table", forked=True),
         request=lambda wildcards: STUDY.table(wildcards.table),
         # Snakemake notices changes in plain values only.
         request_digest=lambda wildcards: digest(STUDY.table(wildcards.table)),
         # It is false again by the time that the job runs, so a deleted record is made once more.
         missing=lambda wildcards: STUDY.missing(wildcards.table),
-        code=code_of("table"),
-        warm_start=True,
     script:
-        "../scripts/table.py"
+        "../scripts/step.py"
 
 
 rule audit:
@@ -53,10 +52,9 @@ rule audit:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("audit"),
-        warm_start=True,
+        **step("steps.auditing:audit", forked=True),
     script:
-        "../scripts/audit.py"
+        "../scripts/step.py"
 
 
 rule figure:
@@ -80,11 +78,10 @@ rule figure:
     conda:
         ENVIRONMENT
     params:
+        **step("report.figures:write_figure", forked=True),
         figure=lambda wildcards: PLANNED[wildcards.figure],
-        code=code_of("figure"),
-        warm_start=True,
     script:
-        "../scripts/figure.py"
+        "../scripts/step.py"
 
 
 rule figures:
@@ -113,10 +110,10 @@ rule report:
     conda:
         ENVIRONMENT
     params:
+        **step("report.render:write_report"),
         config=lambda wildcards: config,
-        code=code_of("report"),
     script:
-        "../scripts/report.py"
+        "../scripts/step.py"
 
 
 rule pdf:
@@ -132,9 +129,9 @@ rule pdf:
     conda:
         ENVIRONMENT
     params:
-        code=code_of("pdf"),
+        **step("report.latex:compile_pdf"),
     script:
-        "../scripts/pdf.py"
+        "../scripts/step.py"
 
 
 for target in TARGETS:

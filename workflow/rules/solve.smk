@@ -19,9 +19,9 @@ rule compile_kernels:
         mem_mb=lambda wildcards, attempt: attempt * 2 * asks.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * 2 * asks.BASE_MINUTES,
     params:
-        code=code_by_method("compile_kernels"),
+        **step("steps.solving:compile_kernels", by_method=True),
     script:
-        "../scripts/compile_kernels.py"
+        "../scripts/step.py"
 
 
 rule count_sizes:
@@ -43,10 +43,9 @@ rule count_sizes:
         mem_mb=scoring_memory,
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("count_sizes"),
-        warm_start=True,
+        **step("steps.counting:count_sizes", forked=True),
     script:
-        "../scripts/count_sizes.py"
+        "../scripts/step.py"
 
 
 rule solve:
@@ -76,11 +75,10 @@ rule solve:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_by_method("solve"),
+        **step("steps.solving:solve", by_method=True, forked=is_built_in),
         own_method=own_method,
-        warm_start=is_built_in,
     script:
-        "../scripts/solve.py"
+        "../scripts/step.py"
 
 
 rule relax:
@@ -103,9 +101,9 @@ rule relax:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_by_method("relax"),
+        **step("steps.solving:relax", by_method=True),
     script:
-        "../scripts/relax.py"
+        "../scripts/step.py"
 
 
 rule time_phase_one:
@@ -129,9 +127,9 @@ rule time_phase_one:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_by_method("time_phase_one"),
+        **step("steps.solving:time_phase_one", by_method=True),
     script:
-        "../scripts/time_phase_one.py"
+        "../scripts/step.py"
 
 
 rule list_solves:
@@ -147,9 +145,8 @@ rule list_solves:
     conda:
         ENVIRONMENT
     params:
+        **step("steps.listing:list_solves", forked=True),
         tables=lambda wildcards: list(STUDY.tables.values()),
         tables_digest=lambda wildcards: digest(STUDY.tables),
-        code=code_of("list_solves"),
-        warm_start=True,
     script:
-        "../scripts/list_solves.py"
+        "../scripts/step.py"

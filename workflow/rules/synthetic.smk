@@ -18,10 +18,9 @@ rule fit_mnl:
         mem_mb=fit_memory,
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("fit_mnl"),
-        warm_start=True,
+        **step("steps.fitting:fit_synthetic_model", forked=True),
     script:
-        "../scripts/fit_mnl.py"
+        "../scripts/step.py"
 
 
 rule sample_rankings:
@@ -43,10 +42,9 @@ rule sample_rankings:
         mem_mb=sample_memory,
         runtime=sample_minutes,
     params:
-        code=code_of("sample_rankings"),
-        warm_start=True,
+        **step("steps.sampling:sample_rankings", forked=True),
     script:
-        "../scripts/sample_rankings.py"
+        "../scripts/step.py"
 
 
 rule state_mixture:
@@ -65,7 +63,6 @@ rule state_mixture:
         mem_mb=lambda wildcards, attempt: attempt * asks.BASE_MB,
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("state_mixture"),
-        warm_start=True,
+        **step("steps.sampling:state_mixture", forked=True),
     script:
-        "../scripts/state_mixture.py"
+        "../scripts/step.py"

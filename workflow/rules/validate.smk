@@ -21,10 +21,9 @@ rule validate:
         mem_mb=scoring_memory,
         runtime=lambda wildcards, attempt: attempt * asks.BASE_MINUTES,
     params:
-        code=code_of("validate"),
-        warm_start=True,
+        **step("steps.validating:validate", forked=True),
     script:
-        "../scripts/validate.py"
+        "../scripts/step.py"
 
 
 # The same, for the assortment that `recommend` found.
@@ -76,8 +75,7 @@ rule cross_validate:
         runtime=solver_minutes,
         gurobi_licences=gurobi_licences,
     params:
-        code=code_by_method("cross_validate"),
+        **step("steps.solving:cross_validate", by_method=True, forked=is_built_in),
         own_method=own_method,
-        warm_start=is_built_in,
     script:
-        "../scripts/cross_validate.py"
+        "../scripts/step.py"

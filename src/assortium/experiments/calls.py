@@ -1,6 +1,7 @@
 """A call of a step, in a form that another process can carry out."""
 
 import contextlib
+import inspect
 import sys
 import time
 import traceback
@@ -18,7 +19,7 @@ class Ending(NamedTuple):
 
 class Call(NamedTuple):
     step: str  # as `module:function`
-    arguments: Mapping[str, object]
+    arguments: Mapping[str, object]  # it gets those that it has parameters for
 
     def load(self) -> None:
         """Import the step, and let its module's `prepare`, if it has one, load more."""
@@ -31,7 +32,9 @@ class Call(NamedTuple):
         """A known fault is one line, not a traceback."""
         began = time.perf_counter()
         try:
-            resolve_name(self.step)(**self.arguments)
+            step = resolve_name(self.step)
+            taken = inspect.signature(step).parameters.keys() & self.arguments.keys()
+            step(**{name: self.arguments[name] for name in taken})
         except (InputError, SolverError, OSError, MemoryError, KeyboardInterrupt) as error:
             return Ending(True, f"error: {str(error) or type(error).__name__}")
         except Exception:

@@ -1,4 +1,4 @@
-"""Which of the library's code a script depends on, read from its imports."""
+"""Which of the library's code a step depends on, read from its imports."""
 
 import ast
 import hashlib
@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
+RUNNER = f"{PACKAGE.name}.experiments.running"
 # Code that is loaded on first use is named in a string, as `assortium.module:attribute`.
 _NAMED = re.compile(rf"{PACKAGE.name}(?:\.\w+)+(?::[\w.]+)?")
 
@@ -52,14 +53,14 @@ def _imported_by(source: Path, strings: bool = True) -> frozenset[Path]:
     return _files(_names(source, strings))
 
 
-def modules_of(script: Path, named: Iterable[str] | None = None) -> list[Path]:
-    """The library's files that `script` can reach, through imports at any depth.
+def modules_of(step: str, named: Iterable[str] | None = None) -> list[Path]:
+    """The library's files that `step`, named as `module:function`, can reach by imports.
 
     The table of methods names the code of them all. With `named`, only that code is taken instead.
     """
     table = None if named is None else PACKAGE / "solvers" / "methods.py"
-    reached = set(_files(named or ()))
-    pending = [script, *reached]
+    reached = set(_files([RUNNER, step, *(named or ())]))
+    pending = list(reached)
     while pending:
         source = pending.pop()
         new = _imported_by(source, source != table) - reached
@@ -73,9 +74,9 @@ def _digest(paths: Iterable[Path]) -> str:
 
 
 @cache
-def code_digest(script: Path, named: tuple[str, ...] | None = None) -> str:
-    """Changes whenever the script, or any module that it can reach, does."""
-    return _digest([script, *modules_of(script, named)])
+def code_digest(step: str, named: tuple[str, ...] | None = None) -> str:
+    """Changes whenever any module that the step can reach does."""
+    return _digest(modules_of(step, named))
 
 
 @cache

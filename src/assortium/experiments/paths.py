@@ -13,6 +13,10 @@ USUAL_INCLUSION, USUAL_MAX_REVENUE = 0.05, 10_000
 USUAL_THREADS, USUAL_LIMIT = 1, 60.0
 
 # What each part may look like, for Snakemake's wildcard constraints.
+COUNTS = (
+    "products", "ground_truth", "classes", "respondents", "features", "replication", "samples",
+    "validation_samples", "folds", "shuffle", "seed",
+)  # fmt: skip
 BUDGET = r"(any|atmost\d+|exactly\d+)(_[\w-]+)?"
 VARIANT = r"(_T\d+)?(_inclusion[\d.e+-]+)?(_revenue\d+)?(_seed\d+)?"
 OPTIONS = r"(_fast)?(_seed\d+)?(_threads\d+)?(_limit[\d.e+-]+)?(_repeat\d+)?(_alone)?"

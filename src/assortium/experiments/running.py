@@ -1,4 +1,4 @@
-"""The glue between a Snakemake script and a step of the library."""
+"""The glue between a rule and its step in the library."""
 
 import contextlib
 import gc
@@ -8,16 +8,35 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from assortium.experiments import fork_server
+from assortium.experiments.attempt import Attempt
 from assortium.experiments.calls import Call
+from assortium.experiments.paths import COUNTS, Variant, cutoff_of
 
 
-def run_step(snakemake: Any, step: str, /, **arguments: object) -> NoReturn:
-    """Call the function named `step`, log how it went, and end the job.
+def _arguments(snakemake: Any) -> dict[str, object]:
+    """The job's wildcards, inputs, outputs and parameters, by name. The last of a name counts."""
+    named: dict[str, Any] = {
+        name: int(text) if name in COUNTS else text for name, text in snakemake.wildcards.items()
+    }
+    if "cutoff" in named:
+        named["cutoff"] = cutoff_of(named["cutoff"])
+    if "variant" in named:
+        named["variant"] = Variant.parse(named["variant"])
+        named["seed"] = named["variant"].seed
+    if "options" in named:
+        named["attempt"] = Attempt.of(snakemake)
+    for name, files in [*snakemake.input.items(), *snakemake.output.items()]:
+        named[name] = files if isinstance(files, str) else list(files)
+    return {**named, "outputs": dict(snakemake.output.items()), **dict(snakemake.params.items())}
 
-    It is named and not imported, since the fork server spares the job that import.
+
+def run_step(snakemake: Any) -> NoReturn:
+    """Call the rule's step, log how it went, and end the job.
+
+    The step is named and not imported, since the fork server spares the job that import.
     """
-    call = Call(step, arguments)
-    ending = fork_server.delegate(call) if snakemake.params.get("warm_start") else None
+    call = Call(snakemake.params.step, _arguments(snakemake))
+    ending = fork_server.delegate(call) if snakemake.params.forked else None
     if ending is None:
         gc.disable()  # the collector would take a third of the time of the imports
         call.load()

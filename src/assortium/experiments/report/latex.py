@@ -22,7 +22,7 @@ def is_installed() -> bool:
     )
 
 
-def compile_pdf(tex: FilePath, output: FilePath) -> None:
+def compile_pdf(tex: FilePath, pdf: FilePath) -> None:
     source = Path(tex)
     with tempfile.TemporaryDirectory() as scratch:
         options = ["-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
@@ -34,4 +34,4 @@ def compile_pdf(tex: FilePath, output: FilePath) -> None:
                 raise InputError(
                     f"{source}: pdflatex failed: {log[log.find(chr(10) + '!') :][:400].strip()}"
                 )
-        write_atomically(output, (Path(scratch) / source.with_suffix(".pdf").name).read_bytes())
+        write_atomically(pdf, (Path(scratch) / source.with_suffix(".pdf").name).read_bytes())

@@ -1,0 +1,3 @@
+from assortium.experiments.running import run_step
+
+run_step(snakemake)
