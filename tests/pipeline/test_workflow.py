@@ -68,7 +68,7 @@ def pending_after_edit(study, library, module):
 
 def test_changing_solver_code_reruns_only_that_methods_solves(tested_study, library):
     assert "solve" not in tested_study.pending(*TEST, PYTHONPATH=str(library.parent))
-    pending = pending_after_edit(tested_study, library, "solvers/engines/rankings/dive.py")
+    pending = pending_after_edit(tested_study, library, "solvers/engines/rankings/descent.py")
     solves = pd.read_csv(tested_study.folder / "results/test/solves.csv").drop_duplicates(
         ["file", "fold"]
     )
