@@ -46,7 +46,7 @@ benchmark: env
 # Pins the newest versions that pyproject.toml allows.
 lock:
 	$(PYTHON) -m venv --clear .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,cluster,files]'
 	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude setuptools > envs/requirements.txt
 	$(BIN)/python envs/make_conda.py
 
@@ -54,5 +54,5 @@ lock:
 lowest: env
 	$(PYTHON) -m venv --clear .lowest
 	sed -nE 's/.*"([a-z0-9-]+)>=([0-9.]+)".*/\1==\2/p' pyproject.toml | grep -v hatchling > .lowest/versions.txt
-	.lowest/bin/python -m pip install --quiet --requirement .lowest/versions.txt --editable '.[dev,cluster]'
+	.lowest/bin/python -m pip install --quiet --requirement .lowest/versions.txt --editable '.[dev,cluster,files]'
 	NUMBA_CACHE_DIR="$$PWD/.lowest/kernels" .lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup

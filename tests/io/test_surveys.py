@@ -333,3 +333,8 @@ def test_a_multiple_choice_among_other_things(products):
 def test_an_empty_column_for_no_purchase_is_not_zero():
     with pytest.raises(InputError, match="column 'none': the value is missing"):
         read("id,a,b,none\n1,0.5,1.5,")
+
+
+def test_a_grid_that_lacks_a_product_does_not_give_way_to_another_question():
+    with pytest.raises(InputError, match="there is no column 'juice'"):
+        read("id,tea,coffee,Favourite\n1,1,0,tea\n2,0,1,coffee", products="products.csv")

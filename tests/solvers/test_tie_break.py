@@ -1,13 +1,16 @@
 """The tie-break by frequency against enumeration, and the limit on alternatives."""
 
+import json
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import assortium
 from assortium import InputError, Instance, LogitMixture
+from assortium.cli.main import app
 from assortium.problem.request import Request
 from assortium.solvers import solve as solver
 from assortium.solvers.checked_list import ALWAYS_CHECKED, checked_alternatives
@@ -87,3 +90,15 @@ def test_a_long_list_is_cut_where_the_time_runs_out(monkeypatch):
     cut = assortium.solve(instance, alternatives=256)
     assert (whole.status, cut.status) == ("optimal", "time_limit")
     assert cut.alternatives == whole.alternatives[:ALWAYS_CHECKED]
+
+
+def test_the_commands_take_it(tmp_path):
+    (path := tmp_path / "ticks.csv").write_text("id,a,b,c\n1,1,1,0\n2,0,1,1\n3,0,1,1")
+    flags = ["--utilities", str(path), "--objective", "reach", "--tie-break", "frequency", "--json"]
+    solved, swept, current = (
+        json.loads(CliRunner().invoke(app, [*command.split(), *flags]).stdout)
+        for command in ("solve --max-size 2", "sweep --sizes 2", "evaluate --assortment a,b")
+    )
+    for best in (solved, swept["results"][0], current["best"]):
+        assert (best["assortment"], best["frequency"]) == (["b", "c"], pytest.approx(5 / 3))
+    assert current["frequency"] == pytest.approx(4 / 3)

@@ -120,8 +120,11 @@ class _Selection:
         return self._items(table, products, table.require_all(products.names))
 
     def named_in_cells(self, products: Products) -> list[int]:
-        """The columns whose cells name these products."""
-        table = self.table
+        """The columns whose cells name the products. If headings do, it is a faulty grid."""
+        table, keys = self.table, set(map(column_key, products.names))
+        headed = (column_key(split_heading(table, at)[1]) for at in self.free)
+        if not keys.isdisjoint(headed):
+            return []
         others = (at for at in self.free if not table.is_label(at))
         named = [at for at in others if names_products(table, at, products)]
         groups = (each for each in numbered_alike(table, named) if _are_one_list(table, each))
@@ -176,14 +179,11 @@ class _Selection:
         table = table if mentions else _with_skipped_rows(table, columns)
         return Items(table, products, columns, about, none, self.table.header, is_guessed, mentions)
 
-    def _unrelated(self, columns: list[int], are_mentions: bool) -> list[int]:
+    def _unrelated(self, columns: list[int], has_mentions: bool) -> list[int]:
         """The columns that could be neither products nor weights."""
         table, own = self.table, {code_of(self.table, column) for column in columns}
-        possible = (
-            set()
-            if are_mentions
-            else set(self.allowed if self.patterns else range(len(table.header)))
-        )
+        asked = self.allowed if self.patterns else range(len(table.header))
+        possible = set(() if has_mentions else asked)
         return [
             at
             for at, heading in enumerate(table.header)
@@ -249,13 +249,8 @@ class _Selection:
         if self.is_narrowed and len(free) == 1:
             (column,) = free
             is_item = table.is_numeric(column) or is_ticked_in_words(table, column)
-            return (
-                free
-                if not is_item
-                or is_multiple_choice(table, column, True)
-                or are_mentions(table, free)
-                else []
-            )
+            is_list = is_multiple_choice(table, column, True) or are_mentions(table, free)
+            return free if is_list or not is_item else []
         is_coded = table.spelling.codes and not (is_grid or self.is_narrowed)
         group = next(iter(numbered_alike(table, columns)), []) if is_coded else columns
         if group and _are_one_list(table, group):

@@ -19,7 +19,6 @@ from assortium.results.result import DEFAULT_GAP, Alternative, Result, relative_
 
 Solve = Callable[[Instance | LogitMixture, Request], Result]
 
-SAME_REACH = 1e-12  # the same weights, summed in another order
 _COLUMN = "\0frequency"  # no file has this heading
 UNSETTLED = (
     "the reach is proved, but another assortment with that reach may have a higher frequency"
@@ -38,6 +37,7 @@ def most_frequent(
         request, tie_break=None, alternatives=None, method="auto", gap=0.0, progress=None
     )
     best, seconds, status, halve = first, first.seconds, first.status, False
+    rounding = 1e-12 + 1e-16 * len(problem.weights)  # of the same weights, summed in another order
     beyond = np.sort(amounts)[::-1][:room].sum() + 0.5  # a floor that no tie reaches
     while (better := amounts[products.mask(best.assortment)].sum() + 0.5) < beyond:
         # Mostly there is no better tie, and asking for one step more proves that at once.
@@ -48,7 +48,7 @@ def most_frequent(
             problem, replace(plain, constraints=replace(rules, limits=limits), time_limit=left)
         )
         seconds, halve = seconds + found.seconds, not halve
-        if is_tie := (found.reach or 0.0) >= (best.reach or 0.0) - SAME_REACH and found.assortment:
+        if is_tie := (found.reach or 0.0) >= (best.reach or 0.0) - rounding and found.assortment:
             best = found
         if found.status not in ("optimal", "infeasible"):
             status = found.status
