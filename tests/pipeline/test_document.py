@@ -199,6 +199,14 @@ def test_the_sentences_count_stopped_and_skipped_runs_as_such():
     ]
 
 
+def test_a_revenue_with_a_caveat_is_not_quoted():
+    def said(status):
+        cells = {"revenue": Cell(5.0), "status": Cell(text=status)}
+        return " ".join(findings(table_of("recommendation", [], [Row({}, cells)])))
+
+    assert "5.000" in said("proved") and "5.000" not in said("see the caveat")
+
+
 @pytest.mark.parametrize(
     ("sweep", "methods", "axis", "panels"),
     [

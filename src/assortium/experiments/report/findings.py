@@ -228,8 +228,13 @@ def _shares(table: Table) -> Sentences:
 
 
 def _revenue(table: Table) -> Sentences:
-    if _known(table, "forecast"):
-        yield f"The forecast revenue for each customer {_ends(table, 'forecast', _amount)}."
+    if any(row.cells["status"].text == "see the caveat" for row in table.rows):
+        yield "The model's revenue cannot be trusted, for the reason in the table's caption."
+    elif rows := _known(table, "forecast"):
+        ends = span(finished(rows, "forecast_low") + finished(rows, "forecast_high"), _amount)
+        interval = f", with a 95% interval of {ends}" * (len(rows) == 1)
+        forecast = _ends(table, "forecast", _amount)
+        yield f"The forecast revenue for each customer {forecast}{interval}."
         yield f"That of the fitted model itself {_ends(table, 'revenue', _amount)}."
     elif _known(table, "revenue"):
         yield f"The revenue for each customer {_ends(table, 'revenue', _amount)}."
