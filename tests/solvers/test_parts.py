@@ -75,7 +75,7 @@ def ways(monkeypatch):
     monkeypatch.setattr(engines, "may_have_parts", lambda instance: len(instance.products) > 8)
     monkeypatch.setattr(route, "MOST_BITS", 3)
     monkeypatch.setattr(route, "FEWEST_PRODUCTS", 1)
-    monkeypatch.setattr(route, "MOST_BETWEEN", 1.0)
+    monkeypatch.setattr(route, "MOST_CROSSING", 1.0)
     monkeypatch.setattr(master, "FIRST_CELLS", 0)
     return counts
 
@@ -170,3 +170,9 @@ def test_one_market_is_told_from_a_store():
     rng = np.random.default_rng(0)
     assert may_have_parts(store(rng, 20, 10, 2000, crossing=0.05))
     assert not may_have_parts(store(rng, 1, 200, 2000))
+
+
+def test_long_overlapping_rankings_are_left_to_the_tree():
+    windows = [range(first, first + 30) for first in range(170)]
+    result = solve(Instance.from_rankings(np.arange(200) % 7 + 1.0, windows), max_size=3)
+    assert result.status == "optimal" and list(result.details) == ["nodes"]

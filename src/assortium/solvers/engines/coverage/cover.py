@@ -70,6 +70,7 @@ class Cover:
         self.unit = float(task.instance.products.revenue[0]) * units.unit
         self.slack, self.grid = units.slack, self.unit * units.is_whole
         self.table = build_table(rankings, buyers, units, self.count)
+        self.instance, self.counts = task.instance, units.counts
         self.limits, inside, free = limits_of(task.rules)
         self.room = self.limits.most - len(inside)
         self.deepest = min(self.room, MOST_LEVELS, max(8, LEVEL_CELLS // self.count))

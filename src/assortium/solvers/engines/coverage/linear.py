@@ -7,7 +7,13 @@ from functools import partial
 import numpy as np
 
 from assortium.solvers.engines.coverage.cover import Branch, Cover
-from assortium.solvers.engines.coverage.search import RESTART_WORK, VISIT_WORK, WORK_UNIT, Worker
+from assortium.solvers.engines.coverage.search import (
+    RESTART_WORK,
+    VISIT_WORK,
+    WORK_UNIT,
+    Annealed,
+    Worker,
+)
 from assortium.solvers.engines.rankings import search as rankings
 from assortium.solvers.search.pool import Incumbent
 from assortium.solvers.search.rows import FREE, IN, OUT
@@ -86,7 +92,7 @@ class _Listing(_Finishing, rankings.PoolWorker):
     pass
 
 
-class Search(rankings.Search):
+class Search(Annealed[rankings.Open], rankings.Search):
     """It starts from `task.feasible`, and leaves out the products that `cover` has no use for."""
 
     def __init__(self, task: Task, cover: Cover) -> None:

@@ -1,15 +1,16 @@
 """The tree search for reach, bounded by sums of gains."""
 
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Self
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 
 from assortium.arrays import Ints
 from assortium.solvers.engines.coverage.cover import Branch, Cover
+from assortium.solvers.search.loading import Engine
 from assortium.solvers.search.pool import TIE, Incumbent, SolutionPool
-from assortium.solvers.search.tree import Restart, SubtreeWorker, TreeSearch
+from assortium.solvers.search.tree import Restart, Subproblem, SubtreeWorker, TreeSearch, Trial
 from assortium.solvers.task import Task
 
 VISIT_WORK = 20_000  # the interpreter's share of a visit
@@ -17,6 +18,12 @@ WORK_UNIT = 3  # the kernels' work for one unit of the tree's, as merges cost mo
 LEAST_WORK = 600_000  # in a run, which is enough for a small tree to need no second one
 RESTART_WORK = 500_000
 NEIGHBOURS = 2_000_000  # words that are counted, at most, to fill a pool at the start
+LONG_SEARCH = 300_000_000  # work, before which no further kernel is loaded
+
+ANNEALING = Engine(
+    "assortium.solvers.engines.coverage.annealing:Annealing",
+    "assortium.solvers.engines.coverage.annealing:load_kernels",
+)
 
 
 @dataclass
@@ -65,7 +72,24 @@ class Worker(SubtreeWorker[Branch]):
         return report.work
 
 
-class Search(TreeSearch[Branch]):
+class Annealed(TreeSearch[Subproblem]):
+    """A search that runs long spends a share of its work on annealing."""
+
+    cover: Cover
+
+    @cached_property
+    def _annealing(self) -> Any:
+        return ANNEALING.load()(self.cover, self.settings.seed)
+
+    def after_root(self) -> None:
+        super().after_root()
+        self.next_trial = LONG_SEARCH
+
+    def trial(self) -> Trial:
+        return self._annealing.next(self)
+
+
+class Search(Annealed[Branch]):
     """It gives up once its work exceeds `patience`, and has then proved nothing."""
 
     def __init__(self, task: Task, cover: Cover) -> None:

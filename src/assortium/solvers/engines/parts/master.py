@@ -63,7 +63,7 @@ class _Master:
         self.spare = self.pool.padding.never_needed
         self.blocks, self.values, self.links = build_model(task, labels, binding, self.spare)
         self.pool.offer(task.instance.value(task.feasible), np.flatnonzero(task.feasible))
-        self.cells = self.blocks.cells_of(self.pool.masks()[0])  # the master's columns
+        self.start = self.cells = self.blocks.cells_of(self.pool.masks()[0])  # the LP's columns
         self.unlisted, self.unit = np.inf, 1.0  # a bound on all that the pool has not been offered
 
     @property
@@ -83,13 +83,20 @@ class _Master:
             if self.unlisted <= self.cutoff or np.isin(latest.best, self.cells).all():
                 break
             self.cells = np.union1d(self.cells, latest.best)
-            status, value, duals = self._highs().duals(self._program(self.cells))
+            (status, shares, value), duals = self._highs().with_duals(self._program(self.cells))
             self._check(status)
+            self._round(self.cells[shares[: len(self.cells)] > 1 - 1e-6])
             latest = self._price(duals[self.blocks.count :] * self.unit)
             best = min(latest, best, key=lambda each: each.bound)
             if best.bound - value * self.unit < 1e-9 * abs(best.bound):
                 break
         return best
+
+    def _round(self, whole: Ints) -> None:
+        """Offer the cells that the LP takes whole, with the first assortment in other blocks."""
+        cells = self.start.copy()
+        cells[self.blocks.locate(whole)[0]] = whole
+        self._offer(cells)
 
     def _price(self, prices: Floats) -> _Priced:
         links, table = self.links, self.values

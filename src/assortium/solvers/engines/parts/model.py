@@ -9,7 +9,7 @@ from assortium.arrays import Bools, Floats, Ints
 from assortium.problem.constraints import Rules
 from assortium.problem.rankings import Rankings, spans
 from assortium.solvers.engines.parts.blocks import Blocks
-from assortium.solvers.engines.parts.structure import Binding, places
+from assortium.solvers.engines.parts.structure import Binding, crossing, places
 from assortium.solvers.mip.formulations.xset import prefix_sets
 from assortium.solvers.task import Task
 
@@ -39,8 +39,7 @@ def build_model(task: Task, labels: Ints, binding: Binding, spare: Bools) -> Mod
     blocks, products = Blocks(labels), task.instance.products
     rankings, weights = task.instance.buyers()
     items, firsts = rankings.items, rankings.starts[:-1]
-    block = blocks.of[items]
-    is_local = rankings.running_sums(block != block[firsts][rankings.owners]) == 0
+    block, is_local = blocks.of[items], ~crossing(rankings, labels)
     paid = products.revenue[items] * weights[rankings.owners]
     steps = np.append(paid[1:], 0.0)
     steps[rankings.starts[1:] - 1] = 0.0

@@ -7,17 +7,25 @@ from functools import partial
 import numpy as np
 
 from assortium.arrays import Ints
+from assortium.problem.rankings import Rankings
 from assortium.results.result import relative_gap
 from assortium.solvers.engines.parts import FEWEST_PRODUCTS
 from assortium.solvers.engines.parts.independent import solve_apart
 from assortium.solvers.engines.parts.master import solve_by_tables
-from assortium.solvers.engines.parts.structure import Binding, Ties, chopped, clusters, components
+from assortium.solvers.engines.parts.structure import (
+    Binding,
+    Ties,
+    chopped,
+    clusters,
+    components,
+    crossing,
+)
 from assortium.solvers.methods import METHOD_TABLE, load_method
 from assortium.solvers.precision import tolerance
 from assortium.solvers.task import Outcome, Task
 
 MOST_BITS, MOST_CELLS = 16, 2**24  # products in a block, and cells in all the tables
-MOST_BETWEEN = 0.2  # of the ties, between blocks or clusters
+MOST_CROSSING = 0.2  # of the entries, beyond the block or cluster in which their ranking began
 FEWEST_CLUSTERS, MOST_ENTRIES = 8, 500_000  # for XSET
 PATIENCE = 2000  # passes over the entries, after which the tree may hand over to XSET
 NARROW_GAP = 0.03
@@ -28,7 +36,7 @@ Solve = Callable[[Task, float], Outcome]  # of a task, and its share of the whol
 def solve_in_parts(task: Task, solve: Solve, by_tree: Callable[[Task], Outcome]) -> Outcome:
     """Independent parts go back to `solve`, and a task that has no useful parts to `by_tree`."""
     count, binding = len(task.feasible), Binding.of(task.rules)
-    ties = Ties.of(task.instance.buyers()[0], count)
+    ties = Ties.of(rankings := task.instance.buyers()[0], count)
     labels = components(ties, Ties.of(binding.members, count))
     is_large = np.bincount(labels) > MOST_BITS
     in_small = np.count_nonzero(~is_large[labels])  # these form one part, for the tables
@@ -39,23 +47,26 @@ def solve_in_parts(task: Task, solve: Solve, by_tree: Callable[[Task], Outcome])
     if (is_large := np.bincount(whole) > MOST_BITS).any():
         labels = np.where(is_large[whole], len(is_large) + clusters(ties), whole)
     blocks = _blocks(labels, ties)
-    if ties.share_between(blocks) <= MOST_BETWEEN:
+    if _are_loose(blocks, rankings):
         outcome = solve_by_tables(task, blocks, binding)
         if outcome is not None:
             return outcome
     suits_xset = (
         task.settings.alternatives == 1
-        and (_are_many(whole, ties) or _are_many(labels, ties))
-        and len(task.instance.rankings.items) <= MOST_ENTRIES
+        and (_are_many(whole, rankings) or _are_many(labels, rankings))
+        and len(rankings.items) <= MOST_ENTRIES
         and tolerance(METHOD_TABLE["xset"], task.instance) == 0
     )
     return _by_tree_or_xset(task, by_tree) if suits_xset else by_tree(task)
 
 
-def _are_many(labels: Ints, ties: Ties) -> bool:
-    largest = np.bincount(labels[ties.first], minlength=1).max()
-    is_loose = ties.share_between(labels) <= MOST_BETWEEN
-    return bool(is_loose and largest * FEWEST_CLUSTERS <= len(ties.first))
+def _are_loose(labels: Ints, rankings: Rankings) -> bool:
+    return bool(crossing(rankings, labels).sum() <= MOST_CROSSING * len(rankings.items))
+
+
+def _are_many(labels: Ints, rankings: Rankings) -> bool:
+    largest = np.bincount(labels[rankings.items], minlength=1).max()
+    return largest * FEWEST_CLUSTERS <= len(rankings.items) and _are_loose(labels, rankings)
 
 
 def _solve_part(solve: Solve, parts: int, task: Task) -> Outcome:

@@ -26,9 +26,6 @@ class Ties(NamedTuple):
         follows = np.flatnonzero(np.diff(lists.owners) == 0)
         return cls(lists.items[follows], lists.items[follows + 1], count)
 
-    def share_between(self, labels: Ints) -> float:
-        return np.count_nonzero(labels[self.first] != labels[self.second]) / max(len(self.first), 1)
-
 
 class Binding(NamedTuple):
     """The products that the rules force in and out, and the rows that can fail even so."""
@@ -49,6 +46,13 @@ class Binding(NamedTuple):
     def members(self) -> Rankings:
         """The products of each row."""
         return Rankings(self.rules.matrix.indptr, self.rules.matrix.indices)
+
+
+def crossing(rankings: Rankings, labels: Ints) -> Bools:
+    """Which entries come once their ranking, which is not empty, has left its first label."""
+    label = labels[rankings.items]
+    first = np.repeat(label[rankings.starts[:-1]], rankings.lengths)
+    return rankings.running_sums(label != first) > 0
 
 
 def components(*ties: Ties) -> Ints:

@@ -194,12 +194,11 @@ class Highs(Backend):
             return Point(status)
         return Point(status, np.array(point.col_value), np.array(point.row_dual))
 
-    def duals(self, program: Program) -> tuple[Status, float, Floats]:
-        """The value of the linear relaxation, and the price of each row."""
-        relaxation = _HighsRelaxation(program, self.settings, "default")
-        status, values, bound = relaxation.solve()
-        prices = [] if values is None else relaxation.model.getSolution().row_dual
-        return status, bound, np.array(prices)
+    def with_duals(self, program: Program) -> tuple[Solution, Floats]:
+        """The optimum of the linear relaxation, and the price of each row."""
+        solution = (relaxation := _HighsRelaxation(program, self.settings, "default")).solve()
+        prices = [] if solution.values is None else relaxation.model.getSolution().row_dual
+        return solution, np.array(prices)
 
     def solve_once(self, program: Program, **options: float) -> Solution:
         model = _load(program, self.settings, integer=True)
