@@ -57,15 +57,14 @@ experiments:
     title: Many products
     tables: [time, phase_time, cuts]
     cases: # values that go together, in place of every combination
-      - {products: 100, cutoff: 10}
-      - {products: 500, cutoff: 15}
+      - {products: 100, cutoff: 10, samples: 2500, relaxations: abd} # its Phase 1 alone
+      - {products: 100, cutoff: 10, samples: [5000, 10000, 20000]}
+      - {products: 500, cutoff: 15, samples: 2500, relaxations: abd}
+      - {products: 500, cutoff: 15, samples: [5000, 10000, 20000]}
     ground_truth: 50
-    samples: [2500, 5000, 10000, 20000]
     budget: 5
     methods: bnb
-    relaxations: abd # its Phase 1 alone
-    backend_settings: fast
-    time_limit: 300
+    replications: 2
 
   many_products_small:
     title: Many products, at smaller sizes

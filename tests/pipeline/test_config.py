@@ -67,10 +67,12 @@ def test_any_parameter_may_be_a_list_and_experiments_override_the_run(tmp_path):
 
 def test_a_case_may_have_its_own_methods_and_replications(tmp_path):
     cases = "[{budget: 2, methods: [abd, bnb], replications: 3}, {budget: 9}]"
-    study = study_with(f"experiments: {{mine: {{tables: [time, cuts], cases: {cases}}}}}", tmp_path)
+    study = study_with(
+        f"experiments: {{mine: {{tables: [time, phase_one], cases: {cases}}}}}", tmp_path
+    )
     small, large = study.table("mine-time").rows
     assert [run.methods for run in small.runs + large.runs] == [("abd", "bnb")] * 3 + [("bnb",)]
-    assert [row.setting["budget"] for row in study.table("mine-cuts").rows] == [2]
+    assert [row.setting["budget"] for row in study.table("mine-phase_one").rows] == [2]
 
 
 def test_paths_can_be_guessed():

@@ -33,9 +33,6 @@ experiments:
       budget: 5
       replications: 10
     methods: [abd, bd, bnb]
-    relaxations: null
-    backend_settings: default
-    time_limit: 36000
   many_products_small: null
   approximation_gap: {<<: *many_products, validation_samples: 10000, methods: bnb}
   conjoint:
