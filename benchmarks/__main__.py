@@ -8,7 +8,7 @@ from typing import Any
 
 from assortium.experiments.provenance import commit, processor
 from assortium.io.writing import write_atomically, write_csv
-from benchmarks import bnb, comparisons, fitting, lines, logit, parts, reach, startup
+from benchmarks import bnb, comparisons, fitting, hierarchical, lines, logit, parts, reach, startup
 from benchmarks.run import RUN
 
 RESULTS = Path(__file__).with_name("results")
@@ -19,6 +19,7 @@ SUITES = {
         *(comparisons.methods, comparisons.backends, comparisons.benders, comparisons.optima),
         *(bnb.hard, bnb.threads, bnb.scaling, bnb.deadline),
         *(parts.cuts, parts.build, parts.fit, parts.sampling, fitting.xlogit, fitting.shelves),
+        *(hierarchical.bayesm, hierarchical.respondents),
         *(logit.mixtures, logit.mmnl, logit.capture, logit.outer),
         *(logit.preference, logit.coefficients),
         startup.startup,

@@ -74,8 +74,9 @@ class Study:
         return _named(self.config.active, experiment, "experiment").files or Files()
 
     def model_names(self, experiment: str) -> dict[str, str | None]:
-        """Its name in paths or, if it has several model files, a name for each."""
-        models = self.config.active[experiment].model
+        """Its name in paths or, if it has several model files or types to fit, a name for each."""
+        chosen = _named(self.config.active, experiment, "experiment")
+        models = chosen.fit.type if chosen.fit else chosen.model
         if not isinstance(models, list) or len(models) == 1:
             return {experiment: None}
         return {f"{experiment}-{label}": path for path, label in _labels(models).items()}
@@ -84,7 +85,7 @@ class Study:
         """`name` is one of `model_names`."""
         experiment = name.partition("-")[0]
         chosen = _named(self.config.active, experiment, "experiment")
-        model = f"{self.results}/model/{experiment}/fitted.yaml" if chosen.fit else chosen.model
+        model = f"{self.results}/model/{name}/fitted.yaml" if chosen.fit else chosen.model
         if model is None:
             raise InputError(f"the experiment {experiment!r} has no model")
         if isinstance(model, list):
@@ -113,11 +114,14 @@ class Study:
             self._method_files[label] = list(map(str, source_files(method))) if method else []
         return self._method_files[label]
 
-    def fit_options(self, experiment: str) -> FitOptions:
+    def fit_options(self, name: str) -> FitOptions:
+        """`name` is one of `model_names`, and so has one type."""
+        experiment = name.partition("-")[0]
         options = _named(self.config.active, experiment, "experiment").fit
         if options is None:
             raise InputError(f"the experiment {experiment!r} has no transactions to fit")
-        return options
+        own = _named(self.model_names(experiment), name, "fit")
+        return options.model_copy(update={"type": [own]}) if own else options
 
     def rules_file(self, budget: str) -> list[str]:
         """The constraints file that a budget's label names, if it names one."""

@@ -1,10 +1,11 @@
 """The options of a fit in a config file, and the files that a fit writes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from assortium.estimation.estimators import fit_type
 from assortium.formats.documents import OneOrMore, Schema
 from assortium.formats.text import FilePath
 from assortium.io.writing import write_csv, write_document
@@ -14,10 +15,10 @@ if TYPE_CHECKING:
 
 
 class FitOptions(Schema):
-    """The arguments of `assortium.fit`, as a config file gives them."""
+    """The arguments of `assortium.fit`, as a config file gives them, with the types to sweep."""
 
     transactions: Path
-    type: str | None = None
+    type: OneOrMore[Annotated[str, AfterValidator(fit_type)]] = Field(["logit"], min_length=1)
     attributes: list[str] | str | None = None
     categorical: list[str] | str | None = None
     classes: int | list[int] | str | None = None

@@ -13,13 +13,20 @@ from assortium.problem.request import ModelRequest
 
 
 def fit_sales(options: str, model: str, estimates: str) -> None:
-    """`options` is the JSON of a `FitOptions`."""
+    """`options` is the JSON of a `FitOptions` with one type."""
     given = FitOptions.model_validate_json(options)
     refuse_overwrite(model, [given.transactions])
-    fitted = fit(**given.model_dump(exclude_none=True))
+    fitted = fit(
+        **given.model_dump(exclude_none=True, exclude={"type"}), type=given.type[0], threads=1
+    )
     write_fit(fitted, model)
     rows = [Estimate(each.label, each.estimate, each.standard_error) for each in fitted.table]
+    rows += [Estimate(f"spread of {name}", value, None) for name, value in fitted.spreads.items()]
     notes = [fitted.summary, f"the log-likelihood is {fitted.log_likelihood:,.2f}"]
+    if tried := [each for each in fitted.comparison if each.reason is None]:
+        scores = ", ".join(f"{each.label} {each.log_likelihood:.4f}" for each in tried)
+        kept = next(each.label for each in tried if each.chosen)
+        notes.append(f"{kept} was kept, of these held-out log-likelihoods a choice: {scores}")
     if held := fitted.held_out:
         notes.append(
             f"on held-out choices it picks {held.hit_rate:.0%} right, where chance picks "

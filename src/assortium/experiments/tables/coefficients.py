@@ -11,14 +11,23 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
         yield Column("coefficient", "Coefficient", kind="text"), Cell(text=each.name)
 
 
+def notes(table: TableRequest) -> list[str]:
+    """In a sweep over types, each note says which it is about."""
+    return [
+        f"{row.setting['model']}: {note}" if "model" in row.setting else note
+        for row in table.rows
+        for note in row.runs[0].estimates().load().notes
+    ]
+
+
 KIND = Kind(
     "the fitted model",
-    "Estimates by maximum likelihood, ± one standard error.",
+    "Estimates, ± one standard error.",
     lambda run: [run.estimates()],
     entries,
     methods=no_method,
     settings=(),
     ignores=("samples", "cutoff", "seed"),
     data=("sales",),
-    notes=lambda table: table.runs[0].estimates().load().notes,
+    notes=notes,
 )
