@@ -13,7 +13,7 @@ def test_each_type_gets_its_own_fit_and_row(study):
         "tables: [coefficients, recommendation], validation_samples: 100, "
         "fit: {transactions: sales.csv, type: [logit, auto]}}"
     )
-    study.run()
+    study.run("tables")
     tables = study.folder / "results/default/tables"
     revenues = pd.read_csv(tables / "shop-recommendation.csv").set_index("model").revenue
     estimates = pd.read_csv(tables / "shop-coefficients.csv").set_index(["model", "coefficient"])
@@ -22,4 +22,4 @@ def test_each_type_gets_its_own_fit_and_row(study):
         best = assortium.optimize(study.folder / "products.csv", fitted.model, max_size=2)
         assert revenues[kind] == pytest.approx(best.revenue, rel=0.05)
         assert estimates.estimate[kind].to_dict() == pytest.approx(fitted.coefficients)
-    assert "auto: markov_chain was kept" in (study.folder / "report/default/index.html").read_text()
+    assert "was kept, of these held-out" in (tables / "shop-coefficients.json").read_text()
