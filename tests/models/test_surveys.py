@@ -1,8 +1,5 @@
 """Conjoint and best-worst exports mean what their authors meant."""
 
-import re
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,14 +86,18 @@ EXPORTS = {
     "all points on one": (lambda t: plain(t).assign(chosen=100 * t.chosen), {}),
     "wide": (wide, {"no_purchase": 4}),
     "wide by position": (
-        lambda t: wide(t, "{stem}_c{place}").rename(columns={"chosen": "answer"}),
+        lambda t: wide(t, "{stem}_c{place}").rename(columns={"chosen": "answer"}).iloc[:, ::-1],
         POSITION,
+    ),
+    "wide, beside other columns": (
+        lambda t: wide(t).assign(item_name="a", item_type="b"),
+        {"no_purchase": 4},
     ),
     "wide, prefixed answers": (lambda t: wide(t, answer="Option {}"), {"no_purchase": "Option 4"}),
     "wide, prefixed headings": (lambda t: wide(t, "alt{place}.{stem}"), {"no_purchase": 4}),
     "wide, -1 for none": (lambda t: wide(t).replace({"chosen": {"4": "-1"}}), {"no_purchase": -1}),
     "wide, coded": (
-        lambda t: wide(t.assign(concept=t.concept), "{stem}_x{place}y"),
+        lambda t: wide(t, "{stem}_x{place}y"),
         {"codes": "1=x1y,2=x2y,3=x3y,4=none"},
     ),
 }
@@ -373,18 +374,19 @@ def test_a_conjoint_hint_leads_to_the_right_answer(mistake, follow_hint):
     assert_same(fitted, fit(plain(conjoint()), **CONJOINT))
 
 
-@pytest.mark.parametrize("layout", ["long", "grid"])
+@pytest.mark.parametrize("layout", ["long", "grid", "own headings"])
 def test_a_best_worst_hint_leads_to_the_right_answer(layout, follow_hint, tmp_path):
     table = maxdiff()
     coded = table.assign(chosen=table.chosen.replace(-1, 2)) if layout == "long" else as_grid(table)
+    if layout == "own headings":
+        coded = table.rename(columns={"transaction": "task", "product": "item", "chosen": "value"})
     assert_same(follow_hint(saved(coded, tmp_path)), fit(table))
 
 
 def test_a_code_for_no_answer_is_not_taken_for_points(follow_hint):
     table = plain(conjoint())
-    with warnings.catch_warnings(action="ignore"):
-        coded = table.assign(chosen=table.chosen.mask(table.respondent == 1, -9))
-        fitted = follow_hint(coded, **CONJOINT, allow="passing over 4 of")
+    coded = table.assign(chosen=table.chosen.mask(table.respondent == 1, -9))
+    fitted = follow_hint(coded, **CONJOINT, allow="passing over 4 of")
     assert_same(fitted, fit(table[table.respondent > 1], **CONJOINT))
 
 
@@ -439,6 +441,6 @@ def test_a_fault_in_a_grid_costs_only_its_own_task(tmp_path):
     ],
 )
 def test_a_survey_that_contradicts_itself_is_refused_at_its_place(text, message, tmp_path):
-    (tmp_path / "survey.csv").write_text(re.sub(" ", "\n", text))
+    (tmp_path / "survey.csv").write_text(text.replace(" ", "\n"))
     with pytest.raises(InputError, match=message):
         read_transactions(tmp_path / "survey.csv")

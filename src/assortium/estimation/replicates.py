@@ -58,8 +58,9 @@ def class_errors(
         zip(terms.list, errors.transpose(2, 0, 1), strict=True)
     )
     if not choices.no_purchases:  # each class keeps its odds of buying, to first order
-        matrix = terms.matrix(np.arange(choices.starts[-1]))
-        slopes = [log_odds_slopes(choices, matrix @ row) @ matrix for row in coefficients]
+        slopes = [
+            terms.totals(log_odds_slopes(choices, terms.utilities(row))) for row in coefficients
+        ]
         columns[CONSTANT, None] = -(errors * slopes).sum(axis=2)
     if isinstance(model, ConditionalLogit):
         parts = [columns.get(term, zero) for term in model._columns()]

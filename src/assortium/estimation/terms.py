@@ -144,6 +144,12 @@ class Terms:
             for name, column in self.columns.items()
         )
 
+    def totals(self, weights: Floats) -> Floats:
+        """Each term's sum over the offers, counted by `weights`."""
+        cells = self._cells(np.arange(len(weights)))
+        sums = (np.bincount(terms, own * weights[rows], len(self)) for rows, terms, own in cells)
+        return np.sum(list(sums), axis=0)
+
     def nested(self, coefficients: Sequence[float]) -> dict[str, Any]:
         """As `ConditionalLogit` takes them, with the references."""
         nested: dict[str, Any] = {name: {} for name in self.columns}

@@ -21,7 +21,7 @@ def is_price(attribute: str) -> bool:
     return "price" in attribute.casefold() or any(each.lower() in _PRICE_WORDS for each in words)
 
 
-def spans(starts: Ints, sizes: Ints) -> Ints:
+def _spans(starts: Ints, sizes: Ints) -> Ints:
     """The numbers from each start, as many as its size, one run after another."""
     return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
 
@@ -156,28 +156,23 @@ class Choices:
         starts = np.r_[0, np.cumsum(sizes)]
         owner, offer, count = self.outcomes
         held = np.bincount(owner, minlength=len(self))
-        rows = np.argsort(owner, kind="stable")[spans((np.cumsum(held) - held)[kept], held[kept])]
+        rows = np.argsort(owner, kind="stable")[_spans((np.cumsum(held) - held)[kept], held[kept])]
         owner = np.repeat(np.arange(len(kept)), held[kept])
         moved = offer[rows] + (starts[:-1] - self.starts[kept])[owner]
         outcomes = Outcomes(owner, np.where(offer[rows] < 0, -1, moved), count[rows])
-        return self._rebuilt(kept, spans(self.starts[kept], sizes), starts, outcomes)
-
-    def _rebuilt(
-        self, transactions: Ints, offers: Ints, starts: Ints, outcomes: Outcomes
-    ) -> "Choices":
-        """Choices whose transactions and offers are copies of these ones of ours."""
+        offers = _spans(self.starts[kept], sizes)
         return replace(
             self,
             starts=starts,
             outcomes=outcomes,
             product=_at(self.product, offers),
             attributes={name: _at(column, offers) for name, column in self.attributes.items()},
-            respondent=_at(self.respondent, transactions),
-            weight=_at(self.weight, transactions),
-            forced=_at(self.forced, transactions),
-            worst=_at(self.worst, transactions),
-            outside={name: amounts[transactions] for name, amounts in self.outside.items()},
-            period=_at(self.period, transactions),
+            respondent=_at(self.respondent, kept),
+            weight=_at(self.weight, kept),
+            forced=_at(self.forced, kept),
+            worst=_at(self.worst, kept),
+            outside={name: amounts[kept] for name, amounts in self.outside.items()},
+            period=_at(self.period, kept),
         )
 
     @property

@@ -84,6 +84,8 @@ def holds_flags(table: InputTable, column: int) -> bool:
     """Whether every filled cell says yes or no."""
     if any(flag(cell) is None for cell in table.sample(column)):
         return False
+    if table.is_typed(column):
+        return bool(np.isin(table.numbers(column), (0, 1)).all())
     return all(
         flag(cell) is not None for cell in table.labels(column, required=False).names if cell
     )

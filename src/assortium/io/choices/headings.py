@@ -21,6 +21,13 @@ def _tail(name: str) -> str:
     return found[0].casefold() if (found := _TAIL.search(name)) else name
 
 
+def in_order(names: list[str]) -> list[str]:
+    """By the numbers or letters that end them, if they all have one."""
+    if all(_LABEL.fullmatch(_tail(name).upper()) for name in names):
+        return sorted(names, key=lambda name: (len(_tail(name)), _tail(name)))
+    return names
+
+
 def _ends(heading: str, stem: str) -> list[tuple[str, bool]]:
     """What the heading holds after or before the stem, and whether a separator sets that off."""
     pattern = r"[\s_-]*".join(map(re.escape, column_key(stem)))

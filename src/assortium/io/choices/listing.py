@@ -145,7 +145,7 @@ class Listing:
     def values(self, attribute: str, rows: Ints) -> Floats | Levels:
         """An attribute's numbers or levels, which must all be there."""
         if isinstance(source := self.attributes[attribute], np.ndarray):
-            return np.asarray(source[rows], dtype=np.float64)
+            return self.amounts(source, rows)
         parts = list(self._parts(source, rows))
         if self.options.is_categorical(attribute) or (
             parts and not any(table.is_numeric(column) for _, table, column in parts)
@@ -163,7 +163,8 @@ class Listing:
     def amounts(self, source: Source, rows: Ints) -> Floats:
         """Any cells as numbers: NaN where they say nothing, and inf for text."""
         if isinstance(source, np.ndarray):
-            return np.asarray(source[rows], dtype=np.float64)
+            as_they_are = len(rows) == len(self) and (rows[1:] > rows[:-1]).all()  # spares a copy
+            return np.asarray(source if as_they_are else source[rows], dtype=np.float64)
         values = np.full(len(rows), np.nan)
         for part, table, column in self._parts(source, rows):
             try:

@@ -37,7 +37,10 @@ def list_long(
         *(own[0] for own in attributes.values() if isinstance(own, list)),
     }
     # A column that is merely called so may describe the offers, as in a choice among stores.
-    if "store" in roles and (table.spelling.headings("store") or _repeats(product, transaction)):
+    is_sales = found.answer in ("count", "share", None)
+    if "store" in roles and (
+        table.spelling.headings("store") or (is_sales and _repeats(product, transaction))
+    ):
         transaction = columns.key_codes([transaction, columns.id_codes(table, roles["store"])])
     role = "chosen" if found.answer in ("best", "position") else found.answer or "count"
     listing = Listing(

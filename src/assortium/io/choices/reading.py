@@ -18,7 +18,7 @@ from assortium.io.choices.grids import list_grids
 from assortium.io.choices.listing import Listing
 from assortium.io.choices.long import list_long
 from assortium.io.choices.options import ChoiceOptions
-from assortium.io.choices.roles import ANSWERS, Columns, find_columns
+from assortium.io.choices.roles import ANSWERS, Columns, find_columns, no_answers
 from assortium.io.choices.wide import WideForm
 from assortium.models.arguments import comma_list
 from assortium.models.attributes import CONSTANT, PRODUCT
@@ -128,11 +128,7 @@ def _listing(source: Any, options: ChoiceOptions, spelling: Spelling) -> Listing
             return wide.listing()
         if (grids := list_grids(table, options, found)) is not None:
             return grids
-    role = next(filter(spelling.headings, ANSWERS), "chosen")
-    advice = f"; name it with --column {role}=HEADING"
-    if role == "chosen":
-        advice += ", or a column of units sold with --column count=HEADING"
-    raise table.no_column(next(iter(spelling.headings(role)), role), advice)
+    raise no_answers(table, found)
 
 
 def _is_long(

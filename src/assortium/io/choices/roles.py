@@ -2,15 +2,22 @@
 
 from typing import NamedTuple
 
-from assortium.errors import listed
+from assortium.errors import InputError, listed
 from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.io.choices.columns import identifiers
 from assortium.io.choices.options import ChoiceOptions
 from assortium.problem.choices import Levels
 
-ANSWERS = "chosen", "best", "count", "share", "position", "rank"  # a table has one of them
+ANSWERS = "chosen", "count", "share", "best", "position", "rank"  # a table has one of them
 _OTHERS = "respondent", "store", "weight", "none", "available"
+# Headings that often have a role, but too often something else to be taken for it unasked.
+_LIKELY = {
+    "transaction": ("task", "set", "choiceset", "chid", "obsid", "week", "period", "market"),
+    "product": ("item", "alt", "alternative", "sku", "upc"),
+    "chosen": ("choice", "value", "response", "answer", "selected"),
+    "count": ("units", "quantity", "qty", "sold", "move"),
+}
 
 
 class Columns(NamedTuple):
@@ -50,7 +57,8 @@ def _answer(table: InputTable, options: ChoiceOptions) -> str | None:
         raise table.error(f"--column names {listed(picks)}, but only one can say what was chosen")
     called = [role for role in ANSWERS if _column(table, options, role) is not None]
     counted = "chosen" in map(column_key, table.spelling.headings("count"))
-    beside = [role for role in called if role == "chosen" and not counted]
+    paired = _column(table, options, "worst") is not None
+    beside = [r for r in called if (r == "chosen" and not counted) or (r == "best" and paired)]
     return next(iter(picks + beside + given + called), None)
 
 
@@ -63,3 +71,23 @@ def _column(table: InputTable, options: ChoiceOptions, role: str) -> int | None:
         column
     )
     return None if is_text or role in map(column_key, options.attribute_names) else column
+
+
+def no_answers(table: InputTable, found: Columns) -> InputError:
+    """For a table in which nothing says what was chosen."""
+    role = next(filter(table.spelling.headings, ANSWERS), "chosen")
+    headings = {column_key(heading): heading for heading in table.header}
+    likely = {
+        each: next(headings[name] for name in names if name in headings)
+        for each, names in _LIKELY.items()
+        if headings.keys() & names
+        and each not in found.roles
+        and not (each == "transaction" and found.key)
+    }
+    advice = f"; name it with --column {role}=HEADING"
+    if not table.spelling.headings(role) and len(likely.keys() & {"chosen", "count"}) == 1:
+        options = (f"--column {each}={heading}" for each, heading in likely.items())
+        advice = f"; name the roles, perhaps as {' '.join(options)}"
+    elif role == "chosen":
+        advice += ", or a column of units sold with --column count=HEADING"
+    return table.no_column(next(iter(table.spelling.headings(role)), role), advice)

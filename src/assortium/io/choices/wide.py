@@ -13,7 +13,7 @@ from assortium.formats.table import InputTable
 from assortium.formats.text import column_key
 from assortium.io.choices import answers, columns
 from assortium.io.choices.answers import MISSING
-from assortium.io.choices.headings import Stems, name_key
+from assortium.io.choices.headings import Stems, in_order, name_key
 from assortium.io.choices.listing import Listing, Source
 from assortium.io.choices.options import ChoiceOptions
 from assortium.io.choices.roles import Columns
@@ -56,10 +56,10 @@ class WideForm:
             stems = given(role) or [
                 each for each in usual if each not in map(column_key, self.stems)
             ]
-            least = 1 if role == "available" or given(role) else 2
-            stems = [
-                stem for stem in stems if len(Stems(self.table, [stem], self.used).names()) >= least
-            ]
+            if not given(role):
+                stems = [stem for stem in stems if self._stands_for(role, stem)]
+            elif not Stems(self.table, stems, self.used).names():
+                continue
             if len(stems) > 1:
                 cause = f"{listed(stems)} could each be the {role}; give --column {role}={stems[0]}"
                 raise self.table.error(f"{cause}, or the other")
@@ -67,6 +67,13 @@ class WideForm:
                 roles[role] = stems[0]
                 self.table.spelling.record(role, stems)
         return roles
+
+    def _stands_for(self, role: str, stem: str) -> bool:
+        """Unasked: `item1` and `item2` are places, but `item_count` and `item_name` are not."""
+        names = Stems(self.table, [stem], self.used).names().values()
+        if role == PRODUCT and not all(len(name) == 1 or name.isdigit() for name in names):
+            return False
+        return len(names) >= (1 if role == "available" else 2)
 
     def listing(self) -> Listing:
         assert self.answer is not None
@@ -171,8 +178,10 @@ class WideForm:
                 self.table.warn(f"taking {name!r} for no purchase; --no-purchase {name!r} says so")
             self.nothing = self.slots.pop(name_key(name))
         elif unchosen and not described & self.slots.keys():
-            codes = sorted(self.slots.values(), key=lambda code: (len(code), code))
-            pairs = ",".join(map("=".join, zip(codes, unchosen.values(), strict=False)))
+            codes = in_order(list(self.slots.values()))
+            pairs = ",".join(
+                map("=".join, zip(codes, in_order(list(unchosen.values())), strict=False))
+            )
             cause = (
                 f"{name!r} is none of {listed(unchosen.values())}; say what each code stands for"
             )
@@ -220,7 +229,7 @@ class WideForm:
         keys, width = list(self.slots), len(self.slots)
         slots = {key: place for place, key in enumerate(keys)}
         if self.answer == "position":
-            products = [key for key in keys if key != name_key(self.nothing or "")]
+            products = in_order([key for key in keys if key != name_key(self.nothing or "")])
             slots = {str(place + 1): keys.index(key) for place, key in enumerate(products)}
             slots |= {"0": _UNANSWERED, str(len(products) + 1): _LEFT}
         if self.nothing is not None:
