@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from assortium.analysis import gathering
@@ -19,6 +20,7 @@ from assortium.results.certificate import Certificate
 from assortium.results.result import Comparison, Result
 from assortium.saa.optimize import certify
 from assortium.saa.sampling import Model, Sampler, stream
+from assortium.solvers.task import Settings
 
 Customers = LogitMixture | Chain | Instance
 SCORED, SCORED_CELLS = 200_000, 20_000_000  # customers, and customers times products, at most
@@ -31,7 +33,10 @@ class Modelled:
         self.sampler = Sampler(products, model)
         self.products = self.sampler.products
         self.model = model if isinstance(model, ChoiceModel) else self.sampler.model
-        self.closed_form = self.sampler.model._closed_form(self.products)
+
+    @cached_property
+    def closed_form(self) -> LogitMixture | Chain | None:
+        return self.sampler.model._closed_form(self.products)
 
     @property
     def market(self) -> Market:
@@ -52,16 +57,17 @@ class Modelled:
         return self.sampler.instance(stream(seed, "evaluation"), count), [note]
 
     def certified(self, request: ModelRequest) -> Certificate:
-        """With its forecast. Ctrl-C during that keeps the assortment."""
+        """With its forecast, in half of the time left. Ctrl-C during that keeps the assortment."""
         found = certify(self.sampler, request)
         if found.revenue is None or found.status == "interrupted":
             return found
-        rest = replace(request, time_limit=max(0.0, request.seconds - found.seconds))
+        clock = Settings()
+        rest = replace(request, time_limit=max(0.0, request.seconds - found.seconds) / 2)
         try:
             expected = forecast(self.model, self.products, found.assortment, rest)
         except KeyboardInterrupt:
             return replace(found, status="interrupted")
-        return replace(found, forecast=expected)
+        return replace(found, forecast=expected, seconds=found.seconds + clock.elapsed)
 
     def as_solved(self, found: Certificate) -> Result | Certificate:
         """An exact answer as `solve` gives it. A sampled one is no `Result`, which has a proof."""
@@ -102,7 +108,8 @@ def summarize_model(products: Products, model: ChoiceModel) -> str:
         versions = sum(map(len, products.variants.values()))
         parts[0] += f" ({versions:,} are versions of {len(products.variants):,}, one each at most)"
     inner = model.model if isinstance(model, RankCutoff) else model
-    classes = len(getattr(inner, "shares", [1]))
+    is_drawn = inner.replicates is not None and inner.replicates.posterior  # its classes are draws
+    classes = 1 if is_drawn else len(getattr(inner, "shares", [1]))
     parts.append(f"customers from {model.source}" + f" in {classes:,} classes" * (classes > 1))
     if model.sales_only is not None and model.sales_only.market_share is not None:
         parts.append(f"a market share of {100 * model.sales_only.market_share:g}%")
