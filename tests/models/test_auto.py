@@ -41,6 +41,15 @@ def test_sales_with_close_substitutes_get_a_markov_chain():
     assert fitted.type == "markov_chain" and logit.behind > 2 * logit.standard_error
 
 
+def test_a_model_that_is_too_large_is_passed_over(survey, monkeypatch):
+    monkeypatch.setattr("assortium.estimation.hierarchical.likelihood.MOST_CELLS", 10)
+    table = survey(np.random.default_rng(0), TASTES, people=40)
+    fitted = fit(table, type="auto", attributes=ATTRIBUTES, classes=1)
+    assert fitted.type == "logit" and "more than the limit" in fitted.comparison[1].reason
+    with pytest.raises(InputError, match="'prize' is not one"):
+        fit(table, type="auto", attributes=ATTRIBUTES, negative="prize")
+
+
 def test_a_logit_is_scored_by_a_fit_that_has_not_seen_the_fold(survey):
     table = survey(np.random.default_rng(0), TASTES, people=40)
     choices = read_transactions(table, attributes=ATTRIBUTES)

@@ -78,24 +78,31 @@ def _compare(choices: Choices, models: list[_Model], seed: int) -> tuple[_Model,
         return models[0], [Trial(*m[:2], chosen=m is models[0], reason=reason) for m in models]
     fold = _folds(cluster.max() + 1, seed)
     tried: list[_Model] = []
+    refused: list[Trial] = []
     scores: list[Floats] = []  # by held-out cluster
     for model in models:
         own = [each.sum() for m, each in zip(tried, scores, strict=True) if m.type == model.type]
-        if len(own) < 2 or own[-1] > own[-2]:
+        if len(own) > 1 and own[-1] <= own[-2]:
+            continue
+        try:
             with stage(f"Trying {model.type}{', ' * bool(model.variant)}{model.variant}"):
                 values = estimator(model.type).cross_validate(choices, model.request, fold[cluster])
-            tried.append(model)
-            scores.append(np.bincount(cluster, values)[fold >= 0])
+        except InputError as error:  # as when it passes a size limit
+            if not tried:
+                raise
+            reason = str(error).removeprefix(f"{choices.source}: ")
+            refused.append(Trial(model.type, model.variant, reason=reason))
+            continue
+        tried.append(model)
+        scores.append(np.bincount(cluster, values)[fold >= 0])
     table = np.array(scores) / load[fold[cluster] >= 0].sum()
     behind = table[table.sum(axis=1).argmax()] - table
     gaps, errors = behind.sum(axis=1), behind.std(axis=1, ddof=1) * np.sqrt(table.shape[1])
     close = [m for m, gap, error in zip(tried, gaps, errors, strict=True) if gap <= CLEAR * error]
     chosen = next(model for model in close if model.type == close[-1].type)
     figures = np.c_[table.sum(axis=1), gaps, errors].tolist()
-    return chosen, [
-        Trial(model.type, model.variant, model is chosen, *row)
-        for model, row in zip(tried, figures, strict=True)
-    ]
+    rows = zip(tried, figures, strict=True)
+    return chosen, [Trial(m.type, m.variant, m is chosen, *row) for m, row in rows] + refused
 
 
 def _folds(clusters: int, seed: int) -> Ints:

@@ -7,7 +7,7 @@ from assortium.arrays import Floats
 from assortium.compiled import kernel, kernel_rolled
 from assortium.compiled.simd import WIDTH, load, store, total
 from assortium.estimation.hierarchical.blocks import Singles, new_block, weighted_outer
-from assortium.estimation.hierarchical.interweaving import move_together, place
+from assortium.estimation.hierarchical.interweaving import move_together, place, stretch_attribute
 from assortium.estimation.hierarchical.likelihood import Tasks, constrain, in_blocks
 from assortium.estimation.hierarchical.matrices import assign, diagonal, mixed, rescaled
 from assortium.estimation.hierarchical.population import (
@@ -26,7 +26,7 @@ from assortium.estimation.hierarchical.state import (
 )
 from assortium.models.hierarchical import Draws
 
-START_SPREAD = 0.3
+START_SPREAD, STRETCHES = 0.3, 2
 SPLITTING = 60  # iterations in which the components stay narrow, or they would merge for good
 
 
@@ -171,6 +171,8 @@ def _iterate(
         draw_components(rng, people, population, sizes)
         draw_centre(rng, prior, population)
         move_together(rng, tasks, people, population, tuning, sizes, count, learning)
+        for _ in range(STRETCHES):
+            stretch_attribute(rng, tasks, prior, people, population)
         if iteration >= warm_up:
             _add_coefficients(sums, tasks, people)
         for k in range(len(sizes)):

@@ -51,6 +51,7 @@ def unsuited(choices: Choices, request: FitRequest) -> str | None:
 
 
 def variants(choices: Choices, request: FitRequest) -> dict[str, FitRequest]:
+    _negative(choices, request)  # a misspelt name is the user's to mend, and no reason to pass on
     counts = [request.components] if request.components else [1, MIXTURE]
     return {
         "one normal" if count == 1 else f"a mixture of {count} normals": replace(
@@ -117,10 +118,16 @@ def fit(choices: Choices, request: FitRequest) -> Fit:
 
 def _prepared(choices: Choices, request: FitRequest) -> tuple[Terms, Contrasts, Coding]:
     diagnosis.refuse_single_offers(choices)
-    terms = Terms.of(choices)
+    data = Contrasts(choices, terms := Terms.of(choices))
+    diagnosis.refuse_collinearity(choices, terms, data)
+    return terms, data, coding_of(choices, terms, _negative(choices, request))
+
+
+def _negative(choices: Choices, request: FitRequest) -> list[str]:
+    """The attributes that are kept negative, as the data spells them."""
     numbers = {
         column_key(name): name
-        for name, column in terms.columns.items()
+        for name, column in choices.attributes.items()
         if not isinstance(column, Levels) and np.ptp(column)
     }
     for name in request.negative:
@@ -129,13 +136,7 @@ def _prepared(choices: Choices, request: FitRequest) -> tuple[Terms, Contrasts, 
                 f"{choices.source}: --negative takes numeric attributes that vary, and {name!r} is "
                 f"not one{suggestion(name, numbers.values())}"
             )
-    data = Contrasts(choices, terms)
-    diagnosis.refuse_collinearity(choices, terms, data)
-    return (
-        terms,
-        data,
-        coding_of(choices, terms, [numbers[column_key(n)] for n in request.negative]),
-    )
+    return [numbers[column_key(name)] for name in request.negative]
 
 
 def _document(

@@ -38,9 +38,10 @@ from assortium.estimation.hierarchical.matrices import (
     transposed,
 )
 from assortium.estimation.hierarchical.population import residuals
-from assortium.estimation.hierarchical.state import Population, Respondents, Tuning
+from assortium.estimation.hierarchical.state import Population, Prior, Respondents, Tuning
 
 LEAPS, ACCEPTANCE = 6, 0.75
+STRETCH = 0.4  # of the log of a standard deviation
 
 
 @kernel
@@ -75,14 +76,46 @@ def place(people: Respondents, tasks: Tasks, features: Singles, loadings: Floats
 
 
 @kernel
+def _placed(people: Respondents, tasks: Tasks, features: Singles, loadings: Floats) -> Respondents:
+    shape, values = people.coefficients.shape, np.empty(people.values.shape, np.float32)
+    coefficients, gradients = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    moved = Respondents(people.weights, coefficients, people.members, values, gradients)
+    place(moved, tasks, features, loadings)
+    return moved
+
+
+@kernel
+def _adopt(
+    people: Respondents, moved: Respondents, population: Population, loadings: Floats
+) -> None:
+    components, terms = population.means.shape
+    copy(people.values, moved.values)
+    for block in range(len(people.values)):
+        copy(people.coefficients[block], moved.coefficients[block])
+        copy(people.gradients[block], moved.gradients[block])
+    for term in range(terms):
+        population.centre[term] = loadings[0, term]
+        for k in range(components):
+            population.means[k, term] = loadings[0, term] + loadings[1 + k, term]
+    assign(population.precision, gram(inverse_root(gram(loadings[1 + components :]))))
+
+
+@kernel_in_place
+def _total_log_likelihood(people: Respondents) -> float:
+    value = 0.0
+    for at in range(0, people.values.size, WIDTH):
+        value += total(double(load(people.weights, at) * load(people.values, at)))
+    return value
+
+
+@kernel
 def _log_posterior(
     people: Respondents, population: Population, features: Singles, loadings: Floats
 ) -> tuple[float, Floats]:
     """Of the loadings, with its gradient."""
     (components, terms), freedom = population.means.shape, population.freedom[0]
-    value, force = 0.0, weighted_outer(people.weights, features, people.gradients)
-    for at in range(0, people.values.size, WIDTH):
-        value += total(double(load(people.weights, at) * load(people.values, at)))
+    value = _total_log_likelihood(people)
+    force = weighted_outer(people.weights, features, people.gradients)
     for row in range(1 + components):
         tightness = population.between if row else population.centre_precision
         for term in range(terms):
@@ -161,24 +194,39 @@ def move_together(
         for term in range(momentum.shape[1]):
             momentum[row, term] = rng.standard_normal()
             energy += momentum[row, term] ** 2 / 2
-    shape, step = people.coefficients.shape, tuning.population_step[0] * (0.5 + 0.8 * rng.random())
-    coefficients, gradients = np.empty(shape, np.float32), np.empty(shape, np.float32)
-    values = np.empty(people.values.shape, np.float32)
-    moved = Respondents(people.weights, coefficients, people.members, values, gradients)
+    moved, step = people, tuning.population_step[0] * (0.5 + 0.8 * rng.random())
     for leap in range(LEAPS):
         _kick(momentum, step if leap else step / 2, roots, force)
         _drift(loadings, step, roots, momentum)
-        place(moved, tasks, features, loadings)
+        moved = _placed(people, tasks, features, loadings)
         value, force = _log_posterior(moved, population, features, loadings)
     accepted = np.log(rng.random()) < energy + value - _kick(momentum, step / 2, roots, force)
     tuning.population_step[0] *= 1 + learning * (accepted - ACCEPTANCE)
     if accepted:
-        copy(people.values, values)
-        for block in range(len(values)):
-            copy(people.coefficients[block], coefficients[block])
-            copy(people.gradients[block], gradients[block])
-        for term in range(shape[1]):
-            population.centre[term] = loadings[0, term]
-            for k in range(len(sizes)):
-                population.means[k, term] = loadings[0, term] + loadings[1 + k, term]
-        assign(population.precision, gram(inverse_root(gram(loadings[1 + len(sizes) :]))))
+        _adopt(people, moved, population, loadings)
+
+
+@kernel
+def stretch_attribute(
+    rng: Generator, tasks: Tasks, prior: Prior, people: Respondents, population: Population
+) -> None:
+    """A Metropolis step that scales one attribute's residuals, covariances and prior variance.
+
+    Under a high freedom the last two are tied so closely that neither can go far alone.
+    """
+    features, loadings = _factorized(people, population)
+    components, terms = population.means.shape
+    picked, factor = int(rng.random() * terms), np.exp(STRETCH * rng.standard_normal())
+    for term in range(terms):
+        if prior.attribute[term] == prior.attribute[picked]:
+            for row in range(1 + components, len(loadings)):
+                loadings[row, term] *= factor
+    moved = _placed(people, tasks, features, loadings)
+    variance = population.scales[picked] / population.freedom[0]
+    gain = _total_log_likelihood(moved) - _total_log_likelihood(people)
+    gain += 2 * np.log(factor) - population.rate[0] * variance * (factor**2 - 1)
+    if np.log(rng.random()) < gain:
+        _adopt(people, moved, population, loadings)
+        for term in range(terms):
+            if prior.attribute[term] == prior.attribute[picked]:
+                population.scales[term] *= factor**2
