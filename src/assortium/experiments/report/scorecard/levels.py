@@ -45,13 +45,16 @@ def bounded(
     return Judge((key,), decide)
 
 
-def positive(key: str) -> Judge:
-    """A claim that something occurs, which seeing it settles."""
+def positive(key: str, their_runs: int = 10) -> Judge:
+    """A claim that something occurs, which seeing it settles. Fewer runs may simply miss it."""
 
     def decide(rows: list[Row], alpha: float) -> Finding:
         values = [row.cells[key].value or 0.0 for row in rows]
         text = f"Its share is {span(values)}%, in {counted(len(rows), 'row')}."
-        return Finding("reproduced" if min(values) > 0 else "differs", text)
+        missed = [row.cells[key].runs for row in rows if not row.cells[key].value]
+        if not missed:
+            return Finding("reproduced", text)
+        return Finding("differs" if max(missed) >= their_runs else "inconclusive", text)
 
     return Judge((key,), decide)
 
