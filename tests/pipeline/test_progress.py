@@ -63,7 +63,7 @@ def test_each_job_is_of_the_first_experiment_that_needs_it():
         job(0, "report"),
         job(1, "table", [0], table="b-time"),
         job(2, "table", [0], table="a-time"),
-        job(3, "solve", [1], **solve),
+        job(3, "solve", [1], budget="any", **solve),
         job(4, "sample_rankings", [5]),
         job(5, "count_sizes", [1, 2], pending=False),
     ]

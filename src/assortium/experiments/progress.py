@@ -1,6 +1,7 @@
 """How much of a run is done, by expected work and not by the count of its jobs."""
 
 import json
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -13,11 +14,12 @@ from assortium.experiments.paths import Options
 from assortium.solvers.methods import METHOD_TABLE
 
 # First guesses, in seconds. The jobs that end then correct those of their kind.
-SHORT_JOB = 0.7
-LONGER_JOBS = {"compile_kernels": 10.0, "figure": 2.0, "report": 4.0, "pdf": 4.0}
-BACKEND_START = 2.0
-BACKEND_ENTRY = 1e-3  # for each entry of a sample's rankings
-USUAL_ENTRIES = 10_000  # where the path does not tell them
+SHORT_JOB = 0.5
+LONGER_JOBS = {"compile_kernels": 5.0, "figure": 2.0, "report": 4.0, "pdf": 4.0}
+BACKEND_START = 1.0
+BACKEND_SEARCH = 0.02  # times the root of the entries in a sample's rankings
+UNDER_A_BUDGET, RELAXED = 5, 0.3  # factors on that
+SHARE_OF_LIMIT = 0.15  # where the path does not tell the size
 
 
 class Work(NamedTuple):
@@ -61,11 +63,14 @@ def _work(job: Job, experiment: str) -> Work:
     seconds, most = LONGER_JOBS.get(job.rule, SHORT_JOB), float("inf")
     solves = job.rule in ("solve", "relax", "time_phase_one", "cross_validate")
     if solves and name in METHOD_TABLE and METHOD_TABLE[name].needs_backend:
-        size = re.search(r"/L(\d+)_K(\d+)", job.wildcards["customers"])
-        entries = int(size[1]) * int(size[2]) if size else USUAL_ENTRIES
         limit = Options.parse(job.wildcards["options"]).time_limit
-        most = BACKEND_START + limit * int(job.wildcards.get("folds", 1))
-        seconds = min(BACKEND_START + BACKEND_ENTRY * entries, most)
+        limit *= int(job.wildcards.get("folds", 1))
+        search = SHARE_OF_LIMIT * limit
+        if size := re.search(r"/L(\d+)_K(\d+)", job.wildcards["customers"]):
+            search = BACKEND_SEARCH * math.sqrt(int(size[1]) * int(size[2]))
+            search *= 1 if job.wildcards["budget"] == "any" else UNDER_A_BUDGET
+        search *= RELAXED if job.rule in ("relax", "time_phase_one") else 1
+        seconds, most = BACKEND_START + min(search, limit), BACKEND_START + limit
     step = f"{job.rule.replace('_', ' ')} {name}".strip()
     return Work(experiment, step, seconds, most, job.threads)
 
