@@ -150,7 +150,7 @@ class Choices:
         return float(count[(offer < 0) & (self.sizes[transaction] > 0) & (self.amounts > 0)].sum())
 
     def take(self, transactions: Bools | Ints) -> "Choices":
-        """Some of the transactions, which may repeat. All names stay, used or not."""
+        # Some of the transactions, which may repeat. All names stay, used or not.
         kept = np.arange(len(self))[transactions]
         sizes = self.sizes[kept]
         starts = np.r_[0, np.cumsum(sizes)]
