@@ -9,7 +9,7 @@ from support import ROOT
 
 import assortium
 from assortium.experiments import families
-from assortium.experiments.paths import Variant
+from assortium.experiments.paths import Drawing, Variant
 from assortium.experiments.records import FittedModel
 from assortium.experiments.startup import load_study
 from assortium.experiments.steps import sampling
@@ -82,10 +82,12 @@ EXPECTED = {
 }
 
 
-def drawn(folder, family, count=COUNT):
+def drawn(folder, family, count=COUNT, sampler="standard"):
     utilities = dict(zip(NAMES, U.tolist(), strict=True))
     FittedModel("toy", 1, utilities, REVENUE, True, 0, 0).save(folder / "mnl.json")
-    sampling.sample_rankings(folder / "mnl.json", family, "train", count, None, folder / "a.npz")
+    sampling.sample_rankings(
+        folder / "mnl.json", family, "train", count, None, sampler, folder / "a.npz"
+    )
     return load_instance(folder / "a.npz")
 
 
@@ -134,6 +136,16 @@ def test_a_familys_keys_multiply_only_its_own_rows(tmp_path):
     assert len({row.runs[0].customers for row in rows}) == 3 and "nests" not in rows[0].setting
     with pytest.raises(assortium.InputError, match="theta: it applies only where family is 'mal"):
         table_of("family: probit, theta: 1", tmp_path)
+
+
+def test_the_fast_sampler_draws_other_customers_of_the_same_model(tmp_path):
+    standard, fast = table_of("sampler: [standard, fast]", tmp_path).rows
+    label = fast.runs[0].customers.rpartition("/L")[2].partition("_")[0]
+    assert standard.runs[0].customers.endswith("/Lall_K1000")
+    sample = drawn(tmp_path, "", sampler=Drawing.parse(label).sampler)
+    found = sample.evaluate([NAMES[each] for each in OFFERED]).shares
+    assert list(found.values()) == pytest.approx(logit(), abs=4 * 0.5 / COUNT**0.5)
+    assert not np.array_equal(sample.rankings.items, drawn(tmp_path, "").rankings.items)
 
 
 def test_the_default_report_has_every_family():

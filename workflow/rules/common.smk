@@ -20,7 +20,7 @@ REPORT_FILES += [f"{STUDY.report}/report.pdf"] * latex.is_installed()
 
 wildcard_constraints:
     **dict.fromkeys(paths.COUNTS, r"\d+"),
-    cutoff=r"\d+|all",
+    cutoff=paths.DRAWING,
     purpose="train|validation",
     experiment=r"\w+(-[\w-]+)?",
     customers=r".+(?<!_best)",  # a folder L5_best holds a model's own optimum, and no customers
@@ -117,7 +117,7 @@ def quick_solves(wildcards):
 
 
 def sample_memory(wildcards, attempt):
-    length = paths.cutoff_of(wildcards.get("cutoff", "all")) or int(wildcards.get("products", 500))
+    length = paths.Drawing.parse(wildcards.cutoff).cutoff or int(wildcards.get("products", 500))
     return attempt * asks.drawing_mb(int(wildcards.samples), length)
 
 

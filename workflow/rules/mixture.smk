@@ -26,11 +26,11 @@ rule sample_mixture:
     input:
         mixture=rules.simulate_mixture.output.instance,
     output:
-        instance="<results>/mixture/N{products}_C{classes}{variant}/rep{replication}/Lall_K{samples}/{purpose}.npz",
+        instance="<results>/mixture/N{products}_C{classes}{variant}/rep{replication}/L{cutoff}_K{samples}/{purpose}.npz",
     log:
-        "<logs>/sample_mixture/N{products}_C{classes}{variant}/rep{replication}/K{samples}_{purpose}.log",
+        "<logs>/sample_mixture/N{products}_C{classes}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.log",
     benchmark:
-        "<benchmarks>/sample_mixture/N{products}_C{classes}{variant}/rep{replication}/K{samples}_{purpose}.tsv"
+        "<benchmarks>/sample_mixture/N{products}_C{classes}{variant}/rep{replication}/L{cutoff}_K{samples}_{purpose}.tsv"
     group:
         "draw"
     conda:

@@ -42,14 +42,14 @@ use rule validate as validate_recommendation with:
 # The same, on a logit mixture itself, which gives the true revenue.
 use rule validate as validate_exactly with:
     input:
-        solution="<results>/{model}/Lall_K{samples}/{budget}/{method}{options}.json",
+        solution="<results>/{model}/L{cutoff}_K{samples}/{budget}/{method}{options}.json",
         instance="<results>/{model}/exact/train.npz",
     output:
-        validation="<results>/{model}/Lall_K{samples}/{budget}/validation_exact_{method}{options}.json",
+        validation="<results>/{model}/L{cutoff}_K{samples}/{budget}/validation_exact_{method}{options}.json",
     log:
-        "<logs>/validate_exactly/{model}/K{samples}/{budget}/{method}{options}.log",
+        "<logs>/validate_exactly/{model}/L{cutoff}_K{samples}/{budget}/{method}{options}.log",
     benchmark:
-        "<benchmarks>/validate_exactly/{model}/K{samples}/{budget}/{method}{options}.tsv"
+        "<benchmarks>/validate_exactly/{model}/L{cutoff}_K{samples}/{budget}/{method}{options}.tsv"
 
 
 rule cross_validate:

@@ -15,6 +15,7 @@ from assortium.experiments.paths import (
     USUAL_INCLUSION,
     USUAL_LIMIT,
     USUAL_MAX_REVENUE,
+    USUAL_SAMPLER,
     USUAL_SEED,
     USUAL_THREADS,
     USUAL_TRANSACTIONS,
@@ -27,6 +28,7 @@ from assortium.io.files import Existing, Files
 from assortium.io.transactions import FitOptions
 from assortium.limits import MAX_CUSTOMERS, MAX_FITTED_PRODUCTS
 from assortium.report.table import Setting
+from assortium.saa.sampling import SAMPLERS
 from assortium.solvers.methods import (
     BACKEND_SETTINGS,
     BACKENDS,
@@ -120,6 +122,7 @@ class Grid(Schema):
     respondents: OneOrMore[Count] = [330]
     features: OneOrMore[Annotated[int, Field(ge=1, le=9)]] = [9]
     samples: OneOrMore[Count] = [1000]
+    sampler: OneOrMore[Annotated[str, _one_of(SAMPLERS)]] = [USUAL_SAMPLER]
     cutoff: OneOrMore[Count | None] = [None]
     budget: OneOrMore[Count | None] = [None]
     exact: OneOrMore[bool] = [False]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from assortium.experiments.families import PARAMETERS
 
-SAMPLE = ("samples", "cutoff")
+SAMPLE = ("samples", "cutoff", "sampler")
 _GENERATOR = ("products", "ground_truth", "transactions", "inclusion", "max_revenue")
 
 
@@ -46,7 +46,7 @@ ORIGINS = {
     ),
     "mixture": Origin(
         "mixture",
-        ("products", "classes", "samples"),
+        ("products", "classes", "samples", "sampler"),
         (),
         "mixture/N{products}_C{classes}{variant}/rep{replication}",
         "Beyond the paper: simulated mixtures of logit classes.",

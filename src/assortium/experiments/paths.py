@@ -7,10 +7,12 @@ its usual value is left out: `atmost5/xset.json`, but `atmost5/xset_scip_limit30
 import hashlib
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 USUAL_SEED, USUAL_TRANSACTIONS = 1, 25_000
 USUAL_INCLUSION, USUAL_MAX_REVENUE = 0.05, 10_000
 USUAL_THREADS, USUAL_LIMIT = 1, 60.0
+USUAL_SAMPLER = "standard"
 
 # What each part may look like, for Snakemake's wildcard constraints.
 COUNTS = (
@@ -18,6 +20,7 @@ COUNTS = (
     "validation_samples", "folds", "shuffle", "seed",
 )  # fmt: skip
 BUDGET = r"(any|atmost\d+|exactly\d+)(_[\w-]+)?"
+DRAWING = r"(\d+|all)(-fast|-auto)?"
 VARIANT = r"(_T\d+)?(_inclusion[\d.e+-]+)?(_revenue\d+)?(_seed\d+)?"
 OPTIONS = r"(_fast)?(_seed\d+)?(_threads\d+)?(_limit[\d.e+-]+)?(_repeat\d+)?(_alone)?"
 
@@ -67,8 +70,19 @@ class Variant:
         )
 
 
-def cutoff_of(label: str) -> int | None:
-    return None if label == "all" else int(label)
+class Drawing(NamedTuple):
+    """How customers are drawn, as in the `5` of `L5_K1000`, or `all-fast`."""
+
+    cutoff: int | None = None
+    sampler: str = USUAL_SAMPLER
+
+    def __str__(self) -> str:
+        return f"{self.cutoff or 'all'}" + f"-{self.sampler}" * (self.sampler != USUAL_SAMPLER)
+
+    @classmethod
+    def parse(cls, label: str) -> "Drawing":
+        cutoff, _, sampler = label.partition("-")
+        return cls(None if cutoff == "all" else int(cutoff), sampler or USUAL_SAMPLER)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from assortium.experiments import fork_server
 from assortium.experiments.attempt import Attempt
 from assortium.experiments.calls import Call
-from assortium.experiments.paths import COUNTS, Variant, cutoff_of
+from assortium.experiments.paths import COUNTS, Drawing, Variant
 
 
 def _arguments(snakemake: Any) -> dict[str, object]:
@@ -19,7 +19,7 @@ def _arguments(snakemake: Any) -> dict[str, object]:
         name: int(text) if name in COUNTS else text for name, text in snakemake.wildcards.items()
     }
     if "cutoff" in named:
-        named["cutoff"] = cutoff_of(named["cutoff"])
+        named["cutoff"], named["sampler"] = Drawing.parse(named["cutoff"])
     if "variant" in named:
         named["variant"] = Variant.parse(named["variant"])
         named["seed"] = named["variant"].seed

@@ -14,7 +14,7 @@ from assortium.experiments.config import Case, Config, Experiment
 from assortium.experiments.families import FAMILIES, PARAMETERS, folder_of
 from assortium.experiments.origins import ORIGINS
 from assortium.experiments.own_methods import described, in_a_path, is_own
-from assortium.experiments.paths import Budget, Options, Variant, digest
+from assortium.experiments.paths import USUAL_SAMPLER, Budget, Drawing, Options, Variant, digest
 from assortium.experiments.records import Record
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.sources import ModelSource
@@ -170,7 +170,8 @@ class Study:
         )
         parts = {"experiment": name, "variant": variant, "replication": replication}
         population = f"{self.results}/{ORIGINS[origin].folder.format(**setting, **parts)}"
-        sample = f"/L{setting['cutoff'] or 'all'}_K{setting['samples']}" if sampled else ""
+        drawing = Drawing(setting["cutoff"], setting["sampler"])
+        sample = f"/L{drawing}_K{setting['samples']}" if sampled else ""
         family = folder_of(setting["family"], setting)
         is_logit = origin in ("synthetic", "mixture") and FAMILIES[setting["family"]].is_logit
         options = Options(
@@ -200,6 +201,8 @@ class Study:
 def _parameters(experiment: Experiment, origin: str, kind: str) -> set[str]:
     """Those that bear on one of its tables."""
     keys = {"seed", *ORIGINS[origin].parameters, *KINDS[kind].settings} - set(KINDS[kind].ignores)
+    if all(case.sampler == [USUAL_SAMPLER] for case in experiment.whole_cases()):
+        keys.discard("sampler")
     if "family" in keys:
         families = (FAMILIES[name] for case in experiment.whole_cases() for name in case.family)
         keys -= set(PARAMETERS).difference(*(family.parameters for family in families))

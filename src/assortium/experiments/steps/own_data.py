@@ -18,9 +18,11 @@ def sample_own_model(
     purpose: str,
     samples: int,
     cutoff: int | None,
+    sampler: str,
     instance: str,
 ) -> None:
     """`source` is the JSON of a `ModelSource`."""
     products, model = ModelSource.model_validate_json(source).read()
     name = f"model-rep{replication}"  # no path, as moving the files must not change the draws
-    save_instance(instance, Population(products, model, name, seed).draw(purpose, samples, cutoff))
+    customers = Population(products, model, name, seed)
+    save_instance(instance, customers.draw(purpose, samples, cutoff, sampler))

@@ -35,15 +35,18 @@ def fit_sales(options: str, model: str, estimates: str) -> None:
     Estimates(rows, [*notes, *fitted.warnings]).save(estimates)
 
 
-def recommend(source: str, cutoff: int | None, attempt: Attempt, recommendation: str) -> None:
+def recommend(
+    source: str, cutoff: int | None, sampler: str, attempt: Attempt, recommendation: str
+) -> None:
     """`source` is the JSON of a `ModelSource`."""
     from assortium.analysis.modelled import Modelled
     from assortium.experiments.steps.solving import request_of
 
     products, model = ModelSource.model_validate_json(source).read()
     limited = RankCutoff(model, cutoff) if cutoff else model
+    request = ModelRequest(**vars(request_of(attempt)), sampler=sampler)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the table says it
-        best = Modelled(products, limited).certified(ModelRequest(**vars(request_of(attempt))))
+        best = Modelled(products, limited).certified(request)
     if best.status == "interrupted":
         raise KeyboardInterrupt  # saved, it would pass for a finished job
     proved = best.approach == "exact" and best.status == "complete"

@@ -27,11 +27,12 @@ class Population:
     name: str
     seed: int
 
-    def draw(self, purpose: str, samples: int, cutoff: int | None) -> Instance:
+    def draw(self, purpose: str, samples: int, cutoff: int | None, sampler: str) -> Instance:
         """Each training sample has its own stream; all of them share one validation sample."""
         names = ("training", self.name, samples) if purpose == "train" else (purpose, self.name)
         model = RankCutoff(self.model, cutoff) if cutoff else self.model
-        return Sampler(self.products, model).instance(stream(self.seed, *names, cutoff), samples)
+        source = Sampler(self.products, model).drawing(sampler, threads=1)
+        return source.instance(stream(self.seed, *names, cutoff), samples)
 
 
 def _synthetic(model: str, family: str) -> Population:
@@ -50,10 +51,16 @@ def state_mixture(model: str, family: str, instance: str) -> None:
 
 
 def sample_rankings(
-    model: str, family: str, purpose: str, samples: int, cutoff: int | None, instance: str
+    model: str,
+    family: str,
+    purpose: str,
+    samples: int,
+    cutoff: int | None,
+    sampler: str,
+    instance: str,
 ) -> None:
     """Step 4 of the paper's generator. `family` is that part of the sample's path."""
-    save_instance(instance, _synthetic(model, family).draw(purpose, samples, cutoff))
+    save_instance(instance, _synthetic(model, family).draw(purpose, samples, cutoff, sampler))
 
 
 def simulate_mixture(
@@ -64,14 +71,22 @@ def simulate_mixture(
 
 
 def sample_mixture(
-    mixture: str, seed: int, replication: int, purpose: str, samples: int, instance: str
+    mixture: str,
+    seed: int,
+    replication: int,
+    purpose: str,
+    samples: int,
+    cutoff: int | None,
+    sampler: str,
+    instance: str,
 ) -> None:
     exact = load_instance(mixture)
     assert isinstance(exact, LogitMixture)
     model = MixedMNL(exact.weights, exact.utilities)
     name = f"mixture-{exact.utilities.shape}-rep{replication}"
     save_instance(
-        instance, Population(exact.products, model, name, seed).draw(purpose, samples, None)
+        instance,
+        Population(exact.products, model, name, seed).draw(purpose, samples, cutoff, sampler),
     )
 
 
