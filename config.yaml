@@ -1,5 +1,5 @@
-# The default run: every table in about 10 minutes on 2 cores, with no licence and no network.
-# Results that need no general solver are at the paper's size; the timing tables are smaller.
+# The default run: every table in under 10 minutes on 2 cores, with no licence and no network.
+# The synthetic tables have the paper's sizes, by bnb. The paper's methods have smaller grids.
 # Any parameter may be a list, and a table has a row for each combination. See docs/config.md.
 
 name: default # the run writes results/<name>/ and report/<name>/
@@ -64,7 +64,6 @@ experiments:
     ground_truth: 50
     budget: 5
     methods: bnb
-    replications: 2
 
   many_products_small:
     title: Many products, at smaller sizes
@@ -88,14 +87,14 @@ experiments:
     samples: [2500, 5000, 10000, 20000]
     budget: 5
     validation_samples: 10000 # new customers to score each assortment on
-    replications: 10
+    replications: 5
 
   conjoint:
     title: Conjoint data
     data: conjoint # or synthetic (the default), mixture, files, model or sales
     tables: [objective, phase_time, cuts]
     respondents: 100 # of the simulated bags; the paper's data has 330
-    features: 7 # of the simulated bags, which number 7 * 2^features; the paper's data has 9
+    features: 6 # of the simulated bags, which number 7 * 2^features; the paper's data has 9
     budget: [2, 3, 4]
     exact: true # exactly that many products
     methods: [abd, bd, bnb]
@@ -105,7 +104,7 @@ experiments:
     data: conjoint
     tables: [time, phase_time]
     respondents: 100
-    features: 7
+    features: 6
     budget: [2, 3, 4]
     exact: true
     methods: [abd, bd, bd0, bnb]

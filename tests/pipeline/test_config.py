@@ -78,7 +78,7 @@ def test_a_case_may_have_its_own_methods_and_replications(tmp_path):
 def test_paths_can_be_guessed():
     solves = load_study([DEFAULT]).paths(Solution)
     assert "results/default/synthetic/N500_M50/rep3/L15_K5000/atmost5/bnb.json" in solves
-    assert "results/default/bags/R100_F7/exactly3/abd_alone.json" in solves
+    assert "results/default/bags/R100_F6/exactly3/abd_alone.json" in solves
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,5 @@
 # Every row of the paper's tables, on its real respondents, with no licence and in under two hours.
-# The paper's methods go as far as their time limits let them, and Phase 1 and the root gaps all the way.
+# The paper's methods go as far as their time limits let them. Phase 1 and the root gaps go on from there.
 name: reproduce
 seed: 1
 backend: auto
@@ -42,18 +42,17 @@ experiments:
     skip_along: samples
     replications: 1
   many_products_phase_one:
-    <<: &many_products
-      cases: [{products: 100, cutoff: 10}, {products: 500, cutoff: 15}]
-      ground_truth: 50
-      budget: 5
     title: Phase 1 with many products
     tables: phase_one
+    products: 100
+    ground_truth: 50
+    cutoff: 10
+    budget: 5
     samples: 2500
     methods: [abd, bd]
     replications: 2
   many_products_small: *small
   approximation_gap:
-    <<: *many_products
     samples: [2500, 5000, 10000, 20000]
     validation_samples: 10000
     methods: bnb
