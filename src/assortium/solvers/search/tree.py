@@ -222,7 +222,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if isinstance(result, SubtreeWorker):
             self._absorb(result)
             if self.stop[0]:
-                self.discarded = max(self.discarded, result.highest_bound())
+                self.discarded = max(self.discarded, min(self.ceiling, result.highest_bound()))
             elif result.stack:
                 self._continue(result)
         elif isinstance(result, Verdict):

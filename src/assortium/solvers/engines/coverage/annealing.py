@@ -25,7 +25,7 @@ FIRST_SWEEPS, LENGTHENING = (
     1.6,
 )  # moves for each place in the first run; their growth
 SHARE, PAUSE = 1.0, 20_000_000  # of the tree's work, at first; its least work between slices
-MATCHED, MISSED = 0.3, 0.9  # factors on that, for a run that ends at the best value, and below it
+FAILED = 0.85  # the factor on that share, for each run that finds nothing better
 UNLIKELY = 9.0  # temperatures below the present gain, where a product has no chance to speak of
 NOISE = 2**16  # Gumbel draws, which a slice of a run goes round and round
 
@@ -119,7 +119,7 @@ class Annealing:
         self.move_work = cover.count // 2 + (np.diff(rows.indptr) ** 2.0).sum() / cover.count
         self.share, self.sweeps, self.paid_for = SHARE, float(FIRST_SWEEPS), 0
         self.chain: Chain | None = None
-        self.step, self.steps, self.scale = 0, 0, 0.0
+        self.step = self.steps = self.began_at = 0
 
     def next(self, search: TreeSearch[Any]) -> Trial:
         """A slice that takes its share of what the tree has done since the last one."""
@@ -133,13 +133,12 @@ class Annealing:
         chain = self.chain = self.chain or self._begin(best)
         steps = np.arange(self.step, min(self.step + moves, self.step + NOISE, self.steps))
         places, self.step = fixed + steps % (len(chain.members) - fixed), self.step + len(steps)
-        heat = self.scale * HOT * (COLD / HOT) ** (steps / self.steps)
+        heat = self.began_at / len(chain.members) * HOT * (COLD / HOT) ** (steps / self.steps)
         noise = self.rng.gumbel(size=NOISE)
         _anneal(self.incidence, self.cover.limits, chain, places, heat, noise, stop)
         found = self.cover.assortment(chain.best.copy())
         if self.step == self.steps:
-            if not best.is_beaten_by(found.value):
-                self.share *= MISSED if found.is_beaten_by(best.value) else MATCHED
+            self.share *= 1.0 if chain.counted[1] > self.began_at else FAILED
             self.chain, self.sweeps = None, self.sweeps * LENGTHENING
         return Verdict(found, wait=PAUSE)
 
@@ -153,7 +152,7 @@ class Annealing:
         counts = np.zeros(len(weight), np.int32), gain
         chain = Chain(members, is_barred, *counts, used, members.copy(), np.zeros(2, np.int64))
         _enter(self.incidence, chain)
-        self.scale = chain.counted[0] / len(members)
+        self.began_at = int(chain.counted[0])
         self.step, self.steps = 0, int(self.sweeps * len(members))
         return chain
 
