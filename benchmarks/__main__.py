@@ -8,7 +8,18 @@ from typing import Any
 
 from assortium.experiments.provenance import commit, processor
 from assortium.io.writing import write_atomically, write_csv
-from benchmarks import bnb, comparisons, fitting, hierarchical, lines, logit, parts, reach, startup
+from benchmarks import (
+    bnb,
+    cliffs,
+    comparisons,
+    fitting,
+    hierarchical,
+    lines,
+    logit,
+    parts,
+    reach,
+    startup,
+)
 from benchmarks.run import RUN
 
 RESULTS = Path(__file__).with_name("results")
@@ -24,6 +35,7 @@ SUITES = {
         *(logit.preference, logit.coefficients),
         startup.startup,
         *(reach.reach, reach.reach_kinds),
+        *(cliffs.stores, cliffs.cities, cliffs.open_lines),
     )
 }
 

@@ -79,13 +79,21 @@ def fit() -> Rows:
     }
 
 
-def _sample_a_million() -> dict[str, str]:
-    began, model = time.perf_counter(), assortium.RankCutoff(assortium.MNL(np.zeros(500)), 15)
-    assortium.sample(np.ones(500), model, 1_000_000)
-    return {"s": f"{time.perf_counter() - began:.1f}", "MB": f"{peak_megabytes():.0f}"}
+def _sample(products: int, customers: int, sampler: str) -> dict[str, str]:
+    utilities = np.random.default_rng(0).normal(size=products)
+    model, revenue = assortium.RankCutoff(assortium.MNL(utilities), 15), np.ones(products)
+    assortium.sample(revenue, model, 1, sampler=sampler)  # so that no loading is timed
+    began = time.perf_counter()
+    assortium.sample(revenue, model, customers, sampler=sampler)
+    seconds = time.perf_counter() - began
+    return {f"{sampler} s": f"{seconds:.3g}", f"{sampler} MB": f"{peak_megabytes():.0f}"}
 
 
 def sampling() -> Rows:
-    """A million rankings at N=500, L=15."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        yield pool.apply(_sample_a_million)
+    """Rankings of a logit with a cutoff of 15, by each sampler in a process of its own."""
+    for products, customers in ((50_000, 20_000), (500, 1_000_000)):
+        row = {"products": f"{products:,}", "customers": f"{customers:,}"}
+        for sampler in ("standard", "fast"):
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                row |= pool.apply(_sample, (products, customers, sampler))
+        yield row
