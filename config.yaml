@@ -57,11 +57,12 @@ experiments:
     title: Many products
     tables: [time, phase_time, cuts]
     cases: # values that go together, in place of every combination
-      - {products: 100, cutoff: 10, samples: 2500, relaxations: abd} # its Phase 1 alone
-      - {products: 100, cutoff: 10, samples: [5000, 10000, 20000]}
+      - {products: 100, cutoff: 10}
+      - {products: 500, cutoff: 15}
+      - {products: 100, cutoff: 10, samples: 2500, relaxations: abd} # these rows get its Phase 1 too
       - {products: 500, cutoff: 15, samples: 2500, relaxations: abd}
-      - {products: 500, cutoff: 15, samples: [5000, 10000, 20000]}
     ground_truth: 50
+    samples: [2500, 5000, 10000, 20000]
     budget: 5
     methods: bnb
 
