@@ -176,3 +176,8 @@ def test_long_overlapping_rankings_are_left_to_the_tree():
     windows = [range(first, first + 30) for first in range(170)]
     result = solve(Instance.from_rankings(np.arange(200) % 7 + 1.0, windows), max_size=3)
     assert result.status == "optimal" and list(result.details) == ["nodes"]
+
+
+def test_a_part_may_have_no_customers(ways):
+    instance = Instance.from_rankings(np.ones(9), [[0, 1, 2, 3], [4, 5, 6, 7]])
+    assert solve(instance).revenue == 1 and ways["solve_apart"] == 1

@@ -115,7 +115,7 @@ class Annealing:
         rows = sparse.csr_array(entries, shape=(len(weights), cover.count))
         columns = rows.tocsc()
         lists = columns.indptr, columns.indices, rows.indptr, rows.indices
-        self.incidence = Incidence(*(each.astype(np.uint32) for each in lists), weights)
+        self.incidence = Incidence._make([*(each.astype(np.uint32) for each in lists), weights])
         self.move_work = cover.count // 2 + (np.diff(rows.indptr) ** 2.0).sum() / cover.count
         self.share, self.sweeps, self.paid_for = SHARE, float(FIRST_SWEEPS), 0
         self.chain: Chain | None = None

@@ -137,8 +137,10 @@ def _split(task: Task, labels: Ints, binding: Binding) -> list[_Part]:
         names = tuple(whole.names[product] for product in own)
         products = Products(names, whole.revenue[own], whole.fixed_cost[own], {})
         lists = rankings.take(buyers)
-        lists = Rankings.from_lengths(lists.lengths, number[lists.items])
-        instance = Instance(products, lists, weights[buyers])  # the weights stay as they are
+        lengths, shares = lists.lengths, weights[buyers]  # which are not scaled to sum to one
+        if len(buyers) == 0:  # an instance has a customer, if only one who buys nothing
+            lengths, shares = np.zeros(1, np.int64), np.ones(1)
+        instance = Instance(products, Rankings.from_lengths(lengths, number[lists.items]), shares)
         rules = _rules_of(binding, rows, own)
         part = _Part(own, Task(instance, rules, task.feasible[own], task.settings), np.inf)
         part.bound = instance.simple_bound()
@@ -157,5 +159,5 @@ def _rules_of(binding: Binding, rows: Ints, own: Ints) -> Rules:
         matrix = sparse.vstack([matrix, rules.matrix[:, own]], format="csr")
     lower = np.append(np.array([-np.inf, inside.sum(), -np.inf])[used], rules.lower)
     upper = np.append(np.array([np.inf, np.inf, 0.0])[used], rules.upper)
-    owner = np.append(np.flatnonzero(used), rules.owner + len(used))
+    owner = np.append(np.flatnonzero(used), rules.owner + len(counts))
     return Rules(matrix, lower, upper, owner, ["size", "include", "exclude", *rules.labels])

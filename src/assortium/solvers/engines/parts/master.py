@@ -116,8 +116,8 @@ class _Master:
             return
         reduced = self.blocks.spread(priced.table[priced.best]) - priced.table
         cells = self.blocks.cells_of(self.pool.masks()[0])
-        wanted, beyond, forbidden = FIRST_CELLS + self.pool.size, np.inf, []
-        within = -np.inf
+        wanted, beyond, within = FIRST_CELLS + self.pool.size, np.inf, -np.inf
+        forbidden: list[Ints] = []
         while self.unlisted > self.cutoff:
             if beyond > within:
                 more, least_left = _cheapest(

@@ -69,7 +69,7 @@ def _apply_local_rules(blocks: Blocks, binding: Binding, values: Floats) -> Rule
         return blocks.table(np.append(always[products], alone[products]), np.append(terms, -terms))
 
     if len(fixed := np.flatnonzero(inside | outside)):
-        needed = np.bincount(blocks.of, inside)
+        needed = np.bincount(blocks.of, inside).astype(np.float64)
         values[sums(fixed, np.where(inside, 1.0, -1.0)[fixed]) < blocks.spread(needed)] = -np.inf
     members, (lower, upper) = binding.members, rules.widened()
     home = blocks.of[members.items[members.starts[:-1]]]
@@ -120,7 +120,7 @@ def _ranking_links(blocks: Blocks, rankings: Rankings, steps: Floats) -> Links:
     matrix = sparse.csr_array((sign, (row, np.arange(len(z)))), shape=(height, len(z)))
     entries = -sign[leading], (np.arange(height), z[leading])
     coupling = sparse.csr_array(entries, shape=(height, len(amount)))
-    upper = np.bincount(row, minlength=height) - 1.0
+    upper = np.bincount(row, minlength=height).astype(np.float64) - 1
     return Links(terms, matrix, coupling, np.full(height, -np.inf), upper, amount)
 
 

@@ -15,11 +15,11 @@ LOOSE = 1 / 3  # a cluster joins another if more than this share of its ties lea
 
 
 class Ties(NamedTuple):
-    """Pairs of products that follow each other in a list, among `count` products."""
+    """Pairs of products that follow each other in a list, among so many `nodes`."""
 
     first: Ints
     second: Ints
-    count: int
+    nodes: int
 
     @classmethod
     def of(cls, lists: Rankings, count: int) -> "Ties":
@@ -58,13 +58,13 @@ def crossing(rankings: Rankings, labels: Ints) -> Bools:
 def components(*ties: Ties) -> Ints:
     """A label from 0 for each product, which is the same for those that any of `ties` connect."""
     first, second = (np.concatenate([each[side] for each in ties]) for side in (0, 1))
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(ties[0].count,) * 2)
+    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(ties[0].nodes,) * 2)
     return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 def clusters(ties: Ties) -> Ints:
     """Each cluster with many outside ties joins the one that most of them lead to, in rounds."""
-    labels = np.arange(ties.count)
+    labels = np.arange(ties.nodes)
     while True:
         count, ends = int(labels.max()) + 1, labels[np.array([ties.first, ties.second])]
         leaving = ends[:, ends[0] != ends[1]]
@@ -90,6 +90,6 @@ def places(labels: Ints, order: Ints | None = None) -> Ints:
 
 def chopped(labels: Ints, most: int, ties: Ties) -> Ints:
     """Labels for at most `most` products each. The products with most ties stay together."""
-    volume = np.bincount(np.append(ties.first, ties.second), minlength=ties.count)
+    volume = np.bincount(np.append(ties.first, ties.second), minlength=ties.nodes)
     piece = places(labels, np.argsort(-volume, kind="stable")) // most
     return np.unique(labels * len(labels) + piece, return_inverse=True)[1]
