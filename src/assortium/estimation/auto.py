@@ -49,7 +49,7 @@ def estimate(choices: Choices, request: FitRequest) -> Fit:
         if not reasons[name]
         for variant in estimator(name).variants(choices, request).items()
     ]
-    chosen, trials = models[0], []
+    chosen, trials = models[0], list[Trial]()
     if len(models) > 1 or request.type == AUTO:
         chosen, trials = _compare(choices, models, request.seed)
     fitted = estimator(chosen.type).fit(choices, chosen.request)
@@ -94,7 +94,7 @@ def _compare(choices: Choices, models: list[_Model], seed: int) -> tuple[_Model,
             refused.append(Trial(model.type, model.variant, reason=reason))
             continue
         tried.append(model)
-        scores.append(np.bincount(cluster, values)[fold >= 0])
+        scores.append(np.bincount(cluster, values)[fold >= 0].astype(float))
     table = np.array(scores) / load[fold[cluster] >= 0].sum()
     behind = table[table.sum(axis=1).argmax()] - table
     gaps, errors = behind.sum(axis=1), behind.std(axis=1, ddof=1) * np.sqrt(table.shape[1])

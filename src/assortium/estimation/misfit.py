@@ -48,7 +48,7 @@ def _errors(choices: Choices, coefficients: Mapping[str, float]) -> Floats:
         terms = Terms(terms.columns, levelled=True)
         worths = [coefficients[str(term.level)] for term in terms.list]
     data = Contrasts(choices, terms)
-    weights, chances = data.frequency * data.weight, data.predict(worths * data.scale).chances
+    weights, chances = data.frequency * data.weight, data.predict(data.scale * worths).chances
     surprises = data.picks.T @ weights - data.on_rows(data.visits.T @ weights) * chances
     rows = surprises, np.arange(len(surprises)), data.starts
     errors = dense(sparse.csr_array(rows, (len(choices), len(surprises))) @ data.matrix)

@@ -44,7 +44,7 @@ class Chain:
     ) -> None:
         terms, count = tasks.chosen.shape[1], len(weights)
         self.rng, self.tasks, self.prior, self.warm_up, self.done = rng, tasks, prior, warm_up, 0
-        centre = rng.normal(0, START_SPREAD, terms)
+        centre = START_SPREAD * rng.standard_normal(terms)
         means = rng.normal(centre, START_SPREAD, (components, terms))
         self.population = Population(
             shares=np.full(components, 1 / components),
@@ -58,14 +58,14 @@ class Chain:
             rate=np.ones(1),
         )
         # Weighted people tell as much as Kish's effective number of them.
-        weights = in_blocks(weights[:, None] * (weights.sum() / (weights**2).sum()))[:, 0]
-        member = rng.integers(components, size=weights.size)
+        scaled = in_blocks(weights[:, None] * (weights.sum() / (weights**2).sum()))[:, 0]
+        member = rng.integers(components, size=scaled.size)
         coefficients = in_blocks(rng.normal(means[member], START_SPREAD))
         members, zeros = in_blocks(np.eye(components)[member]), np.zeros_like
         self.people = Respondents(
-            weights, coefficients, members, zeros(weights), zeros(coefficients)
+            scaled, coefficients, members, zeros(scaled), zeros(coefficients)
         )
-        steps = np.full_like(weights, 0.2)
+        steps = np.full_like(scaled, 0.2)
         self.tuning = Tuning(np.zeros((terms, terms)), np.eye(terms), steps, np.array([0.2]))
         self._sums, self._count = zeros(coefficients, np.float64), count
         place(self.people, tasks, coefficients.copy(), np.eye(terms))

@@ -191,7 +191,7 @@ def move_together(
     value, force = _log_posterior(people, population, features, loadings)
     momentum, energy = np.empty(loadings.shape), -value
     for row in range(len(momentum)):
-        for term in range(momentum.shape[1]):
+        for term in range(len(population.precision)):
             momentum[row, term] = rng.standard_normal()
             energy += momentum[row, term] ** 2 / 2
     moved, step = people, tuning.population_step[0] * (0.5 + 0.8 * rng.random())
