@@ -113,13 +113,13 @@ def _values(model: ChoiceModel, products: Products, offered: Bools) -> tuple[Flo
 def _optimism(model: ChoiceModel, products: Products, offered: Bools, request: Request) -> Floats:
     """Each pick is measured against `offered`, which takes out the errors that all share."""
     assert model.replicates is not None
-    if model.replicates.posterior:
+    if (fitted := model.mixture(products)) is None:  # a Markov chain's shrinkage allows for it
         return np.zeros(2)
     seconds = min(max(request.seconds / PICKS, SHORTEST_PICK), PICK_SECONDS)
     brief = replace(
         request, method="auto", time_limit=seconds, gap=PICK_GAP, alternatives=None, progress=None
     )
-    fitted, measure = model.mixture(products), REACH if _for_reach(request) else REVENUE
+    measure = REACH if _for_reach(request) else REVENUE
     excess = np.zeros((PICKS, 2))
     for number, replicate in enumerate(islice(model.replicates, PICKS)):
         mixture = replicate.mixture(products)

@@ -22,7 +22,7 @@ class Replicates(Generic[Model]):
     """Equally likely versions of a fitted model, each made when it is asked for.
 
     They are scattered around the estimate as the estimate is around the truth, or else they are
-    draws from a `posterior`, whose mean needs no allowance for picking the best.
+    draws from a `posterior`, whose mean stands in for the estimate.
     """
 
     count: int

@@ -62,9 +62,7 @@ class Chain:
         member = rng.integers(components, size=scaled.size)
         coefficients = in_blocks(rng.normal(means[member], START_SPREAD))
         members, zeros = in_blocks(np.eye(components)[member]), np.zeros_like
-        self.people = Respondents(
-            scaled, coefficients, members, zeros(scaled), zeros(coefficients)
-        )
+        self.people = Respondents(scaled, coefficients, members, zeros(scaled), zeros(coefficients))
         steps = np.full_like(scaled, 0.2)
         self.tuning = Tuning(np.zeros((terms, terms)), np.eye(terms), steps, np.array([0.2]))
         self._sums, self._count = zeros(coefficients, np.float64), count
