@@ -1,5 +1,7 @@
 """Text into LaTeX."""
 
+import re
+
 _SPECIAL = {
     **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
     **{symbol: f"{{{symbol}}}" for symbol in "[]*-"},  # else options after \\, or dashes
@@ -37,4 +39,4 @@ def escape(value: object) -> str:
         if letter in "+/" or unbroken >= _LONGEST_WORD:
             pieces.append(r"\allowbreak{}")
             unbroken = 0
-    return "".join(pieces).replace(" = ", "~=~")
+    return re.sub(r"(?<=\d) (?=s\b)", "~", "".join(pieces).replace(" = ", "~=~"))

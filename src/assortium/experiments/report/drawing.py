@@ -14,6 +14,7 @@ from assortium.solvers.methods import METHODS
 STYLE: Any = {
     "font.size": 8, "axes.titlesize": 8, "lines.linewidth": 1.2, "lines.markersize": 4,
     "axes.linewidth": 0.6, "errorbar.capsize": 2, "legend.frameon": False,
+    "figure.constrained_layout.wspace": 0.06, "figure.constrained_layout.hspace": 0.06,
 }  # fmt: skip
 
 

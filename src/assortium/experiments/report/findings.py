@@ -98,29 +98,29 @@ def _size(table: Table) -> Sentences:
         yield f"As a share of the paper's, our counts average {listed(parts)}."
 
 
-def _phase_one_alone(table: Table, measure: str, words: str) -> Sentences:
+def _phase_one_alone(table: Table, measure: str, verb: str, unit: str) -> Sentences:
+    show, parts = rough if unit == "s" else "{:,.0f}".format, []
     for method in methods_in(table, measure):
         if ours := finished(table.rows, f"{measure}_{method}"):
             theirs = [each for _, each in _beside(table.rows, f"{measure}_{method}")]
-            show = rough if "time" in measure else "{:,.0f}".format
-            text = f"{label(method)}'s Phase 1 {words.format(span(ours, show))}"
-            text += f" (paper: {span(theirs, show)})" if theirs else ""
-            yield (
-                f"{text}, in {out_of(len(ours), len(table.rows))}."
-                if len(ours) < len(table.rows)
-                else f"{text}."
-            )
+            rows = f" in {out_of(len(ours), len(table.rows))}" * (len(ours) < len(table.rows))
+            paper = f" (paper: {span(theirs, show)})" if theirs else ""
+            parts.append(f"{span(ours, show)} {unit} for {label(method)}{rows}{paper}")
+    if parts and not table.is_supporting:
+        yield f"Phase 1 {verb} {listed(parts)}."
 
 
 def _phase_time(table: Table) -> Sentences:
     if table.part != "bd_variants":  # there, Phase 1 is that of the tables before
-        yield from _phase_one_alone(table, "phase1_time", "takes {} s")
+        yield from _phase_one_alone(table, "phase1_time", "takes", "s")
     yield from leads(table, "phase1_time", "phase2_time")
 
 
 def _cuts(table: Table) -> Sentences:
-    yield from _phase_one_alone(table, "phase1_cuts", "adds {} cuts")
+    yield from _phase_one_alone(table, "phase1_cuts", "adds", "cuts")
     yield from leads(table, "phase1_cuts", "phase2_cuts")
+    if (nodes := finished(table.rows, "nodes_bnb")) and not table.is_supporting:
+        yield f"bnb searches {span(nodes, '{:,.0f}'.format)} nodes."
 
 
 def _phase_one(table: Table) -> Sentences:
@@ -165,12 +165,12 @@ def gaps(table: Table) -> Sentences:
         yield from _points_apart(table, "gap")
 
 
-def _families(table: Table) -> Sentences:
-    """Where sampling does best and worst, once it has the most samples."""
-    most = max(row.setting["samples"] for row in table.rows)
-    rows = [row for row in _known(table, "gap") if row.setting["samples"] == most]
-    if len({row.setting.get("family") for row in rows}) > 1 and len(rows) < len(table.rows):
-        yield f"With K = {most:,}, it {_ends(replace(table, rows=rows), 'gap')}."
+def by_family(table: Table) -> list[Row]:
+    """The rows with the most samples, if they give the approximation gaps of several families."""
+    known = _known(table, "gap")
+    most = max((row.setting["samples"] for row in known), default=0)
+    rows = [row for row in known if row.setting["samples"] == most]
+    return rows if len({row.setting.get("family") for row in rows}) > 1 else []
 
 
 def _shortfall(table: Table) -> Sentences:
@@ -194,7 +194,11 @@ def _shortfall(table: Table) -> Sentences:
 
 def _gap(table: Table) -> Sentences:
     yield from gaps(table)
-    yield from _families(table)
+    if max(finished(table.rows, "gap"), default=0) > 100:
+        yield "It is estimated on new samples, so chance can take it past 100%."
+    if 0 < len(rows := by_family(table)) < len(table.rows):
+        most = where(rows[0].setting, ["samples"])
+        yield f"With {most}, it {_ends(replace(table, rows=rows), 'gap')}."
     for method in methods_in(table, "gap"):
         if _known(table, key := f"gap_{method}"):
             yield f"For the answers of {label(method)}, it {_ends(table, key)}."
@@ -224,7 +228,7 @@ def _cross_validation(table: Table) -> Sentences:
 def _shares(table: Table) -> Sentences:
     if _known(table, "highest_share"):
         yield f"The top product's share of the samples {_ends(table, 'highest_share')}."
-        yield f"The bottom one's {_ends(table, 'lowest_share')}."
+        yield f"The bottom one's {_ends(table, 'lowest_share', '{:.2f}%'.format)}."
 
 
 def _revenue(table: Table) -> Sentences:

@@ -112,7 +112,8 @@ def draw(tables: list[Table], scores: list[Score], room: Room) -> Figure:
         _parity(axes, level, points)
         axes.set_ylabel("Ours" * (place % columns == 0))
     for axes in upper.axes:
-        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        named = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        handles = dict(sorted(named.items()))
         upper.legend(
             handles.values(), handles, loc="outside upper center", ncols=2 if is_narrow else 4
         )

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from assortium.experiments.report.findings import as_published, findings, gaps
+from assortium.experiments.report.findings import as_published, by_family, findings, gaps
 from assortium.experiments.report.scorecard.scoring import Score
 from assortium.experiments.report.timings import finished, lead, published_times, speed_ups
-from assortium.experiments.report.wording import listed, out_of, rough, span
+from assortium.experiments.report.wording import listed, out_of, percent, rough, span
 from assortium.report.table import Table
 from assortium.solvers.methods import DEFAULT_METHOD
 
@@ -57,17 +57,30 @@ def _leads(scores: list[Score], *wanted: tuple[str, str]) -> Iterator[str]:
         score = next(each for each in claims if each.claim.judge.keys[0] == key)
         if ratio := score.finding.ratio:
             place = score.scope or "on the Toubia data" * ("toubia" in score.topic.data)
+            if score.scope and score.samples:
+                place += f" (K = {span(score.samples, '{:,}'.format)})"
             theirs = "paper, at its nearest size" if score.scope and not clauses[place] else "paper"
             clauses[place].append(lead(key, score.claim.judge.keys[1], ratio, theirs))
     for place, found in clauses.items():
         yield f"{place[0].upper()}{place[1:]}, {listed(found)}." if place else f"{listed(found)}."
 
 
-def _quality(exhibits: dict[str, Table]) -> Iterator[str]:
+def _quality(tables: list[Table]) -> Iterator[str]:
+    exhibits = {table.exhibit: table for table in tables}
     if table := exhibits.get("Table 6"):
         yield from gaps(table)
     if (table := exhibits.get("Table 7")) and (found := as_published(table, "objective")):
         yield f"On the Toubia data, our optimum {found}."
+    for table in tables:
+        if rows := by_family(table):
+            count, samples = (
+                len({row.setting["family"] for row in rows}),
+                rows[0].setting["samples"],
+            )
+            yield (
+                f"Beyond the paper, the gap is {span(finished(rows, 'gap'), percent)} across "
+                f"{count} families of choice model, at K = {samples:,}."
+            )
 
 
 def _own_solver(tables: list[Table]) -> Iterator[str]:
@@ -85,11 +98,11 @@ def _own_solver(tables: list[Table]) -> Iterator[str]:
 
 
 def of_the_paper(tables: list[Table], scores: list[Score]) -> list[Finding]:
-    exhibits, many = {table.exhibit: table for table in tables}, "Many products"
+    many = "Many products"
     benders = [(many, "time_bd"), (many, "phase1_time_bd"), (many, "phase1_cuts_bd")]
     benders += [("The Toubia data", "time_bd")] * any(table.data == "toubia" for table in tables)
     found = {
-        "The assortments that sampling finds": _quality(exhibits),
+        "The assortments that sampling finds": _quality(tables),
         "The exclusion-set formulation, XSET": _leads(
             scores,
             ("Problem sizes", "variables_mip"),

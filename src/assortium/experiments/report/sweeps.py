@@ -36,6 +36,7 @@ _BY_METHOD = {
     "root_gap_": "Root gap (%)", "below_": "Below the optimum (%)",
     "gap_": "Approximation gap (%)",
 }  # fmt: skip
+_GREYS = ("#000000", "#8c959f", "#57606a")  # colours are for methods and families
 _OTHERS = {"gap": "Approximation gap (%)", "accuracy": "100% − MAPE (%)"}
 _NOT_DRAWN = (
     "time_ratio", "root_gap_ratio", "constraints_xset_with_final", "bound", "market",
@@ -173,7 +174,8 @@ def _look(sweep: Plan, measure: Measure, key: str, series: str) -> dict[str, Any
     if measure.by_method:
         return {**method_style(line, peers), "label": plain(label(line))}
     if len(measure.lines) > 1:
-        return {**style(-1 - 2 * peers.index(line)), "label": plain(line)}
+        place = peers.index(line)
+        return {**style(place), "color": _GREYS[place % len(_GREYS)], "label": plain(line)}
     return {
         **style(-1),
         "marker": "o",

@@ -52,11 +52,11 @@ def all_of(parts: Sequence[Judge], openings: Sequence[str] = ()) -> Judge:
 
 
 def described(interval: Interval, lowest: float = -math.inf, unit: str = "") -> str:
-    """Such as `4.10 [2.00, 8.30]`. A low end at `lowest` is open, as that of a ratio is at 0."""
+    """Such as `4.10 [2.00 to 8.30]`. A low end at `lowest` is open, as that of a ratio is at 0."""
     has_low, has_high = interval.low > lowest, interval.high < math.inf
     estimate, low, high = (figure(end) if math.isfinite(end) else "" for end in interval)
     if has_low and has_high:
-        return f"{estimate}{unit} [{low}, {high}]"
+        return f"{estimate}{unit} [{low} to {high}]"
     if has_low:
         return f"at least {estimate}{unit} [{low} or more]"
     if has_high:

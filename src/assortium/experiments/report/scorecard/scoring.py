@@ -29,6 +29,7 @@ class Score(NamedTuple):
     finding: Finding
     scope: str = ""  # how the evidence departs from the paper's settings, if it does
     backends: tuple[str, ...] = ()
+    samples: tuple[int, ...] = ()  # the evidence's values of K
     aside: str = ""  # what other settings say, where the paper's leave it open
 
     @property
@@ -68,7 +69,8 @@ def _judged(topic: Topic, claim: Claim, rows: list[Row], scope: str) -> Score | 
     if finding is None or finding.verdict == "not tested":
         return None
     used = backends(row.cells[key].backend for row in rows for key in claim.judge.keys)
-    return Score(topic, claim, finding, scope, tuple(used))
+    samples = tuple(row.setting["samples"] for row in rows if "samples" in row.setting)
+    return Score(topic, claim, finding, scope, tuple(used), samples)
 
 
 def _elsewhere(
