@@ -50,8 +50,9 @@ class _Likelihood:
         self.offered, self.anchors, self.free = offered.sorted_indices(), anchors, free
         self.outside = 1.0 if choices.forced is None else ~choices.forced | (choices.sizes == 0)
         transaction, offer, amounts = outcomes
-        self.visits = np.bincount(transaction, amounts, len(choices))
-        self.picks = np.bincount(columns[offer[offer >= 0]], amounts[offer >= 0], shape[1])
+        self.visits = np.bincount(transaction, amounts, len(choices)).astype(np.float64)
+        picked = columns[offer[offer >= 0]]
+        self.picks = np.bincount(picked, amounts[offer >= 0], shape[1]).astype(np.float64)
 
     def utilities(self, params: Floats) -> Floats:
         utilities = self.anchors.copy()

@@ -113,7 +113,7 @@ class Terms:
         """With these amounts taken from each offer's."""
         other = copy(self)
         other.columns = {
-            name: column - amounts[name] if name in amounts else column
+            name: np.asarray(column) - amounts[name] if name in amounts else column
             for name, column in self.columns.items()
         }
         return other

@@ -123,6 +123,6 @@ def outcome(jobs: list[Job], report: str) -> list[str]:
     if "report" not in rules or any(job.pending for job in jobs):
         return []
     verdicts = folder / "verdicts.json"
-    summary = verdicts.exists() and json.loads(verdicts.read_text(encoding="utf-8"))["summary"]
+    summary = json.loads(verdicts.read_bytes())["summary"] if verdicts.exists() else ""
     files = ["report.pdf"] * ("pdf" in rules) + ["index.html"]
     return [summary] * bool(summary) + [f"Report: {folder / name}" for name in files]

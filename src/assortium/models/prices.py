@@ -64,8 +64,8 @@ def _revenue_at(price: float, prices: Floats, revenues: Floats) -> float:
 
 def _with_row(products: Products, model: ChoiceModel, name: str) -> Products:
     plain, _, text = name.rpartition(VARIANT_MARK)
-    listed = products.variants.get(plain) or [products.find(plain)]
-    if (price := parse_number(text, ".")) is None or listed == [None]:
+    listed = products.variants.get(plain) or [at for at in [products.find(plain)] if at is not None]
+    if (price := parse_number(text, ".")) is None or not listed:
         return products
     columns = list(filter(is_price, model.attributes))
     if len(columns := [each for each in columns if column_key(each) == "price"] or columns) != 1:

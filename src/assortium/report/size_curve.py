@@ -26,9 +26,8 @@ def draw_sweep(
     axes.plot(list(values), list(values.values()), "o-", color=COLOURS[0], label=label)
     if forecasts:
         middles, ends = zip(*forecasts.values(), strict=True)
-        axes.fill_between(
-            list(forecasts), *zip(*ends, strict=True), color=COLOURS[1], alpha=0.2, lw=0
-        )
+        lows, highs = zip(*ends, strict=True)
+        axes.fill_between(list(forecasts), lows, highs, color=COLOURS[1], alpha=0.2, lw=0)
         axes.plot(list(forecasts), middles, "s-", color=COLOURS[1], label="forecast, 95% interval")
         axes.legend(frameon=False)
     if ring is not None:

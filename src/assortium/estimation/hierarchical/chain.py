@@ -50,7 +50,7 @@ class Chain:
             shares=np.full(components, 1 / components),
             means=means,
             precision=np.eye(terms) / START_SPREAD**2,
-            centre=centre,
+            centre=np.asarray(centre),
             between=np.ones(terms),
             centre_precision=np.full(terms, 1 / WIDE_VARIANCE),
             freedom=np.array([FREEDOM]),

@@ -47,7 +47,7 @@ class Shelves(NamedTuple):
         """Shelves by options, with each outcome counted by its weight."""
         cells = self.shelf * self.offered.shape[1] + self.option
         totals = np.bincount(cells, self.amounts * weights, self.offered.size)
-        return totals.reshape(self.offered.shape)
+        return totals.astype(np.float64).reshape(self.offered.shape)
 
     def log_chances(self, chances: Floats) -> Floats:
         """Of each outcome, from the chances of each option on each shelf."""

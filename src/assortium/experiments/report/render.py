@@ -33,7 +33,7 @@ TEMPLATES = {"tex": "report.tex.j2", "markdown": "results.md.j2", "html": "repor
 
 def _as_yaml(config: Mapping[str, Any]) -> str:
     """With each experiment run together, which takes a quarter of the lines."""
-    dump: Callable[..., str] = partial(
+    dump: Callable[..., Any] = partial(
         yaml.safe_dump, sort_keys=False, allow_unicode=True, width=math.inf
     )
     wrapper = textwrap.TextWrapper(

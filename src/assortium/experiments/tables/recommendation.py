@@ -1,5 +1,7 @@
 """A model's best assortment for each budget, checked on customers drawn from that model."""
 
+from itertools import zip_longest
+
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables.kind import SOLVER_SETTINGS, Entries, Kind, first_method
 from assortium.report.findings import FORECAST_SCOPE
@@ -16,7 +18,7 @@ def entries(runs: list[Run], table: TableRequest) -> Entries:
     best = runs[0].recommendation().load()
     checks = [run.recommendation_validation().load().revenue for run in runs]
     if _has_forecast(table):
-        for (key, heading), value in zip(_FORECAST, best.forecast or [None] * 3, strict=True):
+        for (key, heading), value in zip_longest(_FORECAST, best.forecast or ()):
             yield Column(key, heading, "Forecast for the market"), Cell(value)
     yield Column("revenue", "Model", "Revenue"), Cell(best.revenue)
     yield Column("bound", "Bound", "Revenue"), Cell(best.bound)

@@ -125,7 +125,7 @@ def _places(listing: Listing) -> Ints:
         if PLACE.fullmatch(column_key(heading)):
             own = listing.amounts([column], np.arange(len(listing)))
             if ((own >= 1) & (own <= size)).all() and (
-                listing.totals(own**2) == listing.totals(listing.places**2.0)
+                listing.totals(own**2) == listing.totals(listing.places.astype(np.float64) ** 2)
             ).all():
                 return own.astype(np.int64)
     return listing.places

@@ -95,20 +95,23 @@ def with_every_product(listing: Listing) -> Listing:
     cell = listing.transaction.astype(np.int64) * len(names) + codes
     own = np.full(shelves * len(names), -1)
     own[cell[::-1]] = np.arange(len(listing))[::-1]
-    scores = np.bincount(cell, listing.scores, len(own))
+    scores = np.bincount(cell, listing.scores, len(own)).astype(np.float64)
     # Listed rows come first, as a transaction's respondent and weight are its first row's.
     cells = np.argsort(own < 0, kind="stable")
     full = listing.take(
         _nearest(listing, own.reshape(shelves, -1)).ravel()[cells], cells // len(names)
     )
     added, first = own[cells] < 0, listing.first_rows[cells // len(names)]
-    _note_carried(listing, added.any())
+    _note_carried(listing, bool(added.any()))
+    times = listing.times
     return replace(
         full,
         scores=scores[cells],
         respondent=listing.respondent and listing.respondent.take(first),
         period=None if listing.period is None else listing.period[first],
-        times=None if listing.times is None else np.where(added, listing.times[first], full.times),
+        times=None
+        if times is None or full.times is None
+        else np.where(added, times[first], full.times),
         unavailable=None if full.unavailable is None else full.unavailable & ~added,
     )
 
