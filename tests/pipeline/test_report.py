@@ -12,9 +12,9 @@ from assortium.experiments.report import latex
 from assortium.experiments.report.published import Published
 from assortium.experiments.runs import RowRequest, Run, TableRequest
 from assortium.experiments.steps.auditing import check_agreement
-from assortium.experiments.tables import KINDS
+from assortium.experiments.tables import KINDS, root_gap
 from assortium.report.latex import escape
-from assortium.report.table import Row, Table
+from assortium.report.table import Cell, Column, Row, Table
 
 PUBLISHED = Published(map(str, (ROOT / "results/published").glob("*.csv")))
 PAPER = {
@@ -71,6 +71,14 @@ def test_a_run_that_hit_the_limit_is_never_averaged_as_solved(tmp_path):
     table.write_csv(tmp_path / "t.csv")
     line = (tmp_path / "t.csv").read_text(encoding="utf-8-sig").splitlines()[1]
     assert line.startswith("bags,,,31.0,1,2,10.0")
+
+
+def test_skipped_replications_are_left_out_of_both_sides_of_a_ratio():
+    stopped, fast = Cell.duration([36.0, None, None], [False] * 3), Cell.mean([3.0, 0.5, 1.0])
+    row = Row({}, {"time": stopped, "ratio": root_gap._ratio(stopped, fast)})
+    table = Table("t", "t", "t", "root_gap", "bags", "", [], [row])
+    assert table.shown(row, Column("time", "")) == ("≥ 36.00", "† 0/1")
+    assert table.shown(row, Column("ratio", "")) == ("≥ 12.00", "")
 
 
 def test_cross_validation_takes_its_error_over_shuffles_and_not_folds(tmp_path):

@@ -200,7 +200,7 @@ def scores_of(data, settings, backend="gurobi", slow=FIVES):
         )
         for setting, seconds in zip(settings, slow, strict=True)
     ]
-    return scorecard([Table("t", "t", "t", "time", data, "", [], rows)], PUBLISHED)
+    return scorecard([Table("t", "t", "t", "time", data, "", [], rows, part="t")], PUBLISHED)
 
 
 def measured(scores):

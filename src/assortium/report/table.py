@@ -62,6 +62,11 @@ class Cell:
         return replace(self, error=None) if noise else self
 
     @property
+    def begun(self) -> int:
+        """A time has no value in the replications that were skipped."""
+        return self.runs - self.at_least * sum(value is None for value in self.values)
+
+    @property
     def complete(self) -> bool:
         return self.counted == self.runs
 
@@ -194,7 +199,9 @@ class Table:
             else ("≥ " if cell.at_least else "") + _figure(cell.value, column)
         )
         if not cell.complete:
-            return text, f"† {cell.counted}/{cell.runs}" * (cell.runs > 1)
+            return text, f"† {cell.counted}/{cell.begun}" * (
+                cell.runs > 1 and cell.value is not None
+            )
         return (
             text,
             ""

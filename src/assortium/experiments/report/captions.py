@@ -118,8 +118,11 @@ def _marks(rows: list[Row], has_papers: bool) -> list[str]:
         "≥ counts a run that its time limit stopped for as far as it got.": any(
             cell.at_least for cell in cells
         ),
-        "† gives the runs that finished, out of all; without ≥, only they are averaged.": any(
-            not cell.complete and cell.runs > 1 for cell in cells
+        "† gives the runs that finished, of those begun; without ≥, only they are averaged.": any(
+            not cell.complete and cell.runs > 1 and cell.value is not None for cell in cells
+        ),
+        "Replications after a stopped one are skipped, and left out.": any(
+            cell.begun < cell.runs for cell in cells
         ),
         "A dash is a figure that the runs left unknown.": any(
             cell.runs and cell.value is None and cell.text is None for cell in cells

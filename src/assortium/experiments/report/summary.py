@@ -60,7 +60,8 @@ def _leads(scores: list[Score], *wanted: tuple[str, str]) -> Iterator[str]:
             if score.scope and score.samples:
                 place += f" (K = {span(score.samples, '{:,}'.format)})"
             theirs = "paper, at its nearest size" if score.scope and not clauses[place] else "paper"
-            clauses[place].append(lead(key, score.claim.judge.keys[1], ratio, theirs))
+            doubt = "ours is inconclusive" * (score.word == "inconclusive")
+            clauses[place].append(lead(key, score.claim.judge.keys[1], ratio, theirs, doubt))
     for place, found in clauses.items():
         yield f"{place[0].upper()}{place[1:]}, {listed(found)}." if place else f"{listed(found)}."
 

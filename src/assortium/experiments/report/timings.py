@@ -35,7 +35,7 @@ def methods_in(table: Table, measure: str = "time") -> list[str]:
     return [name for name in names if name != "ratio"]
 
 
-def lead(top: str, bottom: str, ratio: Ratio, theirs: str = "paper") -> str:
+def lead(top: str, bottom: str, ratio: Ratio, theirs: str = "paper", aside: str = "") -> str:
     """Such as `MIP takes 5.1 times as long as XSET (paper: 5.7)`, from two columns' keys."""
     (measure, _, slow), fast = top.rpartition("_"), bottom.rpartition("_")[2]
     limits = {(True, False): "at least ", (False, True): "at most ", (True, True): "an uncertain "}
@@ -43,7 +43,10 @@ def lead(top: str, bottom: str, ratio: Ratio, theirs: str = "paper") -> str:
         f"{limits.get((ratio.at_least, ratio.at_most), '')}{rough(ratio.interval.estimate)} times"
     )
     text = _LEADS[measure].format(slow=label(slow), fast=label(fast), times=times)
-    return f"{text} ({theirs}: {rough(ratio.paper)})" if ratio.paper else text
+    notes = "; ".join(
+        filter(None, [f"{theirs}: {rough(ratio.paper)}" if ratio.paper else "", aside])
+    )
+    return f"{text} ({notes})" if notes else text
 
 
 def _in_rows(count: int, which: str) -> str:
@@ -70,6 +73,7 @@ def _fate(table: Table, method: str) -> str:
     others = {
         "hits its time limit in": sum(cell.at_least and False in _fates(cell) for cell in cells),
         "is skipped in": sum(cell.text == "skipped" for cell in cells),
+        "is not run in": sum(not (cell.runs or cell.text) for cell in cells),
     }
     text = f"{label(method)} finishes {out_of(len(times), len(cells))}"
     text += f", in {span(times, rough)} s" if times else ""

@@ -1,6 +1,7 @@
 """Times, and how far each formulation's relaxation lies above the optimum."""
 
 from dataclasses import replace
+from statistics import fmean
 
 from assortium.experiments.runs import Run, TableRequest
 from assortium.experiments.tables import time
@@ -13,7 +14,18 @@ def _ratio(top: Cell, bottom: Cell) -> Cell:
         return top if top.text else bottom
     if top.value is None or not bottom.complete or not bottom.value or bottom.value < 1e-5:
         return Cell(None, None, min(top.runs, bottom.runs), min(top.counted, bottom.counted))
-    return replace(top, value=top.value / bottom.value, error=None, values=(), finished=())
+    # Replications that `top` skipped are left out of both means.
+    paired = [y or 0.0 for x, y in zip(top.values, bottom.values, strict=False) if x is not None]
+    divisor = fmean(paired)
+    ratio = top.value / divisor if divisor >= 1e-5 else None
+    return replace(
+        top,
+        value=ratio,
+        error=None,
+        runs=len(paired) if top.at_least else top.runs,
+        values=(),
+        finished=(),
+    )
 
 
 def _root_gap(run: Run, method: str) -> float | None:

@@ -184,7 +184,7 @@ def trend(
                 (x, x_lower, x_higher), (y, y_lower, y_higher) = before[number], after[number]
                 pair = _unit(line[first], number, moving)
                 pairs.append(Pair(pair, y - x, y_lower or x_higher, y_higher or x_lower))
-        if not pairs:
+        if all(pair.may_be_lower and pair.may_be_higher for pair in pairs):
             return _UNFINISHED if steps else Finding("not tested", "")
         interval, count = _interval(pairs, alpha)
         step = f"From {steps.pop()}" if len(steps) == 1 else "From end to end"

@@ -39,7 +39,11 @@ def bounded(
         found = [_interval(row.cells[key], level, row.setting.get(per, 1), top) for row in rows]
         text = f"{span(each.estimate for each in found)}{unit} in {counted(len(rows), 'row')}"
         ends = [end for each in found for end in (each.low, each.high)]
-        text += f"; their intervals span {span(ends)}." if all(map(math.isfinite, ends)) else "."
+        text += (
+            f"; their intervals span {span(ends)}."
+            if all(map(math.isfinite, ends))
+            else "; some have too few finished runs for an interval."
+        )
         return Finding(together(each.verdict(low, high) for each in found), text)
 
     return Judge((key,), decide)

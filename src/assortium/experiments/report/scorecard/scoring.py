@@ -47,20 +47,20 @@ class Score(NamedTuple):
 
 
 def _evidence(topic: Topic, claim: Claim, tables: list[Table]) -> dict[str, list[Row]]:
-    """The rows that measure the claim, by their data. A setting counts once, at its fullest."""
+    """The rows that measure the claim, by their data. A setting counts once."""
     keys, found = claim.judge.keys, dict[str, dict[str, Row]]()
     usable = [
-        (table.data, row)
+        (table, row)
         for table in tables
-        if table.data in topic.data and table.layout in topic.tables
+        if table.part and table.data in topic.data and table.layout in topic.tables
         for row in table.rows
         if all(key in row.cells and row.cells[key].value is not None for key in keys)
         and has_papers_generator(row.setting)
         and claim.where(row)
     ]
-    for data, row in sorted(usable, key=lambda pair: -pair[1].cells[keys[0]].runs):
+    for table, row in sorted(usable, key=lambda pair: pair[0].is_supporting):
         problem = {key: value for key, value in row.setting.items() if key != "time_limit"}
-        found.setdefault(data, {}).setdefault(str(problem), row)
+        found.setdefault(table.data, {}).setdefault(str(problem), row)
     return {data: list(found[data].values()) for data in topic.data if data in found}
 
 
@@ -96,7 +96,8 @@ def _score(topic: Topic, claim: Claim, tables: list[Table], published: Published
         for data, rows in evidence.items()
     )
     score, other = _judged(topic, claim, theirs, ""), next(filter(None, others), None)
-    if score and other and score.word == "inconclusive" != other.word:
+    is_size = claim.lead and score and not score.finding.ratio  # which other sizes need not share
+    if score and other and not is_size and score.word == "inconclusive" != other.word:
         return score._replace(aside=f"It {other.verdict}.")
     needed = "the paper's own data" if topic.data[0] == "toubia" else "more of the paper's rows"
     reason = f"This needs {needed}." if evidence else "Nothing in this run measures it."
