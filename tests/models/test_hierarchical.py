@@ -192,6 +192,7 @@ def test_a_market_share_places_no_purchase(survey, tmp_path):
     for model in placed.model, assortium.read_model(tmp_path / "model.json").with_market_share(0.3):
         found = assortium.optimize(dict.fromkeys("abc", 1), model)
         assert found.reach == pytest.approx(0.3) == found.forecast.reach
+    assert sum(unplaced.coefficients[name] for name in "abc") == pytest.approx(0, abs=1e-9)
     worths = placed.partworths()
     odds = np.exp(worths[list("abc")]).sum(axis=1) / np.exp(worths.no_purchase)
     assert odds.to_numpy() == pytest.approx(3 / 7, rel=1e-4)

@@ -81,7 +81,7 @@ def fit(choices: Choices, request: FitRequest) -> Fit:
     model = HierarchicalLogit(**document)
     chains, iterations, _ = posterior.traces.shape
     means, spreads = np.split(posterior.traces.reshape(chains * iterations, -1), 2, axis=1)
-    names = [term.name for term in terms.list]
+    names = [term.name if choices.attributes else str(term.level) for term in terms.list]
     figures = np.c_[means.mean(0), means.std(0), np.quantile(means, [0.025, 0.975], axis=0).T]
     table = [Coefficient(n, None, *row) for n, row in zip(names, figures.tolist(), strict=True)]
     if request.market_share is not None:
@@ -120,6 +120,8 @@ def _prepared(choices: Choices, request: FitRequest) -> tuple[Terms, Contrasts, 
     diagnosis.refuse_single_offers(choices)
     data = Contrasts(choices, terms := Terms.of(choices))
     diagnosis.refuse_collinearity(choices, terms, data)
+    if terms.references and not choices.attributes:  # so that every product is shown
+        data = Contrasts(choices, terms := Terms(terms.columns, levelled=True))
     return terms, data, coding_of(choices, terms, _negative(choices, request))
 
 
