@@ -44,7 +44,7 @@ class Chain:
     ) -> None:
         terms, count = tasks.chosen.shape[1], len(weights)
         self.rng, self.tasks, self.prior, self.warm_up, self.done = rng, tasks, prior, warm_up, 0
-        centre = START_SPREAD * rng.standard_normal(terms)
+        centre = START_SPREAD * rng.standard_normal((terms,))
         means = rng.normal(centre, START_SPREAD, (components, terms))
         self.population = Population(
             shares=np.full(components, 1 / components),
@@ -72,25 +72,12 @@ class Chain:
     def advance(self, iterations: int) -> Draws:
         """The draws of the population that these iterations make after the warm-up."""
         components, terms = self.population.means.shape
-        shares, means = (
-            np.empty((iterations, components)),
-            np.empty((iterations, components, terms)),
-        )
-        precisions, sums = (
-            np.empty((iterations, terms, terms)),
-            np.zeros_like(self.people.coefficients),
-        )
-        state = self.people, self.population, self.tuning
-        _iterate(
-            self.rng,
-            self.tasks,
-            self.prior,
-            state,
-            self.done,
-            self.warm_up,
-            (shares, means, precisions),
-            sums,
-        )
+        shares = np.empty((iterations, components))
+        means = np.empty((iterations, components, terms))
+        precisions = np.empty((iterations, terms, terms))
+        state, draws = (self.people, self.population, self.tuning), (shares, means, precisions)
+        sums = np.zeros_like(self.people.coefficients)
+        _iterate(self.rng, self.tasks, self.prior, state, self.done, self.warm_up, draws, sums)
         kept = slice(max(0, self.warm_up - self.done), None)
         self.done += iterations
         self._sums += sums
