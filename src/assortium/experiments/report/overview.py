@@ -122,8 +122,9 @@ def draw(tables: list[Table], scores: list[Score], room: Room) -> Figure:
 
 def describe(tables: list[Table], scores: list[Score]) -> tuple[str, str]:
     ratios = (
-        "how many times the first method's figure is the second's, with our 95% interval. To the "
-        "right of 1, the paper's new method leads. An interval that reaches the edge goes on."
+        "how many times the first method's figure is the second's, with our 95% interval if we "
+        "have one. To the right of 1, the paper's new method leads. An interval that reaches the "
+        "edge goes on."
     )
     if any(each.scope for each in leads(scores)):
         ratios += " A hollow mark is not at the paper's settings, and stands beside its nearest."
