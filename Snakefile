@@ -43,12 +43,13 @@ rule all:
     default_target: True
     input:
         REPORT_FILES,
+        with_records(TABLES),
         SOLVES,
 
 
 rule tables:
     input:
-        TABLES,
+        with_records(TABLES),
         SOLVES,
 
 

@@ -145,7 +145,7 @@ def test_sweeps_cores_and_damaged_results(study):
     assert figures(study) == one_core
 
     damaged.unlink()  # now that its tables stand
-    assert study.pending("results/small/tables/mine-gap.csv")["solve"] == 1
+    assert study.pending()["solve"] == 1
     study.run("tables")
     assert damaged.exists() and study.pending("tables") == {}
 

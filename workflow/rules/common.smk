@@ -51,6 +51,16 @@ def step(function, by_method=False, forked=False):
     return {"step": name, "code": code, "forked": forked}
 
 
+def with_records(files):
+    """These files, and the records of the tables that they are named for.
+
+    Snakemake makes a deleted record again only if a target asks for it by name.
+    """
+    names = {Path(file).name.partition(".")[0] for file in files}
+    tables = [table for name, table in STUDY.tables.items() if name in names]
+    return [*files, *dict.fromkeys(each.path for table in tables for each in needs(table))]
+
+
 def own_method(wildcards):
     return STUDY.own_method(wildcards.method)
 

@@ -34,8 +34,6 @@ rule table:
         request=lambda wildcards: STUDY.table(wildcards.table),
         # Snakemake notices changes in plain values only.
         request_digest=lambda wildcards: digest(STUDY.table(wildcards.table)),
-        # It is false again by the time that the job runs, so a deleted record is made once more.
-        missing=lambda wildcards: STUDY.missing(wildcards.table),
     script:
         "../scripts/step.py"
 
@@ -140,6 +138,6 @@ for target in TARGETS:
         name:
             target
         input:
-            lambda wildcards, target=target: target_files(
-                target, STUDY.tables.values(), STUDY.report
+            lambda wildcards, target=target: with_records(
+                target_files(target, STUDY.tables.values(), STUDY.report)
             ),

@@ -48,10 +48,6 @@ class Study:
         wanted = (stored for table in self.tables.values() for stored in needs(table))
         return list(dict.fromkeys(stored.path for stored in wanted if stored.kind is kind))
 
-    def missing(self, table: str) -> bool:
-        """Whether a record of the table is gone. Snakemake alone would let the table stand."""
-        return not all(Path(stored.path).exists() for stored in needs(self.table(table)))
-
     def smaller_solves(self, path: str) -> list[str]:
         """The solves that, by hitting their time limit, let this one be skipped."""
         return self._smaller_solves.get(path, [])
