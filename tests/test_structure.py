@@ -31,6 +31,13 @@ def test_the_upward_calls_are_few_and_all_lead_somewhere():
     assert all(callable(getattr(doors, name)) for name in doors.__all__)
 
 
+def is_public(path, name):
+    if name not in assortium.__all__:
+        return False
+    home = getattr(assortium, name).__module__
+    return path.parent.name == "cli" or home == ".".join(path.with_suffix("").parts[1:])
+
+
 def test_only_public_functions_and_commands_take_many_parameters():
     many = [
         f"{path}: {node.name}"
@@ -38,7 +45,7 @@ def test_only_public_functions_and_commands_take_many_parameters():
         for node in ast.walk(tree)
         if isinstance(node, ast.FunctionDef)
         and sum(isinstance(each, ast.arg) for each in ast.iter_child_nodes(node.args)) > 10
-        and not (path.parent.name in ("api", "cli") and node.name in assortium.__all__)
+        and not is_public(path, node.name)
     ]
     assert not many
 

@@ -161,7 +161,9 @@ def test_a_price_coefficient_can_be_kept_negative(survey):
         assert fit(table).model.slopes["price"].max() > 0
     kept = fit(table, negative="Price")
     assert kept.model.slopes["price"].max() <= 0 and kept.partworths().price.max() < 0
-    assert kept.coefficients["price"] == pytest.approx(kept.model.slopes["price"].mean(), abs=0.02)
+    drawn = kept.model.slopes["price"]  # a sample of the population
+    error = drawn.std() / np.sqrt(len(drawn))
+    assert kept.coefficients["price"] == pytest.approx(drawn.mean(), abs=3 * error)
 
 
 def test_segments_ask_for_a_mixture(survey):

@@ -192,9 +192,13 @@ def test_explain_says_where_buyers_would_go():
             {"attributes": "price"},
             "by name only",
         ),
-        (lambda data: data, {"classes": 2}, "no latent classes"),
     ],
 )
 def test_refusals(change, options, message):
     with pytest.raises(a.InputError, match=message):
         fit(change(sales()), **options)
+
+
+def test_latent_classes_are_said_to_go_unused():
+    with pytest.warns(a.InputWarning, match="--classes is for --type logit"):
+        fit(sales(), classes=2)

@@ -247,7 +247,8 @@ def test_a_config_gives_the_same_options(tmp_path):
     )
     given = {"shelf": "all", "sheet": "May", "codes": {1: "milk"}, "missing": [-99]}
     options = FitOptions(transactions=tmp_path / "till.xlsx", market_share=0.5, **given)
-    assert fit(**options.model_dump(exclude_none=True)).utilities == pytest.approx(TILL, abs=1e-6)
+    fitted = fit(**options.model_dump(exclude_none=True, exclude={"type"}))
+    assert fitted.utilities == pytest.approx(TILL, abs=1e-6)
 
 
 def test_a_fit_tells_its_steps():

@@ -306,7 +306,7 @@ for weights in (None, rng.integers(1, 4, 150), rng.random(150)):
     result = solve(instance, max_size=5)
     assert_solves(result, instance, {"max_size": 5})
     assert result.details["nodes"] > 20
-assert not any(name.startswith("assortium.solvers.engines.rankings") for name in sys.modules)
+assert not any(name.startswith("assortium.solvers.engines.rankings.") for name in sys.modules)
 """
 
 
