@@ -47,4 +47,7 @@ def test_a_new_method_reaches_a_new_table(study, library):
     study.run("report/default/index.html", PYTHONPATH=str(library.parent))
     row = pd.read_csv(study.folder / "results/default/tables/mine-offered.csv").iloc[0]
     assert (row.offered_listing, row.offered_xset) == (2, 2)
-    assert "On 1 problems" in (study.folder / "report/default/index.html").read_text()
+    assert (
+        "On 1 problem, two or more methods proved"
+        in (study.folder / "report/default/index.html").read_text()
+    )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 from support import ROOT
 
 from assortium.experiments.scaffold import copy_pipeline
@@ -45,11 +46,10 @@ def contents(folder):
     }
 
 
-def numbers(folder):
-    tables = [pd.read_csv(path) for path in sorted(folder.glob("*.csv"))]
-    return [
-        table.filter(regex="^(?!time|constraints_xset_with)").round(9).to_csv() for table in tables
-    ]
+def assert_same_numbers(now, before):
+    """Every column that the earlier table has, timings aside."""
+    untimed = [name for name in before if "time" not in name]
+    pd.testing.assert_frame_equal(now[untimed], before[untimed], rtol=1e-9)
 
 
 def test_its_tables_open(old_study):
@@ -65,7 +65,10 @@ def test_it_runs_as_it_stands_and_loses_nothing(old_study):
     for path, content in before.items():
         assert after[path] == content or (str(path).startswith(REPLACED) and content in kept), path
     assert (results / "synthetic").is_dir()
-    assert numbers(results / "tables") == numbers(results / "release-1.0/tables")
+    earlier = sorted(results.glob("release-1.0/tables/*.csv"))
+    assert len(earlier) == 3
+    for path in earlier:
+        assert_same_numbers(pd.read_csv(results / "tables" / path.name), pd.read_csv(path))
 
 
 def test_init_updates_it_and_keeps_every_file(old_study):
@@ -80,7 +83,13 @@ def test_init_updates_it_and_keeps_every_file(old_study):
 
 def test_the_config_of_release_1_0_runs(study):
     shutil.copy(RELEASED / "2ab66a2/test.yaml", study.folder / "released.yaml")
-    study.run("--configfile", "released.yaml")
+    released, current = (
+        yaml.safe_load((study.folder / name).read_text())["experiments"]
+        for name in ("released.yaml", "config.yaml")
+    )
+    later = dict.fromkeys(current.keys() - released.keys())  # which it would leave at full size
+    (study.folder / "later.yaml").write_text(yaml.safe_dump({"experiments": later}))
+    study.run("--configfile", "released.yaml", "later.yaml")
     assert len(list(study.folder.glob("results/test/tables/*.csv"))) >= 15
     assert (study.folder / "report/test/index.html").exists()
 
@@ -98,8 +107,7 @@ def test_the_folder_of_release_1_1_runs_afresh_to_the_same_objectives_and_counts
     shown = last_study.run(*TEST_CONFIG)
     assert "Run `assortium init` there" in shown and shown.endswith("report/test/index.html\n")
     for path, stored in before.items():
-        untimed = [name for name in stored if "time" not in name]
-        pd.testing.assert_frame_equal(pd.read_csv(path)[untimed], stored[untimed], obj=path.name)
+        assert_same_numbers(pd.read_csv(path), stored)
     for path, content in solves.items():
         assert path.read_bytes() != content, path
         assert (results / "release-1.1" / path.relative_to(results)).read_bytes() == content
