@@ -107,15 +107,18 @@ def test_a_brand_that_is_spelled_two_ways():
     assert len(assortium.solve(alike, constraints=rules).assortment) == 1
 
 
+@pytest.mark.parametrize("threshold", ["FEW", "MOST_AT_ONCE"])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_rows_for_one_price_may_wait_until_they_are_broken(seed, monkeypatch):
+def test_the_rows_for_one_price_may_wait_until_they_are_broken(seed, threshold, monkeypatch):
     levels = {"brand": list("abc"), "price": {"p1": 9, "p2": 10, "p3": 11}}
     columns = [*levels["brand"], *levels["price"], "none"]
     worths = pd.DataFrame(np.random.default_rng(seed).normal(0, 1, (5, 7)), columns=columns)
     design = {"attributes": levels, "no_purchase": "none"}
     market = assortium.read(partworths=worths, design=design, choice="logit")
     at_once = assortium.solve(market, max_size=4, alternatives=3)
-    monkeypatch.setattr(lazy_rows, "MOST_AT_ONCE", 0)
+    monkeypatch.setattr(lazy_rows, threshold, 0)
+    assert assortium.solve(market, max_size=4, alternatives=3).alternatives == at_once.alternatives
+    monkeypatch.setattr(lazy_rows, "_seem_to_bind", lambda *arguments: False)
     assert assortium.solve(market, max_size=4, alternatives=3).alternatives == at_once.alternatives
     rules = Request().rules(market.products)
     task = Task(market, rules, np.zeros(9, bool), Settings())

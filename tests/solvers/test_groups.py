@@ -15,9 +15,8 @@ from support import (
 import assortium
 from assortium import Instance, solve
 from assortium.problem.constraints import compile_rules
-from assortium.solvers.engines.rankings import GROUPS
-from assortium.solvers.engines.rankings.groups import worker
-from assortium.solvers.engines.rankings.groups.trials import Trials
+from assortium.solvers.engines.groups import GROUPS, worker
+from assortium.solvers.engines.groups.trials import Trials
 from assortium.solvers.engines.rankings.search import Search
 from assortium.solvers.search.pool import Incumbent
 from assortium.solvers.task import Settings, Task

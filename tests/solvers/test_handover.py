@@ -4,9 +4,10 @@ from stopping import stop_at_call
 from support import look_alikes
 
 from assortium import solve
+from assortium.solvers.engines.groups import GROUPS
+from assortium.solvers.engines.groups import trials as groups_trials
+from assortium.solvers.engines.groups import worker as groups_worker
 from assortium.solvers.engines.rankings import handover
-from assortium.solvers.engines.rankings.groups import trials as groups_trials
-from assortium.solvers.engines.rankings.groups import worker as groups_worker
 from assortium.solvers.engines.rankings.pairwise import trials as pairwise_trials
 from assortium.solvers.engines.rankings.pairwise import worker as pairwise_worker
 from assortium.solvers.search import tree
@@ -21,6 +22,7 @@ CASES = {
 def case(request, monkeypatch):
     """An instance, its size limit, its optimum by the plain search, and the successor's worker."""
     instance, size, kind = CASES[request.param]
+    GROUPS.load()  # now, as its rehearsal must not meet a test's stop
     with monkeypatch.context() as patch:
         patch.setattr(handover, "successor", lambda task: None)
         best = solve(instance, max_size=size).revenue
@@ -29,6 +31,7 @@ def case(request, monkeypatch):
     monkeypatch.setattr(tree, "LEAST_BUDGET", 10_000)
     monkeypatch.setattr(pairwise_trials, "LEFT_OF_GAP", (np.inf, np.inf))
     monkeypatch.setattr(pairwise_trials, "WAIT", 0.1)
+    monkeypatch.setattr(pairwise_trials, "RACE", 0)
     monkeypatch.setattr(groups_trials, "STAKE", np.inf)
     return instance, size, best, kind
 
@@ -53,6 +56,33 @@ def test_successor_proves_the_same_optimum_on_any_number_of_threads(case, handov
     assert {result.status for result in results} == {"optimal"}
     assert results[0].revenue == pytest.approx(best, rel=2e-6)
     assert len({(tuple(each.assortment), each.details["nodes"]) for each in results}) == 1
+
+
+@pytest.mark.parametrize("case", ["pairwise"], indirect=True)
+def test_plain_search_takes_back_what_it_proves_as_cheaply(case, handovers, monkeypatch):
+    instance, size, best, kind = case
+    monkeypatch.setattr(pairwise_trials, "RACE", 1e6)
+    results = [solve(instance, max_size=size, threads=threads) for threads in (1, 3)]
+    assert handovers == [kind, pairwise_trials.Plain] * 2
+    assert (results[0].status, results[0].revenue) == ("optimal", pytest.approx(best, rel=2e-6))
+    assert len({(tuple(each.assortment), each.details["nodes"]) for each in results}) == 1
+
+
+@pytest.mark.parametrize("case", ["pairwise"], indirect=True)
+def test_bound_of_a_trial_is_kept_though_it_does_not_take_over(case, handovers, monkeypatch):
+    instance, size, best, _ = case
+    monkeypatch.setattr(pairwise_trials, "LEFT_OF_GAP", (-np.inf, -np.inf))
+    take, bounds = tree.TreeSearch._take_verdict, []
+
+    def recording(self, verdict):
+        before = self._bound()
+        take(self, verdict)
+        bounds.append((before, self._bound()))
+
+    monkeypatch.setattr(tree.TreeSearch, "_take_verdict", recording)
+    solve(instance, max_size=size)
+    assert set(handovers) == {None}
+    assert best <= bounds[0][1] < bounds[0][0]
 
 
 def test_search_goes_on_after_a_trial_that_fails(case, handovers, monkeypatch):

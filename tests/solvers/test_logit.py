@@ -13,7 +13,9 @@ from assortium import Constraints, Instance, Limit, solve
 from assortium.errors import InputError
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
-from assortium.solvers.engines.logit import search
+from assortium.solvers.engines.groups import hierarchy, trials
+from assortium.solvers.engines.logit import LOGIT, search
+from assortium.solvers.engines.logit.search import restart
 from assortium.solvers.search import tree
 from assortium.solvers.search.rows import IN, OUT
 from assortium.solvers.task import Settings, Task
@@ -72,6 +74,85 @@ def test_large_catalogues_agree_with_enumeration(block, node_by_node):
         if seed % 4 == 0:
             limits["constraints"] = random_constraints(rng, mixture.products.names)
         assert_solves(mixture, limits, stop_at=2)
+
+
+@pytest.fixture
+def by_groups(monkeypatch, node_by_node):
+    """Groups search every mixture whose utilities allow it. Gives a list of their workers."""
+    plain, workers = search.Search.root_worker, []
+
+    def root_worker(self):
+        self.next_trial = np.inf
+        if self.suits_groups and (worker := self._groups.worker(self)):
+            workers.append(worker)
+            return worker
+        return plain(self)
+
+    LOGIT.load()
+    monkeypatch.setattr(search, "suits_groups", lambda *arguments: True)
+    monkeypatch.setattr(search.Search, "root_worker", root_worker)
+    monkeypatch.setattr(hierarchy, "MOST_RULES", 1)  # so that some are met only by single products
+    return workers
+
+
+def test_groups_agree_with_enumeration(by_groups):
+    for seed in range(seeds(400)):
+        rng = np.random.default_rng([7, seed])
+        count, size = (int(rng.integers(1, 12)), None) if seed % 100 else (60, 3)
+        mixture = random_mixture(rng, count, int(rng.integers(2, 20)))
+        limits = {"max_size": size} if size else random_sizes(rng, count)
+        if seed % 3:
+            limits["constraints"] = random_constraints(rng, mixture.products.names)
+        assert_solves(mixture, limits)
+    assert len(by_groups) > seeds(400) / 2
+
+
+def test_groups_take_over_a_few_places_of_many(monkeypatch):
+    mixture, kinds = priced_mixture(0, 60, 60), set()
+    absorb = tree.TreeSearch._absorb
+    expected = solve(mixture, max_size=4).revenue
+    monkeypatch.setattr(search, "suits_groups", lambda *arguments: True)
+    monkeypatch.setattr(search, "LONG_SEARCH", 0)
+    monkeypatch.setattr(trials, "STAKE", np.inf)
+    monkeypatch.setattr(tree, "MOST_BUDGET", 0)
+    monkeypatch.setattr(
+        tree.TreeSearch, "_absorb", lambda self, w: (kinds.add(type(w)), absorb(self, w))
+    )
+    results = [solve(mixture, max_size=4, threads=threads) for threads in (1, 3)]
+    assert trials.Worker in kinds
+    assert (results[0].status, results[0].revenue) == ("optimal", pytest.approx(expected, rel=2e-6))
+    assert len({(tuple(each.assortment), each.details["nodes"]) for each in results}) == 1
+
+
+def test_exchanges_below_the_size_limit_agree_with_enumeration(monkeypatch, node_by_node):
+    plain, outcomes = search.Search.root_worker, []
+
+    def root_worker(self):
+        worker = plain(self)
+        self._take_restart(restart(self.model, self.best, 0, 0, self.stop)[0])
+        worker.best = self.best
+        outcomes.append(worker.leave_room(10**9))
+        return worker
+
+    LOGIT.load()
+    monkeypatch.setattr(search.Search, "root_worker", root_worker)
+    for seed in range(seeds(400)):
+        rng = np.random.default_rng([8, seed])
+        mixture = random_mixture(rng, count := int(rng.integers(4, 13)), int(rng.integers(2, 20)))
+        limits = {"max_size": int(rng.integers(2, count))}
+        if seed % 3 == 0:
+            limits["constraints"] = random_constraints(rng, mixture.products.names)
+        assert_solves(mixture, limits)
+    assert sum(outcomes) > seeds(400) / 4 and not all(outcomes)
+
+
+def test_size_limit_that_does_not_bind_is_no_cliff():
+    rng = np.random.default_rng(0)
+    mixture = LogitMixture.build(rng.uniform(1, 3, 600), np.log(rng.random((50, 600)) / 10))
+    free, limited = solve(mixture), solve(mixture, max_size=290)
+    assert len(free.assortment) < 290
+    assert (limited.status, limited.revenue) == ("optimal", pytest.approx(free.revenue, rel=2e-6))
+    assert limited.details["nodes"] < 5000
 
 
 @pytest.mark.parametrize("kinds", [tuple(UTILITIES), ("clipped",)])

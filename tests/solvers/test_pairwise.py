@@ -19,7 +19,7 @@ import assortium
 from assortium import solve
 from assortium.problem.constraints import compile_rules
 from assortium.solvers.engines.rankings import PAIRWISE
-from assortium.solvers.engines.rankings.pairwise.market import Cuts, build_market
+from assortium.solvers.engines.rankings.pairwise.market import FIRST, Cuts, build_market
 from assortium.solvers.engines.rankings.pairwise.relax import Effort, relax
 from assortium.solvers.engines.rankings.root import build_root
 from assortium.solvers.search.rows import IN, OUT
@@ -57,6 +57,20 @@ def test_long_rankings_agree_with_the_plain_search(monkeypatch):
     assert len(workers) > len(cases) / 2
 
 
+def test_rankings_of_more_than_fifteen_bits(monkeypatch):
+    count, rng = 60_000, np.random.default_rng(0)
+    revenue, sold = np.zeros(count), np.arange(count - 8, count)
+    revenue[sold] = rng.uniform(1, 2, 8)
+    tails = [rng.permutation(sold)[:4].tolist() for _ in range(9)]
+    short = assortium.Instance.from_rankings(revenue[sold], np.subtract(tails, sold[0]).tolist())
+    expected = solve(short, max_size=3).revenue
+    # Everyone prefers many products that earn nothing, so the ranks that matter are all high.
+    instance = assortium.Instance.from_rankings(revenue, [[*range(sold[0]), *t] for t in tails])
+    workers = search_alone(monkeypatch, PAIRWISE)
+    result = solve(instance, max_size=3)
+    assert (result.status, result.revenue, len(workers)) == ("optimal", pytest.approx(expected), 1)
+
+
 @pytest.mark.parametrize("rounds", [0, 2])
 def test_bound_and_fixings_hold_for_any_multipliers(rounds):
     every = np.array(list(itertools.product([False, True], repeat=9)))
@@ -69,7 +83,9 @@ def test_bound_and_fixings_hold_for_any_multipliers(rounds):
         customers = len(market.weight)
         rival, buyer = rng.integers(customers, size=(2, 15), dtype=np.int32)
         buyer = np.where(buyer == rival, (buyer + 1) % customers, buyer)
-        cuts = Cuts(rival, buyer, rng.integers(6, size=15, dtype=np.int32), rng.random(15) / 200)
+        cuts = Cuts(
+            rival, buyer, FIRST + rng.integers(6, size=15, dtype=np.int32), rng.random(15) / 200
+        )
         point = point._replace(cuts=cuts, level=point.level * rng.uniform(0.5, 1.5, customers))
         fix = rng.choice(np.int8([OUT, IN, 0]), 9, p=[0.1, 0.1, 0.8])
         if np.count_nonzero(fix == IN) > 4:

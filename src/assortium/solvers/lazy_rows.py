@@ -15,13 +15,16 @@ from assortium.limits import MAX_RULE_CELLS, check_limit
 from assortium.problem.constraints import ONE_PRICE
 from assortium.solvers.task import Outcome, Task
 
-MOST_AT_ONCE = 10_000_000  # rows times products
+# Rows times products. In between, all are held at once if a short search shows that they bind.
+FEW, MOST_AT_ONCE = 1_000_000, 10_000_000
+SHORT_SEARCH = 50_000_000  # work
 
 
 def with_lazy_rows(run: Callable[[Task[Any]], Outcome], task: Task[Any]) -> Outcome:
     rules, count = task.rules, len(task.feasible)
     waiting = (rules.owner == len(rules.labels) - 1) & (rules.labels[-1] == ONE_PRICE)
-    if waiting.sum() * count <= MOST_AT_ONCE:
+    fits = waiting.sum() * count <= MOST_AT_ONCE
+    if fits and (waiting.sum() * count <= FEW or _seem_to_bind(run, task, waiting)):
         return run(task)
     while True:
         check_limit("constraint rows times products", int((~waiting).sum()) * count, MAX_RULE_CELLS)
@@ -34,7 +37,16 @@ def with_lazy_rows(run: Callable[[Task[Any]], Outcome], task: Task[Any]) -> Outc
             kept = list(filter(rules.hold_for, outcome.alternatives))
             offered = _repaired(task, broken, found[0])
             return replace(outcome, offered=offered, alternatives=kept)
-        waiting &= ~broken
+        waiting &= ~broken & ~fits
+
+
+def _seem_to_bind(run: Callable[[Task[Any]], Outcome], task: Task[Any], waiting: Bools) -> bool:
+    settings = replace(task.settings, work_limit=SHORT_SEARCH, alternatives=1, progress=None)
+    rules = task.rules.rows(np.flatnonzero(~waiting))
+    outcome = run(task._replace(rules=rules, settings=settings))
+    if outcome.status == "interrupted":
+        raise KeyboardInterrupt
+    return outcome.offered is None or not task.rules.hold_for(outcome.offered)
 
 
 def _repaired(task: Task[Any], broken: Bools, offered: Bools) -> Bools | None:

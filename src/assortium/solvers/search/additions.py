@@ -6,7 +6,7 @@ import numpy as np
 
 from assortium.arrays import Bools, Floats, Ints
 from assortium.solvers.search.rows import Rows
-from assortium.solvers.search.tree import SubtreeWorker
+from assortium.solvers.search.worker import SubtreeWorker
 
 
 def fitting(rows: Rows, activity: Floats, columns: Ints) -> Bools:

@@ -6,7 +6,8 @@ any number of threads visits the same nodes and returns the same assortment, eve
 
 This module knows limits, threads, interruption and incumbents. An engine adds bounds and branching.
 Where the N best are wanted, the last entry of a `SolutionPool` sets the cutoff. A search that runs
-long may try another kind of worker, and hand the whole problem over to it.
+long may try another kind of worker, and hand the whole problem over to it. Under a time limit it
+also proves looser gaps first, in the passes of `deepening`.
 """
 
 import threading
@@ -15,14 +16,16 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.results.result import Progress, Status
+from assortium.solvers.search.deepening import Deepening, Pass
 from assortium.solvers.search.pool import Incumbent, SolutionPool
+from assortium.solvers.search.worker import Subproblem, SubtreeWorker
 from assortium.solvers.task import Outcome, Settings
 
 FIRST_WORKERS, MOST_WORKERS = 4, 32  # under way at once; long searches widen to feed more cores
@@ -31,71 +34,7 @@ RESTART_SHARE = 0.05  # of the work, at first; it halves as restarts keep failin
 POLL_SECONDS = 0.05
 
 
-class Bounded(Protocol):
-    @property
-    def bound(self) -> float: ...
-
-
-Subproblem = TypeVar("Subproblem", bound=Bounded)
 Restart = Callable[[], tuple[Incumbent, int]]  # gives what it found, and the work that it took
-
-
-@dataclass
-class SubtreeWorker(Generic[Subproblem]):
-    """One thread's share of the search. It reads nothing that another thread writes but `stop`."""
-
-    stack: list[Subproblem]
-    best: Incumbent
-    gap: float
-    grid: float
-    stop: Ints
-    discarded: float = -np.inf  # the highest bound among the subproblems that were given up
-    nodes: int = 0  # this and the next two are of the latest run only
-    work: int = 0
-    budget: int = 0
-    pool: SolutionPool | None = field(default=None, kw_only=True)  # set by the search
-
-    @property
-    def floor(self) -> float:
-        """The value that an assortment must beat to be worth offering. It may be -inf."""
-        return self.best.value if self.pool is None else self.pool.floor
-
-    @property
-    def cutoff(self) -> float:
-        """A subproblem whose bound is no higher than this holds nothing that matters."""
-        floor = self.floor
-        return floor + max(self.gap * abs(floor), 0.99 * self.grid) if floor > -np.inf else floor
-
-    def offer(self, value: float, products: Ints) -> bool:
-        """Keep an assortment that obeys the rules, if it is good enough. True if it is news."""
-        if better := self.best.is_beaten_by(value):
-            self.best = Incumbent(value, products)
-        return better if self.pool is None else self.pool.offer(value, products)
-
-    def is_pruned(self, bound: float) -> bool:
-        """Whether `bound` is too low to matter. If so, it is remembered for the final bound."""
-        if pruned := bound <= self.cutoff:
-            self.discarded = max(self.discarded, bound)
-        return pruned
-
-    def run(self, budget: int) -> Self:
-        """Visit at least one node, and go on until `budget` is spent or `stop` is set."""
-        self.nodes = self.work = 0
-        self.budget = budget
-        while self.stack and not self.stop[0] and (self.nodes == 0 or self.work < budget):
-            self._visit(self.stack.pop())
-        return self
-
-    def _visit(self, subproblem: Subproblem) -> None:
-        """Bound it, count the work, and stack what is left. A worker defines this or `run`."""
-        raise NotImplementedError
-
-    def split(self) -> Self:
-        """A new worker that takes over the oldest subproblem."""
-        return replace(self, stack=[self.stack.pop(0)], discarded=-np.inf)
-
-    def highest_bound(self) -> float:
-        return max((subproblem.bound for subproblem in self.stack), default=-np.inf)
 
 
 class Verdict(NamedTuple):
@@ -104,6 +43,7 @@ class Verdict(NamedTuple):
     best: Incumbent
     successor: SubtreeWorker[Any] | None = None  # holds the whole problem, and is to take over
     wait: float = np.inf  # the work until the next trial
+    bound: float = np.inf  # on the whole problem
 
 
 Trial = Callable[[], Verdict]
@@ -142,7 +82,9 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.nodes = self.work = self.merges = 0
         self.restarts = self.failed_restarts = 0
         self.next_restart = self.next_trial = np.inf  # in work
-        self.ceiling = np.inf  # what was proved before the latest handover
+        self.ceiling = np.inf  # what was proved before the latest handover, or by a pass
+        self.whole: SubtreeWorker[Any] | None = None  # each pass starts from a copy of it
+        self.deepening = Deepening(settings.time_limit)
 
     @abstractmethod
     def root_worker(self) -> SubtreeWorker[Subproblem]:
@@ -178,7 +120,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
             try:
                 self._check_time()  # first, or a search without time would race its own root
                 # Until the root is under way no bound covers it, so Ctrl-C here is the caller's.
-                self._start(self.root_worker(), 0)
+                self._start_whole(self.root_worker())
                 self._merge_all()
             finally:
                 self.stop[0] = 1
@@ -197,11 +139,45 @@ class TreeSearch(ABC, Generic[Subproblem]):
             while self.running:
                 self._wait()
                 self._merge()
+                while self.whole and self._is_pass_due():
+                    self._deepen(self.whole)
         except KeyboardInterrupt:
             self.status = "interrupted"
 
+    def _is_pass_due(self) -> bool:
+        return (
+            self.deepening.due <= self.work < self.next_trial
+            and not self.stop[0]
+            and min((job.bound for job in self.running), default=-np.inf) > -np.inf  # workers only
+        )
+
+    def _deepen(self, whole: SubtreeWorker[Subproblem]) -> None:
+        """Set the open subproblems aside, and search the whole problem to a looser gap."""
+        self.ceiling, value = self.open_bound(), self.best.value
+        proved = self.ceiling / value - 1 if value > 0 else np.inf
+        gap = self.deepening.next_gap(proved, self.settings.gap)
+        if gap is None or (worker := whole.copy()) is None:
+            self.deepening.due = 2 * self.work
+            return
+        worker.gap, worker.discarded, began = gap, -np.inf, self.work
+        aside = self.running, self.discarded, self.next_trial
+        try:
+            self.running, self.next_trial = deque([self._submit(worker, 0)]), np.inf
+            while self.running:
+                self._wait()
+                if isinstance(latest := self.running[0].future.result(), SubtreeWorker):
+                    worker = latest
+                self._merge()
+            self.ceiling = min(self.ceiling, max(self.best.value, self.discarded))
+            self.whole = replace(worker, stack=whole.stack)  # with what it has learned
+        finally:
+            unmerged = () if self.running is aside[0] else self.running
+            self.running, self.discarded, self.next_trial = aside
+            self.running.extend(unmerged)
+        self.deepening.record(Pass(gap, self.work - began), self.settings.gap, self.work)
+
     def _check_time(self) -> None:
-        if self.settings.remaining == 0 or self.work > self.settings.work_limit:
+        if self.settings.remaining == 0:
             self.status, self.stop[0] = "time_limit", 1
 
     def _wait(self) -> None:
@@ -221,7 +197,9 @@ class TreeSearch(ABC, Generic[Subproblem]):
         result = self.running[0].future.result()
         if isinstance(result, SubtreeWorker):
             self._absorb(result)
-            if self.stop[0]:
+            if result.stack and self.work > self.settings.work_limit:
+                self.status = "time_limit"  # without `stop`, which would make the rest a race
+            if self.stop[0] or self.status != "optimal":
                 self.discarded = max(self.discarded, min(self.ceiling, result.highest_bound()))
             elif result.stack:
                 self._continue(result)
@@ -236,6 +214,8 @@ class TreeSearch(ABC, Generic[Subproblem]):
             result = job.future.result()
             if isinstance(result, SubtreeWorker):
                 self._take_worker(result)
+            elif isinstance(result, Verdict):
+                self._take_verdict(result)
             else:
                 self._take_restart(result[0])
 
@@ -254,6 +234,10 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self.pool.offer(*found)
         return self._improve(found)
 
+    def _take_verdict(self, verdict: Verdict) -> None:
+        self._take_restart(verdict.best)
+        self.ceiling = min(self.ceiling, verdict.bound)
+
     def _absorb(self, worker: SubtreeWorker[Subproblem]) -> None:
         self._take_worker(worker)
         self.discarded = max(self.discarded, worker.discarded)
@@ -269,14 +253,18 @@ class TreeSearch(ABC, Generic[Subproblem]):
         self.next_restart = self.work + work * (1 + self.failed_restarts / 20) / RESTART_SHARE
 
     def _absorb_verdict(self, verdict: Verdict) -> None:
-        self._take_restart(verdict.best)
+        self._take_verdict(verdict)
         self.next_trial = self.work + verdict.wait
+        if verdict.wait < np.inf and self.work < self.deepening.due:
+            self.next_trial = min(
+                self.next_trial, self.deepening.due
+            )  # passes need the best worker
         highest = max(job.bound for job in self.running)
         if verdict.successor is None or self.stop[0] or highest == -np.inf:
             return
         self.ceiling = min(self.ceiling, highest)
         self._take_worker(verdict.successor)  # what it has ruled out rests on its own list
-        self._start(verdict.successor, 0)
+        self._start_whole(verdict.successor)
         while len(self.running) > 2:
             dropped = self.running[1]
             del self.running[1]
@@ -294,7 +282,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
         if len(self.running) - 1 + len(workers) < 2:
             budget = 0  # alone, so come back at once with something to share
         for each in workers:
-            self._start(each, budget)
+            self.running.append(self._submit(each, budget))
         if self.work >= self.next_restart:
             self.running.append(
                 _Running(self.executor.submit(self.restart(self.restarts)), -np.inf)
@@ -304,10 +292,15 @@ class TreeSearch(ABC, Generic[Subproblem]):
             self.running.append(_Running(self.executor.submit(self.trial()), -np.inf))
             self.next_trial = np.inf
 
-    def _start(self, worker: SubtreeWorker[Subproblem], budget: int) -> None:
+    def _start_whole(self, worker: SubtreeWorker[Subproblem]) -> None:
+        self.discarded = max(self.discarded, worker.discarded)
+        self.whole = worker.copy() if self.pool is None else None
+        self.running.append(self._submit(worker, 0))
+
+    def _submit(self, worker: SubtreeWorker[Subproblem], budget: int) -> _Running:
         worker.best, bound = self.best, worker.highest_bound()
         worker.pool = None if self.pool is None else self.pool.fork()
-        self.running.append(_Running(self.executor.submit(worker.run, budget), bound))
+        return _Running(self.executor.submit(worker.run, budget), bound)
 
     def open_bound(self) -> float:
         """A bound on all that is still to be searched."""

@@ -10,7 +10,8 @@ from assortium.arrays import Ints
 from assortium.solvers.engines.coverage.cover import Branch, Cover
 from assortium.solvers.search.loading import Engine
 from assortium.solvers.search.pool import TIE, Incumbent, SolutionPool
-from assortium.solvers.search.tree import Restart, Subproblem, SubtreeWorker, TreeSearch, Trial
+from assortium.solvers.search.tree import Restart, TreeSearch, Trial
+from assortium.solvers.search.worker import Subproblem, SubtreeWorker
 from assortium.solvers.task import Task
 
 VISIT_WORK = 20_000  # the interpreter's share of a visit
@@ -83,7 +84,7 @@ class Annealed(TreeSearch[Subproblem]):
 
     def after_root(self) -> None:
         super().after_root()
-        self.next_trial = LONG_SEARCH
+        self.next_trial, self.whole = LONG_SEARCH, None  # passes would hold up the annealing
 
     def trial(self) -> Trial:
         return self._annealing.next(self)

@@ -47,8 +47,9 @@ def _best_selection(slope: Floats, rows: Rows) -> Ints:
 @kernel_in_place
 def _charge_rules(rows: Rows, products: Ints, slope: Floats) -> float:
     for j in range(1, len(rows.lower)):
-        for i in products:
-            slope[i] -= rows.multiplier[j] * rows.matrix[j, i]
+        if rows.multiplier[j] != 0:
+            for i in products:
+                slope[i] -= rows.multiplier[j] * rows.matrix[j, i]
     return priced_limits(rows)
 
 

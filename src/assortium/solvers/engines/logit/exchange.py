@@ -78,9 +78,13 @@ def _is_safe(rows: Rows, i: int, sign: float) -> bool:
 
 
 @kernel
-def fix_by_exchange(node: Node, rows: Rows, fix: Ints) -> int:
-    """Fix each product for which an add, a drop or a swap always gains. Gives their number."""
+def fix_by_exchange(node: Node, rows: Rows, fix: Ints, has_room: bool) -> int:
+    """Fix each product for which an add, a drop or a swap always gains. Gives their number.
+
+    With `has_room`, only sets below the size limit matter, and any of them can take one more.
+    """
     (lows, highs), (fewest, most) = marginal_ranges(node), size_range(rows)
+    most = len(fix) if has_room else most
     if len(rows.lower) == 1:
         # A set at a size limit has a member to swap with: one that adds less, or more, for sure.
         enter = min(0.0, _ranked(highs, fewest + 1)) if fewest else 0.0

@@ -1,12 +1,14 @@
 """The tree search for logit mixtures: its root and its restarts."""
 
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from assortium.arrays import Bools, Ints
 from assortium.problem.constraints import compile_rules
 from assortium.problem.mixture import LogitMixture
+from assortium.solvers.engines.groups import LOGIT_GROUPS, MOST_UTILITY, suits_groups
 from assortium.solvers.engines.logit.alternatives import PoolWorker, usable_products
 from assortium.solvers.engines.logit.local_search import improve
 from assortium.solvers.engines.logit.model import Model, build_model
@@ -14,9 +16,12 @@ from assortium.solvers.engines.logit.one_class import solve_one_class
 from assortium.solvers.engines.logit.worker import Open, Worker
 from assortium.solvers.search.loading import load
 from assortium.solvers.search.pool import Incumbent, SolutionPool
-from assortium.solvers.search.rows import IN, NONE, OUT
-from assortium.solvers.search.tree import Restart, TreeSearch, stop_in_time
+from assortium.solvers.search.rows import IN, NONE, OUT, size_range
+from assortium.solvers.search.tree import Restart, TreeSearch, Trial, Verdict, stop_in_time
 from assortium.solvers.task import Outcome, Settings, Task
+
+LONG_SEARCH = 200_000_000  # work; a search that ends before this should load no further kernels
+ROOM_SHARE = 8  # the work so far, over what a proof that the size limit is slack may take
 
 
 def restart(
@@ -42,7 +47,12 @@ class Search(TreeSearch[Open]):
         start = Incumbent(value / scale, np.flatnonzero(task.feasible[self.order]))
         pool = SolutionPool.of(task, scale, self.order)
         super().__init__(task.settings, len(self.order), start, scale, pool=pool)
-        self.starts_at_optimum = starts_at_optimum
+        self.task, self.starts_at_optimum = task, starts_at_optimum
+        mixture = task.instance
+        few_of_many = suits_groups(task, mixture.weights)
+        self.suits_groups = few_of_many and mixture.utilities.max() <= MOST_UTILITY
+        if pool is None:
+            self.next_trial = LONG_SEARCH
 
     def root_worker(self) -> Worker:
         levels, multipliers = np.full(len(self.model.weight), np.inf), self.model.rows.multiplier
@@ -68,6 +78,23 @@ class Search(TreeSearch[Open]):
 
     def restart(self, number: int) -> Restart:
         return partial(restart, self.model, self.best, number, self.settings.seed, self.stop)
+
+    @cached_property
+    def _groups(self) -> Any:
+        return LOGIT_GROUPS.load()(self.task, self.order)
+
+    def trial(self) -> Trial:
+        if self.suits_groups:
+            return self._groups.next(self)
+        return partial(self._try_with_room, self.root_worker(), self.work)
+
+    def _try_with_room(self, worker: Worker, spent: int) -> Verdict:
+        """A size limit bars most exchanges, even where it is far from binding."""
+        if not len(worker.best.products) < size_range(self.model.rows)[1] < self.count:
+            return Verdict(worker.best)
+        if worker.leave_room(spent // ROOM_SHARE):
+            return Verdict(worker.best, worker)
+        return Verdict(worker.best, wait=4 * spent)
 
     def offered(self, assortment: Incumbent) -> Bools:
         return super().offered(assortment._replace(products=self.order[assortment.products]))

@@ -16,11 +16,12 @@ ENOUGH_FOUND = 64  # past these, pairs wait until the floor has been raised
 
 # One record of these numbers is passed by reference. `floor` is the value to beat, `discarded` the
 # highest bound among the choices that were given up, `height` counts the subproblems on the stack,
-# and `count` the entries of `Incumbents`. `listing` is set in a search for the N best.
+# and `count` the entries of `Incumbents`. `listing` is set in a search for the N best, and
+# `has_room` once it is proved that no assortment which fills the size limit matters.
 STATE = np.dtype(
     [(name, np.float64) for name in ("floor", "gap", "discarded")]
     + [(name, np.int64) for name in ("nodes", "work", "height", "count")]
-    + [(name, np.bool_) for name in ("listing", "exchanges")]
+    + [(name, np.bool_) for name in ("listing", "exchanges", "has_room")]
 )
 State = Any
 

@@ -92,8 +92,8 @@ def _visit(model: Model, stack: Stack, state: State, found: Incumbents, stop: In
     state.work += 4 * len(node.attraction)
     stack.bound[top] = min(stack.bound[top], partial.linear + separate_bound(node))
     fix = np.zeros(count, np.int8)
-    exchanges = state.exchanges and EXCHANGE_CROWD * room >= count
-    if exchanges and fix_by_exchange(node, partial.rows, fix):
+    exchanges = state.exchanges and (state.has_room or EXCHANGE_CROWD * room >= count)
+    if exchanges and fix_by_exchange(node, partial.rows, fix, state.has_room):
         _keep_decisions(partial, fix)
         return False
 

@@ -5,7 +5,7 @@ Other code may use what is here, which needs no kernel, and what `search` export
 
 import numpy as np
 
-from assortium.solvers.feasibility import decided
+from assortium.solvers.engines.groups import GROUPS, suits_groups
 from assortium.solvers.search.loading import Engine
 from assortium.solvers.task import Task
 
@@ -17,14 +17,9 @@ PAIRWISE = Engine(
     "assortium.solvers.engines.rankings.pairwise.trials:Trials",
     "assortium.solvers.engines.rankings.pairwise.trials:load_kernels",
 )
-GROUPS = Engine(
-    "assortium.solvers.engines.rankings.groups.trials:Trials",
-    "assortium.solvers.engines.rankings.groups.trials:load_kernels",
-)
 
-MOST_CELLS = 40_000_000  # customers times products: both keep a dense table of ranks
-FEW_PLACES, CROWDED = 4, 10  # for groups: at most, and at least so many products for each customer
-MOST_CUSTOMERS, MOST_PRODUCTS = 2000, 32_000  # pairwise cuts compare all, and use 16-bit ranks
+MOST_CELLS = 64_000_000  # customers times products, as pairwise cuts keep a dense table of ranks
+MOST_CUSTOMERS, MOST_PRODUCTS = 2000, 65_000  # pairwise cuts compare all, and use 16-bit ranks
 LONG_RANKING = 8  # on average; pairwise cuts add little to shorter ones
 
 
@@ -32,11 +27,9 @@ def successor(task: Task) -> Engine | None:
     """The engine that `FIRST_CHOICE` may hand the task over to, if one suits it."""
     lengths = task.instance.rankings.lengths[task.instance.weights > 0]
     customers, products = np.count_nonzero(lengths), len(task.feasible)
+    if suits_groups(task, lengths):
+        return GROUPS
     if not 0 < customers * products <= MOST_CELLS:
         return None
-    if products >= CROWDED * customers:
-        places = task.rules.max_size - np.count_nonzero(decided(task.rules)[0])
-        if places <= FEW_PLACES:
-            return GROUPS
     fits = customers <= MOST_CUSTOMERS and products <= MOST_PRODUCTS
     return PAIRWISE if fits and lengths.sum() >= LONG_RANKING * customers else None

@@ -6,7 +6,8 @@ The successor's package is imported and loaded only once a trial is due.
 import math
 from typing import Protocol
 
-from assortium.solvers.engines.rankings import GROUPS, PAIRWISE, successor
+from assortium.solvers.engines.groups import GROUPS
+from assortium.solvers.engines.rankings import PAIRWISE, successor
 from assortium.solvers.engines.rankings.search import Search
 from assortium.solvers.search.loading import Engine
 from assortium.solvers.search.pool import SolutionPool

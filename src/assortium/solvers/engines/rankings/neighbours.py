@@ -10,7 +10,7 @@ from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.engines.rankings.root import build_root
 from assortium.solvers.search.additions import offer_additions
 from assortium.solvers.search.pool import Incumbent, SolutionPool
-from assortium.solvers.search.tree import Subproblem, SubtreeWorker
+from assortium.solvers.search.worker import Subproblem, SubtreeWorker
 from assortium.solvers.task import tiny_task
 
 

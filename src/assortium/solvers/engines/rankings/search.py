@@ -13,7 +13,8 @@ from assortium.solvers.engines.rankings.worker import Open, Worker
 from assortium.solvers.search.loading import load
 from assortium.solvers.search.pool import Incumbent, SolutionPool
 from assortium.solvers.search.rows import IN, OUT
-from assortium.solvers.search.tree import Restart, SubtreeWorker, TreeSearch, stop_in_time
+from assortium.solvers.search.tree import Restart, TreeSearch, stop_in_time
+from assortium.solvers.search.worker import SubtreeWorker
 from assortium.solvers.task import Task
 
 __all__ = ["Open", "PoolWorker", "Search", "Worker", "local_optimum"]
@@ -41,6 +42,12 @@ class Search(TreeSearch[Open]):
 
     def after_root(self) -> None:
         self.root = _frozen(self.root)
+        self.whole = self.whole and self.fresh_worker()
+
+    def fresh_worker(self) -> Worker:
+        """One that holds the whole problem again, once the root has been visited."""
+        whole = Open(self.root, np.zeros(self.count, dtype=np.int8), np.inf, shared=True)
+        return Worker([whole], *self.basics())
 
     def trim(self, worker: SubtreeWorker[Open]) -> None:
         """Keep only the decisions of the subproblems deep in the stack."""

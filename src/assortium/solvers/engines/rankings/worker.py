@@ -1,7 +1,7 @@
 """Depth-first search of one stack of open nodes, for a set amount of work."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from assortium.solvers.engines.rankings.relax import is_small, relax
 from assortium.solvers.engines.rankings.restrict import restrict
 from assortium.solvers.search.rows import FREE, IN, NONE, OUT, propagate, size_range
 from assortium.solvers.search.selection import round_point
-from assortium.solvers.search.tree import SubtreeWorker
+from assortium.solvers.search.worker import SubtreeWorker
 
 NODE_WORK = 10_000  # the interpreter's share of a node, in entries
 HEURISTIC_SHARE = 0.04  # of the work, for local search
@@ -34,6 +34,9 @@ class Open(NamedTuple):
 @dataclass
 class Worker(SubtreeWorker[Open]):
     heuristic_debt: float = 0.0  # local search runs whenever this falls below zero
+
+    def copy(self) -> Self:
+        return replace(self, stack=[each._replace(fix=each.fix.copy()) for each in self.stack])
 
     def _visit(self, subproblem: Open) -> None:
         node, fix, bound, _ = subproblem

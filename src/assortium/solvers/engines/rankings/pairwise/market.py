@@ -12,7 +12,7 @@ from assortium.problem.instance import Instance
 from assortium.solvers.engines.rankings.node import Node
 from assortium.solvers.search.rows import FREE, IN, Rows, restrict_rows
 
-ABSENT = 2**15 - 1  # the rank of a product that a customer would not buy
+FIRST, ABSENT = -(2**15), 2**15 - 1  # ranks use all 16 bits; the last is for what is never bought
 STEP = 2.7  # the share that a customer moves in one step, for a gain of a typical revenue
 LIGHTEST = 0.05  # of the mean weight; lighter customers take steps as if they weighed this
 
@@ -105,13 +105,13 @@ def _list_entries(market: Market, fix: Ints, number: Ints, local: LocalProblem) 
     count = 0
     for k in range(len(market.weight)):
         begin, end = market.start[k], market.start[k + 1]
-        local.start[k], local.fallback[k], local.limit[k] = count, 0.0, end - begin
+        local.start[k], local.fallback[k], local.limit[k] = count, 0.0, FIRST + end - begin
         for e in range(np.uint32(begin), np.uint32(end)):
-            i = np.uint32(market.item[e])
+            i, rank = np.uint32(market.item[e]), FIRST + e - begin
             if fix[i] == IN:
-                local.fallback[k], local.limit[k] = market.revenue[i], e - begin
+                local.fallback[k], local.limit[k] = market.revenue[i], rank
                 break
-            local.item[np.uint64(count)], local.rank[np.uint64(count)] = number[i], e - begin
+            local.item[np.uint64(count)], local.rank[np.uint64(count)] = number[i], rank
             count += fix[i] == FREE
         local.item[count], local.rank[count] = len(local.product), ABSENT
         count += 1
@@ -129,7 +129,7 @@ def _spread_shares(market: Market, point: Point, local: LocalProblem) -> None:
         e, last = local.start[k], local.start[k + 1] - 1
         local.share[last] = point.rest[k]
         while bought < len(point.entry) and point.entry[bought] < market.start[k + 1]:
-            rank = point.entry[bought] - market.start[k]
+            rank = FIRST + point.entry[bought] - market.start[k]
             while local.rank[e] < rank:
                 e += 1
             if rank >= local.limit[k] or local.rank[e] == rank:
@@ -197,7 +197,7 @@ def point_of(
         rest[k] = local.share[last]
         for e in range(np.uint32(local.start[k]), np.uint32(last)):
             if local.share[e] > 0:
-                entry[count], share[count] = market.start[k] + local.rank[e], local.share[e]
+                entry[count], share[count] = market.start[k] + local.rank[e] - FIRST, local.share[e]
                 demand[local.product[local.item[e]]] += local.weight[k] * local.share[e]
                 count += 1
     x, multiplier = np.zeros(products, np.float32), np.zeros(len(market.rows.lower))

@@ -15,7 +15,7 @@ from assortium.solvers.engines.rankings.restarts import polish, restart
 from assortium.solvers.engines.rankings.restrict import restrict
 from assortium.solvers.search.pool import Incumbent
 from assortium.solvers.search.rows import FREE, IN, OUT, propagate
-from assortium.solvers.search.tree import SubtreeWorker
+from assortium.solvers.search.worker import SubtreeWorker
 
 ROOT, NODE, PROBE = Effort(4, 4, 16, 0.0), Effort(1, 8, 14, 0.6), Effort(2, 2, 16, 0.0)
 SETTLE = Effort(40, 40, 16, 0.0, True)  # gives a long search a tight bound to report if stopped
@@ -53,6 +53,10 @@ class Worker(SubtreeWorker[Open]):
 
     def split(self) -> Self:
         return replace(super().split(), pseudo_costs=PseudoCosts(dict(self.pseudo_costs.seen)))
+
+    def copy(self) -> Self:
+        stack = [each._replace(fix=each.fix.copy()) for each in self.stack]
+        return replace(self, stack=stack, pseudo_costs=PseudoCosts(dict(self.pseudo_costs.seen)))
 
     def bound_root(self) -> float:
         """Tighten the only subproblem without branching. Returns the estimate of its bound."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from assortium.arrays import Ints
-from assortium.solvers.engines.rankings.groups.hierarchy import Groups
-from assortium.solvers.engines.rankings.groups.splitting import Lines, explore, split_each
-from assortium.solvers.search.tree import SubtreeWorker
+from assortium.solvers.engines.groups.hierarchy import Groups
+from assortium.solvers.engines.groups.splitting import Lines, explore, split_each
+from assortium.solvers.search.worker import SubtreeWorker
 
 CALL_WORK = 20_000  # the interpreter's share of a call
 ROOM = 256  # lines on the kernel's stack
@@ -21,7 +21,8 @@ class Open(NamedTuple):
 
 
 def _empty_lines(room: int, length: int) -> Lines:
-    return Lines(np.empty((room, length), np.int32), np.empty(room), np.full(1, -np.inf))
+    group = np.empty((room + 1, length), np.int32)
+    return Lines(group[:room], np.empty(room), np.full(1, -np.inf), group[room])
 
 
 @dataclass(kw_only=True)
@@ -43,7 +44,8 @@ class Worker(SubtreeWorker[Open]):
         return work
 
     def _split_work(self, line: Ints) -> int:
-        return 10 + self.groups.width * (len(line) + 1) // 16
+        dearness = 1 if self.groups.attractions is None else 2
+        return dearness * (10 + self.groups.width * (len(line) + 1) // 16)
 
     def _visit(self, subproblem: Open) -> None:
         line, bound = subproblem

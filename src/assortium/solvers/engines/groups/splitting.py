@@ -1,8 +1,4 @@
-"""The search over lines of groups. A line stands for one product from each group, all different.
-
-A customer is sure to find a product no worse than the best of the groups' worst ranks. Only a group
-whose best rank is at least as good can make the sale, and it earns at most its highest revenue.
-"""
+"""The search over lines of groups. A line stands for one product from each group, all different."""
 
 from typing import NamedTuple
 
@@ -10,10 +6,8 @@ import numpy as np
 
 from assortium.arrays import Floats, Ints
 from assortium.compiled import as_int, kernel_in_place, kernel_rolled, kernel_step
-from assortium.compiled.simd import WIDTH, fill, load, maximum, minimum, total, where
-from assortium.solvers.engines.rankings.groups.hierarchy import ABSENT, COARSE_ABSENT, Groups
-
-ROUNDING = 2.0**-23  # twice the relative error of one operation in single precision
+from assortium.solvers.engines.groups import first_choice, logit
+from assortium.solvers.engines.groups.hierarchy import Groups
 
 
 class Lines(NamedTuple):
@@ -22,30 +16,38 @@ class Lines(NamedTuple):
     group: Ints  # a row for each line
     bound: Floats
     discarded: Floats  # one number: the highest bound among the lines that were given up
+    scratch: Ints  # room for one line
 
 
 @kernel_step
-def _sales(groups: Groups, line: Ints, first: int) -> tuple[float, float]:
-    """Bounds on the line's revenue with `first`, and with the next group, in its last place."""
-    width, others = groups.width, len(line) - 1
-    sum_a = sum_b = fill(np.float32(0))
-    for k in range(0, width, WIDTH):
-        sure = fill(np.int16(COARSE_ABSENT - 1))
-        for place in range(others):
-            sure = minimum(sure, load(groups.worst, np.uint32(line[place]) * width + k))
-        a, b = first * width + k, (first + 1) * width + k
-        paid_a = where(load(groups.best, a) <= sure, fill(groups.revenue[first]), 0)
-        paid_b = where(load(groups.best, b) <= sure, fill(groups.revenue[first + 1]), 0)
-        sure_a, sure_b = minimum(sure, load(groups.worst, a)), minimum(sure, load(groups.worst, b))
-        for place in range(others):
-            g = np.uint32(line[place])
-            best, revenue = load(groups.best, g * width + k), groups.revenue[g]
-            paid_a = where(best <= sure_a, maximum(paid_a, revenue), paid_a)
-            paid_b = where(best <= sure_b, maximum(paid_b, revenue), paid_b)
-        weight = load(groups.weight, k)
-        sum_a, sum_b = sum_a + paid_a * weight, sum_b + paid_b * weight
-    margin = 1 + ROUNDING * (width // WIDTH + 5) / 2
-    return total(sum_a) * margin, total(sum_b) * margin
+def _sales(
+    groups: Groups, ranks: Ints | None, attractions: Floats | None, line: Ints, scratch: Ints
+) -> tuple[float, float]:
+    """Bounds on the line's revenue as it is, and with the next group in its last place.
+
+    Numba drops the branch for an argument that is None, here and in `_exact_sales`.
+    """
+    sales_a = sales_b = 0.0
+    if ranks is not None:
+        sales_a, sales_b = first_choice.bound_sales(groups, line, as_int(line[-1]))
+    if attractions is not None:
+        sales_a = logit.bound_sales(groups, line, scratch)
+        line[-1] += 1
+        sales_b = logit.bound_sales(groups, line, scratch)
+        line[-1] -= 1
+    return sales_a, sales_b
+
+
+@kernel_step
+def _exact_sales(
+    groups: Groups, ranks: Ints | None, attractions: Floats | None, line: Ints
+) -> float:
+    sales = 0.0
+    if ranks is not None:
+        sales = first_choice.exact_sales(groups, ranks, line)
+    if attractions is not None:
+        sales = logit.exact_sales(groups, attractions, line)
+    return sales
 
 
 @kernel_step
@@ -94,7 +96,7 @@ def _split(groups: Groups, line: Ints, cutoff: float, lines: Lines, count: int) 
             copies += 1
     for moved in range(copies):  # so many are in the second half, before the last place is filled
         line[last] = first
-        sales_a, sales_b = _sales(groups, line, first)
+        sales_a, sales_b = _sales(groups, groups.ranks, groups.attractions, line, lines.scratch)
         if moved == 0 and copies <= groups.size[first]:
             count = _push(groups, line, sales_a, cutoff, lines, count)
         line[last] = first + 1
@@ -107,17 +109,16 @@ def _split(groups: Groups, line: Ints, cutoff: float, lines: Lines, count: int) 
 @kernel_in_place
 def _value(groups: Groups, line: Ints) -> float:
     """What a line of single products is worth; -inf if it breaks a rule."""
-    value = 0.0 if _may_obey(groups, line) else -np.inf
+    rows, value = groups.rows, 0.0
+    for j in range(1, len(rows.lower)):
+        activity = 0.0
+        for g in line:
+            activity += rows.matrix[j, groups.product[g]]
+        if not rows.lower[j] <= activity <= rows.upper[j]:
+            return -np.inf
     for g in line:
         value += groups.linear[g]
-    for k in range(groups.width):
-        best, paid = ABSENT, 0.0
-        for g in line:
-            rank = groups.exact_rank[groups.product[g] * groups.width + k]
-            if rank < best:
-                best, paid = rank, groups.exact_revenue[groups.product[g]]
-        value += groups.exact_weight[k] * paid
-    return value
+    return value + _exact_sales(groups, groups.ranks, groups.attractions, line)
 
 
 @kernel_rolled
