@@ -35,7 +35,7 @@ SUITES = {
         *(logit.preference, logit.coefficients),
         startup.startup,
         *(reach.reach, reach.reach_kinds),
-        *(cliffs.stores, cliffs.cities, cliffs.open_lines),
+        *(cliffs.stores, cliffs.cities, cliffs.product_lines),
     )
 }
 

@@ -14,7 +14,7 @@ from benchmarks.cases import DATA, conjoint
 from benchmarks.measure import Measurement, check_same
 from benchmarks.run import RUN, Rows
 
-XSET_SECONDS, CITY_SECONDS, LINE_SECONDS = 30.0, 60.0, 8.0
+XSET_SECONDS, CITY_SECONDS, LINE_SECONDS, PROOF_SECONDS = 30.0, 60.0, 30.0, 600.0
 EARTH_METRES = 6_378_100
 STORES = {
     "no rules": {},
@@ -47,6 +47,10 @@ def store(
 def _solve(problem: Instance | LogitMixture, seconds: float, **options: Any) -> Measurement:
     result = assortium.solve(problem, time_limit=seconds, threads=2, **options)
     return Measurement(result.status, result.seconds, result.revenue, bound=result.bound)
+
+
+def _ending(run: Measurement) -> dict[str, str]:
+    return {"s": run.time, "gap": f"{1 - run.revenue / run.bound:.2%}"}
 
 
 def stores() -> Rows:
@@ -85,12 +89,12 @@ def cities() -> Rows:
     for row in csv.DictReader(table.read_text().splitlines()) if RUN.has(table) else ():
         run = _solve(_city(row["city"], int(row["radius"])), CITY_SECONDS, max_size=int(row["p"]))
         share = f"{run.revenue / float(row['best']):.2%}"
-        yield {"city": row["city"], "at most": row["p"], "of the best known": share, "s": run.time}
+        yield {"city": row["city"], "at most": row["p"], "of the best known": share, **_ending(run)}
 
 
-def simulated_study(respondents: int, levels: list[int]) -> Instance:
+def simulated_study(respondents: int, levels: list[int], seed: int) -> Instance:
     """Every combination of `levels` at five prices, against the best of three rivals."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     *codes, step = np.indices([*levels, 5]).reshape(len(levels) + 1, -1)
     margin = 70.0 + 15 * step
     utility = rng.lognormal(0, 0.5, (respondents, 1)) * (100 - margin) / 20
@@ -101,29 +105,28 @@ def simulated_study(respondents: int, levels: list[int]) -> Instance:
     return Instance.from_utilities(margin, utility - rivals - abs(rng.normal(size=rivals.shape)))
 
 
-def _wide_logit(count: int, classes: int) -> LogitMixture:
-    rng = np.random.default_rng(0)
+def _wide_logit(count: int, classes: int, seed: int) -> LogitMixture:
+    rng = np.random.default_rng(seed)
     return LogitMixture.build(rng.uniform(1, 3, count), np.log(rng.random((classes, count)) / 10))
 
 
-def open_lines() -> Rows:
-    """Product lines that are not proved in time, and the gaps that they are left with."""
-    RUN.note(f"Each solve has 2 threads and {LINE_SECONDS:g} s.")
-    cases = [
+def product_lines() -> Rows:
+    """Product lines of ordinary size: the time to a proof, or else the gap that is left."""
+    RUN.note(f"Each solve has 2 threads and {LINE_SECONDS:g} s; those on cbc, {PROOF_SECONDS:g} s.")
+    simulated = [
         ("300 respondents by 540", partial(simulated_study, 300, [3, 3, 3, 4]), 8),
         ("500 by 5,760", partial(simulated_study, 500, [2, 3, 3, 4, 4, 4]), 5),
         ("1,000 by 46,080", partial(simulated_study, 1000, [3, 3, 4, 4, 4, 4, 4]), 6),
         ("logit, 100 classes by 1,000", partial(_wide_logit, 1000, 100), 500),
     ]
-    for study, design, choice, size in (
-        ("cbc", "design-small.yaml", "first", 6),
-        ("cbc", "design-small.yaml", "logit", 4),
-        ("timbuk2", "design.yaml", "logit", 10),
+    for (name, build, size), seed in itertools.product(simulated, range(3)):
+        run = _solve(build(seed), LINE_SECONDS, max_size=size)
+        yield {"instance": name, "at most": size, "seed": seed, **_ending(run)}
+    for study, design, choice, size, seconds in (
+        ("cbc", "design-small.yaml", "first", 6, PROOF_SECONDS),
+        ("cbc", "design-small.yaml", "logit", 4, PROOF_SECONDS),
+        ("timbuk2", "design.yaml", "logit", 10, LINE_SECONDS),
     ):
         if RUN.has(DATA / study / design):
-            build = partial(conjoint, study, design, choice=choice)
-            cases.append((f"{study}, {choice}", build, size))
-    for name, build, size in cases:
-        run = _solve(build(), LINE_SECONDS, max_size=size)
-        gap = f"{1 - run.revenue / run.bound:.2%}"
-        yield {"instance": name, "at most": size, "s": run.time, "gap": gap}
+            run = _solve(conjoint(study, design, choice=choice), seconds, max_size=size)
+            yield {"instance": f"{study}, {choice}", "at most": size, **_ending(run)}

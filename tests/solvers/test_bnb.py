@@ -110,15 +110,14 @@ def test_bound_is_true_wherever_the_search_stops(visits, status, no_heuristics, 
 
 def test_ctrl_c_as_the_search_starts_stops_its_thread(monkeypatch):
     instance = look_alikes(np.random.default_rng(0), 12, 30)
-    best, start, flags = solve(instance, max_size=3).revenue, search.Search._start, []
+    best, start, flags = solve(instance, max_size=3).revenue, search.Search._submit, []
 
     def interrupted(self, job, budget):
         start(self, job, budget)
         flags.append(self.stop)
-        self.running.clear()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(search.Search, "_start", interrupted)
+    monkeypatch.setattr(search.Search, "_submit", interrupted)
     result = solve(instance, max_size=3)
     assert result.status == "interrupted" and result.bound >= best and flags[0][0] == 1
 
@@ -137,14 +136,18 @@ def test_time_limit_returns_a_true_bound():
 
 
 def test_a_limit_that_has_run_out_stops_the_search_before_its_root(monkeypatch):
-    instance, start, flags = look_alikes(np.random.default_rng(0), 12, 30), search.Search._start, []
+    instance, start, flags = (
+        look_alikes(np.random.default_rng(0), 12, 30),
+        search.Search._submit,
+        [],
+    )
     solve(instance)
 
     def recording(self, job, budget):
         flags.append(self.stop[0])
-        start(self, job, budget)
+        return start(self, job, budget)
 
-    monkeypatch.setattr(search.Search, "_start", recording)
+    monkeypatch.setattr(search.Search, "_submit", recording)
     result = solve(instance, max_size=3, time_limit=0)
     assert flags == [1] and result.details["nodes"] == 0
     assert result.bound == instance.simple_bound()
@@ -155,15 +158,15 @@ def test_deep_stacks_keep_decisions_in_place_of_copies(monkeypatch):
     rng = np.random.default_rng(1)
     rankings = [rng.permutation(60)[:4] for _ in range(600)]
     instance = Instance.from_rankings(rng.uniform(8, 10, 60), rankings)
-    start, ratios, shared = search.Search._start, [], []
+    start, ratios, shared = search.Search._submit, [], []
 
     def measuring(self, job, budget):
         own = [len(item.node.tiles.item) for item in job.stack if not item.shared]
         ratios.append(sum(own) / len(self.root.tiles.item))
         shared.extend(item.shared for item in job.stack)
-        start(self, job, budget)
+        return start(self, job, budget)
 
-    monkeypatch.setattr(search.Search, "_start", measuring)
+    monkeypatch.setattr(search.Search, "_submit", measuring)
     assert solve(instance, max_size=10).status == "optimal"
     assert any(shared) and max(ratios) <= 2
 
