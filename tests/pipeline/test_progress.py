@@ -3,6 +3,8 @@
 import io
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -104,6 +106,17 @@ def test_a_whole_run_names_its_experiments_and_ends_with_the_report(tested_study
     ending = lines[next(n for n, line in enumerate(lines) if line.endswith("Done")) + 1 :]
     assert ending[-1] == f"Report: {tested_study.folder / 'report/test/index.html'}"
     assert again[-len(ending) :] == ending
+
+
+def test_a_job_that_compiles_leaves_the_terminal_to_the_display():
+    compile_anew = (
+        "from assortium.experiments.calls import Call; Call('math:gcd', {}).load();"
+        "import numba; from assortium.solvers.search.loading import compiling\n"
+        "with compiling() as report: numba.njit(lambda: 1)()\n"
+        "print(report.functions)"
+    )
+    done = subprocess.run([sys.executable, "-c", compile_anew], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("1\n", "")
 
 
 def test_a_failed_job_is_shown_with_its_experiment_and_its_cause(study):

@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import logging
 import sys
 import time
 import traceback
@@ -23,6 +24,7 @@ class Call(NamedTuple):
 
     def load(self) -> None:
         """Import the step, and let its module's `prepare`, if it has one, load more."""
+        logging.basicConfig(format="%(message)s")  # the compiler's reports would break the display
         with contextlib.suppress(Exception):  # `run` meets the same fault, and reports it
             module = resolve_name(self.step.partition(":")[0])
             if hasattr(module, "prepare"):

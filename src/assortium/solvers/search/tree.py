@@ -147,7 +147,7 @@ class TreeSearch(ABC, Generic[Subproblem]):
     def _is_pass_due(self) -> bool:
         return (
             self.deepening.due <= self.work < self.next_trial
-            and not self.stop[0]
+            and self.status == "optimal"
             and min((job.bound for job in self.running), default=-np.inf) > -np.inf  # workers only
         )
 
