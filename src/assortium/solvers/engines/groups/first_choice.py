@@ -26,15 +26,13 @@ def preferences(instance: Instance) -> Preferences:
     rank, padding = np.ascontiguousarray(rank.T), (0, len(rank) - len(customers))
     shift = int(lengths[customers].max() // (COARSE_ABSENT - 1)).bit_length()
     coarse = np.minimum(rank >> shift, COARSE_ABSENT).astype(np.int16)
-    last = np.pad(lengths[customers] / 2**shift, padding).astype(np.float32)
+    last = np.pad((lengths[customers] >> shift) + 1, padding).astype(np.float32)
 
     def appeal(ranks: Ints) -> Singles:
-        return np.maximum(last / last.max() + np.float32(JUMP) - ranks / last.max(), 0) * (
-            ranks < COARSE_ABSENT
-        )
+        return np.maximum(last - ranks, 0, dtype=np.float32) / last.max()
 
     weight = np.pad(instance.weights[customers], padding)
-    return Preferences(weight, coarse, coarse, appeal, ranks=rank.ravel())
+    return Preferences(weight, coarse, coarse, appeal, JUMP, ranks=rank.ravel())
 
 
 @kernel_step

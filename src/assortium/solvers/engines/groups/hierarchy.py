@@ -28,6 +28,7 @@ class Preferences(NamedTuple):
     low: Any  # the table in few bits, rounded down
     high: Any  # and up
     appeal: Callable[[Any], Singles]  # puts rows of those on a scale of about 0 to 1
+    jump: float = 0.0  # on that scale, what clustering adds for a product that appeals at all
     ranks: Ints | None = None  # the exact table, flat. Kernels are compiled for the one that is set
     attractions: Floats | None = None
 
@@ -76,7 +77,9 @@ def _coordinates(preferences: Preferences, money: Floats) -> Singles:
     weight = np.trim_zeros(preferences.weight, "b")
     customers, scale = len(weight), np.sqrt(weight / weight.sum()).astype(np.float32)
     points = np.zeros((len(money), padded(customers + money.shape[1])), np.float32)
-    points[:, :customers] = preferences.appeal(preferences.high)[:, :customers] * scale
+    appeal = preferences.appeal(preferences.high)[:, :customers]
+    np.add(appeal, preferences.jump, out=appeal, where=appeal > 0)
+    np.multiply(appeal, scale, out=points[:, :customers])
     points[:, customers : customers + money.shape[1]] = MONEY * money
     return points
 

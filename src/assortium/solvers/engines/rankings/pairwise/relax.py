@@ -63,9 +63,13 @@ def relax(
             local.step[k] = stretch * market.step[k]
         cuts, searched = separate(local, cuts)
         slots, columns, cuts, members = lay_out(local, cuts, prices)
+        if stop[0]:  # each step of a round can take a second
+            break
         earlier, estimate = estimate, descend(local, slots, columns, cuts, members, effort.passes)
         work += searched + 2 * entries + (effort.passes + 4) * 4 * (len(members) + len(slots.item))
         cuts = binding(local, cuts)
+        if stop[0]:
+            break
     for i in range(len(decided)):
         if decided[i] == IN or decided[i] == OUT:
             fix[local.product[i]] = decided[i]

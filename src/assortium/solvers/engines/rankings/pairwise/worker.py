@@ -68,6 +68,8 @@ class Worker(SubtreeWorker[Open]):
             relaxation = self._relax(fix, point, effort)
             point, bound = relaxation.point, min(bound, relaxation.bound)
             estimate, self.discarded = point.estimate, max(self.discarded, relaxation.discarded)
+            if self.stop[0]:
+                break
         self._search_locally(fix, point)
         self.stack.append(Open(fix, point, bound))
         return estimate
@@ -132,6 +134,8 @@ class Worker(SubtreeWorker[Open]):
 
     def _search_locally(self, fix: Ints, point: Point) -> None:
         """Restarts among the products that the point or the best assortment uses."""
+        if self.stop[0]:
+            return
         x = np.where(fix == IN, np.float32(1), point.x)
         decisions = np.where(x > 0, FREE, OUT).astype(np.int8)
         decisions[self.best.products] = FREE
