@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from stopping import stop_at_call
 from successors import search_alone
 from support import (
     DATA,
@@ -19,6 +20,7 @@ import assortium
 from assortium import solve
 from assortium.problem.constraints import compile_rules
 from assortium.solvers.engines.rankings import PAIRWISE
+from assortium.solvers.engines.rankings.pairwise import worker
 from assortium.solvers.engines.rankings.pairwise.market import FIRST, Cuts, build_market
 from assortium.solvers.engines.rankings.pairwise.relax import Effort, relax
 from assortium.solvers.engines.rankings.root import build_root
@@ -55,6 +57,20 @@ def test_long_rankings_agree_with_the_plain_search(monkeypatch):
         assert result.status == expected.status
         assert (result.revenue or 0) == pytest.approx(expected.revenue or 0, rel=2e-6)
     assert len(workers) > len(cases) / 2
+
+
+def test_stopped_search_probes_no_further_branch(monkeypatch):
+    instance, efforts = look_alikes(np.random.default_rng(2), 300, 200), []
+    search_alone(monkeypatch, PAIRWISE, probes=True)
+
+    def recording(market, fix, point, cutoff, effort, stop):
+        efforts.append((effort, bool(stop[0])))
+        return relax(market, fix, point, cutoff, effort, stop)
+
+    monkeypatch.setattr(worker, "relax", recording)
+    with stop_at_call(worker.Worker, "_probe", 2, "time_limit"):
+        assert solve(instance, max_size=8, threads=1).status == "time_limit"
+    assert [stopped for effort, stopped in efforts if effort == worker.PROBE] == [False]
 
 
 def test_rankings_of_more_than_fifteen_bits(monkeypatch):

@@ -106,7 +106,7 @@ class Worker(SubtreeWorker[Open]):
     def _probe(self, subproblem: Open, estimate: float, product: int, side: int) -> None:
         fix, point = subproblem.fix.copy(), subproblem.point
         fix[product], after = side, -np.inf
-        if propagate(self.market.rows, fix):
+        if not self.stop[0] and propagate(self.market.rows, fix):
             after = self._relax(fix, point, PROBE).point.estimate
         self._learn(Origin(product, side, float(point.x[product]), estimate), after)
 
